@@ -1,0 +1,1 @@
+"""Strata, nuisances, pseudo-outcomes and second stages."""

@@ -1,0 +1,1 @@
+"""What a fitted analysis says: averages, groups, drivers, checks and targeting."""
