@@ -1,0 +1,109 @@
+"""The order in which a reader expects a column's levels."""
+
+import math
+import re
+
+import pandas as pd
+
+from cpce_core.intake.values import level_key, level_text, looks_missing
+
+# Each scale lists its steps from low to high. A step is a pattern for the whole level, less spaces and punctuation.
+_SCALES = (
+    ("no|n|false|unchecked", "maybe|unsure|notsure|partly", "yes|y|true|checked"),
+    ("verypoor|verybad", "poor|bad", "fair|average", "good", "verygood", "excellent"),
+    (
+        *("none|no", "minimal|verylow|lowest", "low|lower|mild|small|light", "lowermiddle"),
+        *("medium|med|mid|middle|moderate|intermediate|normal|average", "uppermiddle|moderatelysevere"),
+        *("high|higher|upper|severe|large|heavy", "veryhigh|highest|verysevere|extreme|critical"),
+    ),
+    (
+        *("never", "almostnever", "rarely|seldom", "occasionally", "sometimes", "often|frequently"),
+        *("veryoften|usually|mostofthetime", "almostalways", "always"),
+    ),
+    ("never", "yearly|annually", "monthly", "weekly", "daily"),
+    ("(never|non)(smoker|smoked)?", "(former|ex|past)(smoker)?", "current(smoker)?"),
+    ("notatall", "alittle|slightly", "somewhat", "moderately", "quiteabit", "very|alot|verymuch", "extremely"),
+    (
+        *("stronglydisagree", "disagree", "(somewhat|slightly)disagree", "neutral|neither.*|undecided"),
+        *("(somewhat|slightly)agree", "agree", "stronglyagree"),
+    ),
+    ("verydissatisfied", "(somewhat)?dissatisfied", "neutral|neither.*", "(somewhat)?satisfied", "verysatisfied"),
+    ("muchworse", "worse", "(about)?(the)?same|unchanged|nochange", "better", "muchbetter"),
+    ("underweight", "(normal|healthy)(weight)?", "overweight", "obese|obesity"),
+    ("infants?", "child(ren)?", "teens?|adolescents?|youth", "young(adults?)?", "adults?|middle(aged)?", "old(er)?.*"),
+    tuple(f"(stage|class|grade)?{numeral}" for numeral in ("i", "ii", "iii", "iv", "v")),
+    ("mon(day)?", "tue(s|sday)?", "wed(nesday)?", "thu(rs|rsday)?", "fri(day)?", "sat(urday)?", "sun(day)?"),
+    (
+        *("jan(uary)?", "feb(ruary)?", "mar(ch)?", "apr(il)?", "may", "june?", "july?", "aug(ust)?"),
+        *("sep(t|tember)?", "oct(ober)?", "nov(ember)?", "dec(ember)?"),
+    ),
+    (
+        "none|no(formal)?(education|schooling|qualifications?)",
+        "(some)?(primary|elementary|middleschool).*",
+        "(lt|less(than)?|below|under|no|some|<)(hs|highsc|secondary|diploma).*|dropout",
+        "(hs|highsc|secondary|ged).*",
+        "som(e)?(col|univ).*|vocational.*|technical.*|trade.*",
+        "assoc.*|aa",
+        "bach.*|ba|bs|bsc|babs|col(l|lege.*|grad.*)?|univ.*|undergrad.*|tertiary.*|degree|higher(education)?",
+        "(some|post)?grad.*|master.*|ma|ms|msc|advanced.*",
+        "doctor.*|phd|professional.*",
+    ),
+)
+_AMOUNT = re.compile(r"((?<![\w.])[-−])?(\d+(?:,\d{3})*(?:\.\d+)?)(k(?![a-z]{2})|m\b)?")
+_BELOW = re.compile(r"^\W*(<|≤|lt|le\b|less|under|below|up to|fewer|younger)|(or|and) (less|under|below|fewer|younger)")
+_ABOVE = re.compile(r"^\W*(>|≥|gt|ge\b|more|over|above|older)|\+|plus|(or|and) (more|over|above|older|up)")
+_RANGE_WORDS = re.compile(r"[\W\d_]*(lt|le|gt|ge|less|more|under|over|below|above|up|fewer|from|aged?|\d)")
+
+
+def natural_order(column: pd.Series) -> list[str]:
+    """The distinct values that are present, as `level_text`, from first to last. "Other" and "Unknown" come last."""
+    present = column.dropna().drop_duplicates()
+    if (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered) or column.dtype.kind in "iufM":
+        return list(dict.fromkeys(level_text(value) for value in present.sort_values()))
+    levels = sorted({level_text(value) for value in present}, key=_alphabetical)
+    last = [level for level in levels if looks_missing(level) or level_key(level).startswith("other")]
+    last.sort(key=looks_missing)
+    levels = [level for level in levels if level not in last]
+    return (_by_amount(levels) or _by_scale(levels) or levels) + last
+
+
+def _by_amount(levels: list[str]) -> list[str] | None:
+    places = {level: place for level in levels if (place := _amount(level_key(level))) is not None}
+    return sorted(levels, key=places.__getitem__) if len(places) == len(levels) else None
+
+
+def _amount(key: str) -> tuple[float, int, float] | None:
+    """Where a number or range lies: its start, whether it is open below or above, and its end."""
+    if key in ("none", "never", "zero"):
+        return (-math.inf, 0, 0)
+    found = _AMOUNT.findall(key)
+    if not found or not _RANGE_WORDS.match(key):
+        return None
+    scales = {"": 1.0, "k": 1e3, "m": 1e6}
+    ends = [(-1 if sign else 1) * float(digits.replace(",", "")) * scales[unit] for sign, digits, unit in found]
+    shared = scales[found[-1][2]]
+    if not found[0][2] and ends[0] * shared <= ends[-1]:  # "15-24k" starts at 15,000.
+        ends[0] *= shared
+    if _BELOW.search(key):
+        return (-math.inf, 0, ends[0])
+    return (ends[0], 1 if _ABOVE.search(key) else 0, ends[-1])
+
+
+def _by_scale(levels: list[str]) -> list[str] | None:
+    words = {level: re.sub(r"[^\w<]|_", "", level_key(level)) for level in levels}
+    for scale in _SCALES:
+        steps: dict[str, int] = {}
+        for level, word in words.items():
+            step = next((step for step, pattern in enumerate(scale) if re.fullmatch(pattern, word)), None)
+            if step is None:
+                break
+            steps[level] = step
+        else:
+            return sorted(levels, key=steps.__getitem__)
+    return None
+
+
+def _alphabetical(level: str) -> tuple[list[str | float], str]:
+    """Site 2 sorts before Site 10."""
+    parts = re.split(r"([0-9]+)", level_key(level))
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)], level
