@@ -1,0 +1,104 @@
+"""What a column's values say about its use as a characteristic."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.api.extensions import ExtensionArray
+
+_GLANCE = 200
+# With more levels than this, one column fixes another by accident, so only their order is evidence.
+_FEW_LEVELS = 50
+_DATE = (
+    r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?[- ]?[a-z]{3,9}[- ]?(\d\d|\d{4})"
+    r"|[a-z]{3,9}\.? \d\d?,? \d{4})([ t]\d\d?:\d\d.*)?"
+)
+_MONTH_OR_DIGITS = r"(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|^\d+[-/.]\d"
+
+
+def unusable_reason(column: pd.Series) -> str | None:
+    """Why a tidied column cannot be a characteristic, whatever it is called; None if it can."""
+    if column.dtype.kind in "iuf":
+        values = column.to_numpy(dtype=float, na_value=np.nan)
+        values = values[~np.isnan(values)]
+        return None if values.size and values.min() < values.max() else _unvarying(values.size, len(column))
+    present = int(column.count())
+    if column.dtype.kind == "M" and present:
+        return "holds dates"
+    distinct = column.unique()
+    distinct = distinct[~pd.isna(distinct)]
+    if len(distinct) < 2:
+        return _unvarying(present, len(column))
+    sample = [str(value) for value in distinct[:20]]
+    if sum(bool(re.fullmatch(_DATE, text) and re.search(_MONTH_OR_DIGITS, text)) for text in sample) >= 0.8 * len(
+        sample
+    ):
+        return "holds dates"
+    wordy = np.mean([text.count(" ") for text in sample]) >= 3
+    if len(distinct) > 20 and len(distinct) > present * (0.2 if wordy else 0.5):
+        return "holds free text" if wordy else "is an ID or a name: most rows have a value of their own"
+    return None
+
+
+def repeats(column: pd.Series, role_column: pd.Series) -> bool:
+    """Whether either column is a copy, a recoding or a cut of the other, in the rows that have both."""
+    # Nearly every pair is told apart by its first rows.
+    if not _related(*_pair(column.array[:_GLANCE], role_column.array[:_GLANCE]), proven=False):
+        return False
+    return _related(*_pair(column.array, role_column.array), proven=True)
+
+
+def _unvarying(present: int, rows: int) -> str | None:
+    if present == 0:
+        return "is empty"
+    # A box that is ticked or left blank has one value and still tells people apart.
+    return None if 0.05 <= present / rows <= 0.95 else "has the same value for everyone"
+
+
+@dataclass(frozen=True)
+class _Values:
+    """A column as floats: its own numbers if `ordered`, else codes for its levels."""
+
+    numbers: NDArray[np.float64]
+    ordered: bool
+
+
+def _pair(first: ExtensionArray, second: ExtensionArray) -> tuple[_Values, _Values]:
+    a, b = _as_values(first), _as_values(second)
+    both = ~(np.isnan(a.numbers) | np.isnan(b.numbers))
+    return _Values(a.numbers[both], a.ordered), _Values(b.numbers[both], b.ordered)
+
+
+def _as_values(array: ExtensionArray) -> _Values:
+    if array.dtype.kind in "iufb":
+        return _Values(array.to_numpy(dtype=float, na_value=np.nan), ordered=True)
+    codes = array.factorize()[0]
+    return _Values(np.where(codes < 0, np.nan, codes), ordered=False)
+
+
+def _related(a: _Values, b: _Values, proven: bool) -> bool:
+    return _determines(a, b, proven) or _determines(b, a, proven)
+
+
+def _determines(source: _Values, target: _Values, proven: bool) -> bool:
+    """Whether `target` is a function of `source`; if `proven`, in too many rows to be so by chance."""
+    order = np.argsort(source.numbers)
+    tied, steps = np.diff(source.numbers[order]) == 0, np.diff(target.numbers[order])
+    if steps[tied].any():
+        return False
+    monotone = target.ordered and bool((steps >= 0).all() or (steps <= 0).all())
+    few_sources = np.count_nonzero(~tied) < _FEW_LEVELS
+    if not (few_sources or monotone or np.count_nonzero(steps) < _FEW_LEVELS):
+        return False
+    if not proven:
+        return True
+    rows = len(order)
+    counts = np.unique(target.numbers, return_counts=True)[1]
+    if rows < 12 or rows - counts.max() < 5:
+        return False
+    # Were the two unrelated, this many tied neighbours would differ in the target.
+    expected_conflicts = tied.sum() * (1 - np.sum((counts / rows) ** 2))
+    in_bands = np.count_nonzero(steps) == len(counts) - 1 and len(counts) <= min(_FEW_LEVELS, rows / 5)
+    return bool((few_sources and expected_conflicts >= 8) or (source.ordered and (monotone or in_bands)))
