@@ -1,0 +1,1 @@
+"""Figures: each is described once as a `Chart`, then drawn for the screen, an image or a slide."""
