@@ -1,0 +1,75 @@
+"""Give a raw table unique names and tidy columns."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from cpce_core.errors import InputError
+from cpce_core.intake import limits
+from cpce_core.intake.reading.decimals import find_decimal
+from cpce_core.intake.reading.layout import NO_ROWS
+from cpce_core.intake.reading.margins import ends_in_sums
+from cpce_core.intake.reading.model import RawTable, Reading
+from cpce_core.intake.values import tidy_column, trim
+
+
+def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[str, ...]) -> Reading:
+    """The finished reading. `notes` come before the table's own."""
+    limits.check_shape(*raw.frame.shape)
+    if raw.frame.empty:
+        raise InputError(NO_ROWS)
+    names, renamings = _unique_names(raw.frame)
+    if len(names) < 2:
+        raise InputError(
+            "Only one column was found, and an analysis needs several. Check the separator, sheet and header row."
+        )
+    cells = raw.frame.iloc[:, list(names)].set_axis(list(names.values()), axis="columns").reset_index(drop=True)
+    notes += raw.notes + renamings
+    if decimal is None:
+        decimal, assumed = find_decimal(cells, raw.options.separator)
+        notes += assumed
+    frame, changes = _tidy(cells, decimal)
+    typed_by_hand = raw.options.header_row is not None
+    if typed_by_hand and ends_in_sums(frame):
+        notes += (f"Row {raw.frame.index[-1]:,} is left out as the total of the rows above it.",)
+        frame, changes = _tidy(cells.iloc[:-1], decimal)
+    labels = {names[at]: " ".join(label.split()) for at, label in enumerate(raw.labels) if at in names}
+    return Reading(
+        frame=frame,
+        format=format_name,
+        options=replace(raw.options, decimal=decimal if typed_by_hand else None),
+        sheets=raw.sheets,
+        descriptions={name: label for name, label in labels.items() if label not in ("", name)},
+        notes=notes + changes,
+    )
+
+
+def _unique_names(frame: pd.DataFrame) -> tuple[dict[int, str], tuple[str, ...]]:
+    """A name for each position, less those with neither name nor values, and sentences on the new names."""
+    given = trim(pd.Series([str(name) for name in frame.columns], dtype="str")).str.normalize("NFC").tolist()
+    names: dict[int, str] = {}
+    reserved, taken = set(given), set()
+    notes = []
+    for position, name in enumerate(given):
+        stem = name
+        if not name:
+            column = frame.iloc[:, position]
+            if (column.isna() | column.eq("")).all():
+                continue
+            stem = "rownames" if not names and column.is_unique else f"unnamed_{position + 1}"
+        unique, copy = stem, 1
+        while unique in taken or (unique != name and unique in reserved):
+            copy += 1
+            unique = f"{stem}_{copy}"
+        if unique != name:
+            fault = f"repeats the name {name}" if name else "has no name"
+            notes.append(f"Column {position + 1} {fault}, and is called {unique}.")
+        names[position] = unique
+        taken.add(unique)
+    return names, tuple(notes)
+
+
+def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    tidied = {name: tidy_column(column, decimal) for name, column in cells.items()}
+    frame = pd.DataFrame({name: column.values for name, column in tidied.items()})
+    return frame, tuple(note for column in tidied.values() for note in column.notes)

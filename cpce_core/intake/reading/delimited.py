@@ -1,0 +1,138 @@
+"""Split CSV, tab-separated and space-separated text into cells.
+
+Python's own parser does the splitting: the faster ones pad, skip or merge faulty rows without saying which.
+"""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cpce_core.errors import InputError
+from cpce_core.intake import limits
+from cpce_core.intake.reading.encoding import find_encoding
+from cpce_core.intake.reading.layout import MARGIN, find_table
+from cpce_core.intake.reading.model import RawTable, ReadOptions
+
+# In order of preference: commas and spaces also occur inside the cells of files that use the others.
+_SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_BATCH_ROWS = 500
+
+
+def read(data: bytes, options: ReadOptions) -> RawTable:
+    """The table in a text file."""
+    encoding, notes = find_encoding(data, options.encoding)
+    head = list(islice(_lines(data, encoding), 2 * MARGIN))
+    declared = re.fullmatch(r'(?i)"?sep=([^"\r\n])"?[,;\t ]*\s*', head[0]) if head else None
+    separator = _chosen_separator(options.separator) or (declared[1] if declared else _guess_separator(head))
+    lines = _lines(data, encoding)
+    if declared:
+        lines = chain(["\n"], islice(lines, 1, None))
+    table = find_table(*_grid(_records(lines, separator)), header_row=options.header_row)
+    resolved = replace(table.options, encoding=encoding, separator=separator)
+    return replace(table, options=resolved, notes=notes + table.notes)
+
+
+def _lines(data: bytes, encoding: str) -> Iterator[str]:
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(data), encoding), start=1):
+        if "\0" in line:
+            raise InputError(f"Line {number:,} holds bytes that are not text: the file is damaged. Save it again.")
+        yield line.strip("\ufeff\x1a")
+
+
+def _chosen_separator(chosen: str | None) -> str | None:
+    if chosen is None:
+        return None
+    separator = {**_SEPARATORS, "\\t": "\t"}.get(chosen, chosen)
+    if len(separator) != 1 or separator in '"\r\n':
+        raise InputError(f'The separator must be one character, or "tab" or "space", not "{chosen}".')
+    return separator
+
+
+def _guess_separator(head: list[str]) -> str:
+    """The separator that cuts most lines into the same number of cells."""
+    unquoted = re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*"(?![^\s,;|])', "q", "".join(head))
+    lines = [line for line in unquoted.split("\n") if line.strip()]
+
+    def agreement(separator: str) -> float:
+        widths = Counter(len(line.split(None if separator == " " else separator)) for line in lines)
+        width, count = max(((w, n) for w, n in widths.items() if w > 1), key=lambda pair: pair[::-1], default=(0, 0))
+        # A true separator also cuts the header, where decimal commas and thousands separators do not occur.
+        cut = [line.split(None if separator == " " else separator) for line in lines[:MARGIN]]
+        headed = any(len(cells) >= width - 1 and not any(map(_starts_as_number, cells)) for cells in cut if cells[1:])
+        return count * (1 if headed else 0.8) * (0.7 if separator == " " else 1) * (0.9 if width == 2 else 1)
+
+    best = max(_SEPARATORS.values(), key=agreement)
+    return best if agreement(best) else ","
+
+
+def _starts_as_number(cell: str) -> bool:
+    return cell.lstrip(" -")[:1].isdigit()
+
+
+def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """Each row's cells. A row may span lines only where quotation marks soundly enclose a line break."""
+    spanned: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        # The extra line exposes a quotation mark that is still open at the end.
+        for line in chain(lines, ["\n"]):
+            if separator == " ":  # R's write.table escapes quotation marks with a backslash.
+                line = re.sub(r'\\"(?! |$)|\\"(?= [^"]*[^" ]")', '""', line.replace("\t", " ").strip()) + "\n"
+            spanned.append(line)
+            yield line
+
+    number = width = 0
+    try:
+        for number, cells in enumerate(csv.reader(remembered(), delimiter=separator, skipinitialspace=True), start=1):
+            if len(spanned) > 1 and not _soundly_quoted(spanned, separator, width):
+                raise _unclosed_quote(number)
+            spanned.clear()
+            width = len(cells) or width
+            yield cells
+    except csv.Error:
+        raise _unclosed_quote(number + 1) from None
+
+
+def _soundly_quoted(lines: list[str], separator: str, width: int) -> bool:
+    # Two stray marks pair up and swallow the rows between them, each of which has a full set of cells.
+    if width > 2 and all(line.count(separator) >= width - 1 for line in lines if line.strip()) and separator != " ":
+        return False
+    try:
+        list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _unclosed_quote(row: int) -> InputError:
+    return InputError(
+        f'Row {row:,} opens a quotation mark (") that is not closed in its cell, so the rows after it cannot be '
+        "told apart. Remove or close the mark, or save the file again."
+    )
+
+
+def _grid(records: Iterator[list[str]]) -> tuple[pd.DataFrame, pd.Series]:
+    """Every row's cells, padded with "", and how many cells each row really has."""
+    batches, count, widest = [], 0, 0
+    while batch := list(islice(records, _BATCH_ROWS)):
+        count, widest = count + len(batch), max(widest, *map(len, batch))
+        limits.check_shape(count - 2 * MARGIN, widest)
+        batches.append(pa.array(batch, pa.list_(pa.large_string())))
+    rows = pa.concat_arrays(batches)
+    del batches
+    starts, widths = rows.offsets.to_numpy()[:-1], np.diff(rows.offsets.to_numpy())
+    columns = {}
+    for position in range(widest):
+        cells = rows.values.take(pa.array(starts + position, mask=widths <= position)).fill_null("")
+        columns[position] = pd.array(pc.utf8_trim_whitespace(cells), dtype="str")
+    numbers = pd.RangeIndex(1, count + 1)
+    return pd.DataFrame(columns, index=numbers, copy=False), pd.Series(widths, index=numbers)

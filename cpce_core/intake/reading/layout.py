@@ -1,0 +1,102 @@
+"""Find the table in a grid of cells, and account for every row that is left out."""
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.errors import InputError
+from cpce_core.intake.reading import margins
+from cpce_core.intake.reading.model import RawTable, ReadOptions
+from cpce_core.intake.values import level_text
+
+# How many rows at each end are searched for the header and for notes.
+MARGIN = 100
+NO_ROWS = "The table has column names but no rows of data."
+
+
+def find_table(cells: pd.DataFrame, widths: pd.Series | None = None, *, header_row: int | None) -> RawTable:
+    """`cells` is indexed by row number and has "" where empty. `widths` counts each row's cells in a text file."""
+    cells = _without(cells, ~(cells != "").any(axis="columns"))
+    if cells.empty:
+        raise InputError("There are no data: every cell is empty.")
+    if header_row is None:
+        top = cells.head(MARGIN)
+        position = margins.find_header(margins.excerpt(top), None if widths is None else widths[top.index].to_numpy())
+        header_row = int(top.index[position])
+    elif header_row not in cells.index:
+        raise InputError(f"Row {header_row:,} is empty, so it cannot hold the column names. Choose another header row.")
+    header, above, body = cells.loc[header_row], cells.loc[: header_row - 1], cells.loc[header_row + 1 :]
+    if body.empty:
+        raise InputError(NO_ROWS)
+    notes = _left_out(above, "text above the column names")
+
+    labels = body.head(margins.count_label_rows(margins.excerpt(body.head(MARGIN))))
+    body = body.iloc[len(labels) :]
+    notes += _left_out(labels, "descriptions of the columns")
+
+    bottom = body.tail(MARGIN)
+    footer = bottom.tail(margins.count_footer_rows(margins.excerpt(bottom), bottom.index.diff() > 1))
+    body = body.iloc[: len(body) - len(footer)]
+    notes += _left_out(footer, "a note or total below the data")
+
+    if empty := body.index[-1] - body.index[0] + 1 - len(body):
+        notes.append(f"Empty rows among the data are left out ({empty:,}).")
+    echoes = body.index[:0]
+    if len(alike := body[body.iloc[:, -1].eq(header.iloc[-1]) & body.iloc[:, 0].eq(header.iloc[0])]):
+        echoes = alike.index[alike.eq(header).all(axis="columns")]
+    notes += _left_out(body.loc[echoes], "the column names again")
+    body = _without(body, body.index.isin(echoes))
+    if body.empty:
+        raise InputError(NO_ROWS)
+
+    names = [level_text(cell) for cell in header]
+    if widths is not None and _check_widths(body, widths[body.index], names, int(widths[header_row])):
+        names = ["", *names[:-1]]
+    descriptions = tuple(map(level_text, labels.iloc[0])) if len(labels) else ()
+    return RawTable(
+        body.set_axis(names, axis="columns"), descriptions, tuple(notes), ReadOptions(header_row=header_row)
+    )
+
+
+def _check_widths(body: pd.DataFrame, widths: pd.Series, names: list[str], header_width: int) -> bool:
+    """Refuse rows whose cells may be under the wrong names. Return whether each starts with an R row name."""
+    usual = int(np.bincount(widths).argmax())
+    named = max(position for position, name in enumerate(names, start=1) if name)
+    overflows = (body.iloc[:, header_width:] != "").any(axis="columns")
+    row_names = usual == header_width + 1 and overflows.mean() > 0.5 and body.iloc[:, 0].is_unique
+    if row_names:
+        header_width, faulty = usual, widths != usual
+    else:
+        faulty = overflows | (widths < named)
+        # A spare separator ends a row harmlessly, unless it may be an empty last cell that was pushed along.
+        shortest = max(int(widths.min()), named)
+        if (body.iloc[:, shortest - 1] == "")[widths == shortest].any():
+            faulty |= (widths > shortest) & (body.iloc[:, shortest - 1 :] != "").any(axis="columns")
+    if not faulty.any():
+        return bool(row_names)
+    row = faulty.idxmax()
+    if widths[row] > header_width:
+        advice = "Put quotation marks around any value that holds the separator, or choose another separator."
+    elif row == body.index[-1]:
+        advice = "The file seems to be cut short. Save it again, or delete that row."
+    else:
+        advice = "Complete or delete the row, or choose another separator or header row."
+    others = f" In all, {faulty.sum():,} rows do not fit." if faulty.sum() > 1 else ""
+    found = "1 cell" if widths[row] == 1 else f"{widths[row]:,} cells"
+    expected = header_width if widths[row] != header_width else usual
+    raise InputError(f"Row {row:,} has {found}, but the table has {expected:,} columns.{others} {advice}")
+
+
+def _without(rows: pd.DataFrame, unwanted: pd.Series | np.ndarray) -> pd.DataFrame:
+    """The other rows; not a copy where, as usual, the unwanted ones come last."""
+    kept = len(rows) - int(unwanted.sum())
+    return rows[~unwanted] if np.asarray(unwanted)[:kept].any() else rows.iloc[:kept]
+
+
+def _left_out(rows: pd.DataFrame, reason: str) -> list[str]:
+    if rows.empty:
+        return []
+    start = next(level_text(cell) for cell in rows.iloc[0] if cell != "")
+    quoted = f'"{start[:60]}{"…" if len(start) > 60 else ""}"'
+    if len(rows) == 1:
+        return [f"Row {rows.index[0]:,} ({quoted}) is left out as {reason}."]
+    return [f"{len(rows):,} rows, from row {rows.index[0]:,} ({quoted}), are left out as {reason}."]

@@ -1,0 +1,39 @@
+"""What the reader is told, and what it hands back."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a file; None means detect. `header_row` counts from 1, as a spreadsheet does."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A table, the options that read it, its variable labels, and sentences on what was done to it."""
+
+    frame: pd.DataFrame
+    format: str
+    options: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[str, ...] = ()
+    descriptions: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class RawTable:
+    """A table as its format gives it. Names may be blank or repeated, so labels go by position."""
+
+    frame: pd.DataFrame
+    labels: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[str, ...] = ()

@@ -1,0 +1,93 @@
+"""The ways in: bytes or a path. Whatever is wrong with a file leaves here as an InputError."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Integral
+from pathlib import Path
+
+import pandas as pd
+
+from cpce_core.errors import InputError
+from cpce_core.intake import limits
+from cpce_core.intake.reading import formats, workbook
+from cpce_core.intake.reading.cleaning import clean
+from cpce_core.intake.reading.model import Reading, ReadOptions
+
+_DETECT = ReadOptions()
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+) -> pd.DataFrame:
+    """Read a text, Excel, SPSS, Stata, SAS or Parquet file. Options left out are detected.
+
+    `attrs["notes"]` says how the file was read, and `attrs["descriptions"]` holds its variable labels.
+    """
+    reading = read_file(path, ReadOptions(sheet, encoding, separator, decimal, header_row))
+    reading.frame.attrs.update(notes=reading.notes, descriptions=reading.descriptions)
+    return reading.frame
+
+
+def read_file(path: str | os.PathLike[str], options: ReadOptions = _DETECT) -> Reading:
+    """Read the file at a path."""
+    try:
+        file = Path(path).expanduser()
+        limits.check_file_size(file.stat().st_size)
+        if file.is_dir():
+            raise InputError(f"{path} is a folder. Choose the data file inside it.")
+        data = file.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"There is no file at {path}. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened ({error.strerror}). Close any program that is using it.") from None
+    return read_bytes(data, file.name, options)
+
+
+def read_bytes(data: bytes, name: str, options: ReadOptions = _DETECT) -> Reading:
+    """Read a file's contents. The format is told from them; `name` serves only to explain a mismatch."""
+    limits.check_file_size(len(data))
+    _check_options(options)
+    with _refusing_damage("file"):
+        found = formats.identify(data, name)
+    with _refusing_damage(found.name):
+        return clean(found.read(data, options), found.name, options.decimal, formats.naming_notes(found, name))
+
+
+def sheet_names(data: bytes, name: str) -> tuple[str, ...]:
+    """The sheets of a workbook; none for any other file, or for one that cannot be opened."""
+    try:
+        with _refusing_damage("file"):
+            limits.check_file_size(len(data))
+            return workbook.list_sheets(data) if formats.identify(data, name) is formats.EXCEL else ()
+    except InputError:
+        return ()
+
+
+def _check_options(options: ReadOptions) -> None:
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f'The decimal mark must be "." or ",", not "{options.decimal}".')
+    if options.header_row is not None and not (isinstance(options.header_row, Integral) and options.header_row >= 1):
+        raise InputError(f"The header row must be a whole number from 1 up, not {options.header_row}.")
+
+
+@contextmanager
+def _refusing_damage(kind: str) -> Iterator[None]:
+    """Replace a library's error, whose text may quote the data, with a refusal."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except MemoryError:
+        raise InputError(f"There is not enough memory to read this {kind}. It is too large, or damaged.") from None
+    except BaseException as error:
+        # A panic in the workbook library is not an Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(f"This {kind} is damaged or incomplete. Save or download it again.") from None
