@@ -38,7 +38,7 @@ class Sample:
         # The first page lists the samples, and must not wait for pandas.
         import pandas as pd
 
-        frame = pd.read_csv(self.path, float_precision="round_trip")
+        frame = pd.read_csv(self.path)
         return frame.assign(**{column: frame[column].map(labels) for column, labels in self.level_labels.items()})
 
     def csv(self) -> bytes:
