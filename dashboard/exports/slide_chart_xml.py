@@ -1,0 +1,182 @@
+"""Write a PowerPoint chart's XML and the workbook behind it.
+
+python-pptx cannot place a plotting area, and its workbook turns text such as `=1+1` into a formula, so both are
+written here. PowerPoint refuses a file whose elements are out of the schema's order.
+"""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
+
+from dashboard.figures import theme
+from dashboard.figures.lettering import printable
+from dashboard.figures.shapes import Vector
+
+FONT_SIZE = 12
+DASHES = {"solid": "solid", "dash": "dash", "dot": "sysDot", "dashdot": "dashDot", "longdash": "lgDash"}
+SYMBOLS = {"triangle-up": "triangle", "triangle-down": "diamond"}
+NO_LINE = "<a:ln><a:noFill/></a:ln>"
+
+
+@dataclass
+class ChartData:
+    """What `add_chart` of python-pptx reads. Each method that adds a column returns the XML that refers to it."""
+
+    xml: str = ""
+    columns: list[tuple[str, Sequence[str] | Vector]] = field(default_factory=list)
+
+    def numbers(self, heading: str, values: Vector) -> str:
+        points = "".join(_point(i, f"{value:.10g}") for i, value in enumerate(values) if np.isfinite(value))
+        cache = f"<c:formatCode>General</c:formatCode>{setting('ptCount', len(values))}{points}"
+        return f"<c:numRef>{self._add(heading, values)}<c:numCache>{cache}</c:numCache></c:numRef>"
+
+    def texts(self, heading: str, values: Sequence[str]) -> str:
+        values = [printable(value) for value in values]
+        cache = setting("ptCount", len(values)) + "".join(_point(i, value) for i, value in enumerate(values))
+        return f"<c:strRef>{self._add(heading, values)}<c:strCache>{cache}</c:strCache></c:strRef>"
+
+    def _add(self, heading: str, values: Sequence[str] | Vector) -> str:
+        letter = xl_col_to_name(len(self.columns))
+        self.columns.append((printable(heading), values))
+        return f"<c:f>Sheet1!${letter}$2:${letter}${len(values) + 1}</c:f>"
+
+    def xml_bytes(self, chart_type: object) -> bytes:
+        return self.xml.encode()
+
+    @property
+    def xlsx_blob(self) -> bytes:
+        buffer = io.BytesIO()
+        with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+            sheet = book.add_worksheet("Sheet1")
+            for column, (heading, values) in enumerate(self.columns):
+                for row, value in enumerate([heading, *values]):
+                    if isinstance(value, str):
+                        sheet.write_string(row, column, value)
+                    elif np.isfinite(value):
+                        sheet.write_number(row, column, value)
+        return buffer.getvalue()
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    step: float
+    title: str = ""
+    suffix: str = ""
+    labelled: bool = True
+    gridded: bool = False
+    downward: bool = False
+
+
+def _point(index: int, text: str) -> str:
+    return f'<c:pt idx="{index}"><c:v>{escape(text)}</c:v></c:pt>'
+
+
+def setting(name: str, value: object) -> str:
+    return f'<c:{name} val="{value}"/>'
+
+
+def settings(**values: object) -> str:
+    return "".join(setting(name, value) for name, value in values.items())
+
+
+def fill(colour: str, opacity: float = 1) -> str:
+    alpha = f'<a:alpha val="{round(opacity * 100_000)}"/>' if opacity < 1 else ""
+    return f'<a:solidFill><a:srgbClr val="{colour[1:]}">{alpha}</a:srgbClr></a:solidFill>'
+
+
+def line(colour: str, width: float, dash: theme.Dash = "solid", opacity: float = 1) -> str:
+    body = f'{fill(colour, opacity)}<a:prstDash val="{DASHES[dash]}"/><a:round/>'
+    return f'<a:ln w="{round(width * 12700)}" cap="flat">{body}</a:ln>'
+
+
+def marker(colour: str, symbol: theme.Symbol, size: float) -> str:
+    look = f"<c:spPr>{fill(colour)}{NO_LINE}</c:spPr>"
+    if symbol == "x":
+        look = f"<c:spPr><a:noFill/>{line(colour, 2)}</c:spPr>"
+    return f"<c:marker>{settings(symbol=SYMBOLS.get(symbol, symbol), size=round(size))}{look}</c:marker>"
+
+
+def _font(tag: str) -> str:
+    return f'<a:{tag} sz="{FONT_SIZE * 100}" b="0">{fill(theme.TEXT)}<a:latin typeface="{theme.FONTS[0]}"/></a:{tag}>'
+
+
+def _rich(text: str, body: str) -> str:
+    paragraphs = "".join(
+        f"<a:p><a:r>{_font('rPr')}<a:t>{escape(printable(part))}</a:t></a:r></a:p>" for part in text.split("\n")
+    )
+    return f"<c:tx><c:rich><a:bodyPr {body}/>{paragraphs}</c:rich></c:tx>"
+
+
+def data_labels(labels: dict[int, str], position: str) -> str:
+    def shown(value: int) -> str:
+        return settings(showLegendKey=0, showVal=value, showCatName=0, showSerName=0, showPercent=0, showBubbleSize=0)
+
+    place = setting("dLblPos", position) + shown(1)
+    words = {i: _rich(printable(text), 'wrap="none"') for i, text in labels.items() if text}
+    each = "".join(f"<c:dLbl>{setting('idx', i)}{text}{place}</c:dLbl>" for i, text in words.items())
+    return f"<c:dLbls>{each}{shown(0)}</c:dLbls>" if each else ""
+
+
+def series(index: int, name: str, body: str) -> str:
+    return f"<c:ser>{settings(idx=index, order=index)}<c:tx><c:v>{escape(printable(name))}</c:v></c:tx>{body}</c:ser>"
+
+
+def value_axis(scale: Scale, horizontal: bool, crosses: str, between: str) -> str:
+    """`crosses` is where this axis meets the other one."""
+    decimals = max(0, -int(np.floor(np.log10(scale.step) + 1e-9)))
+    number = ("#,##0" if max(-scale.low, scale.high) >= 10_000 else "0") + ("." + "0" * decimals) * bool(decimals)
+    number += "".join(f"\\{character}" for character in printable(scale.suffix))
+    turn = 'rot="0" vert="horz"' if horizontal else 'rot="-5400000" vert="horz"'
+    limits = settings(orientation="maxMin" if scale.downward else "minMax", max=scale.high, min=scale.low)
+    return (
+        f"<c:valAx>{setting('axId', 1 if horizontal else 2)}<c:scaling>{limits}</c:scaling>"
+        + settings(delete=0, axPos="b" if horizontal else "l")
+        + (f"<c:majorGridlines><c:spPr>{line(theme.GRID, 0.75)}</c:spPr></c:majorGridlines>" if scale.gridded else "")
+        + (f"<c:title>{_rich(scale.title, turn)}{setting('overlay', 0)}</c:title>" if scale.title else "")
+        + f'<c:numFmt formatCode={quoteattr(f"{number};−{number};{number}")} sourceLinked="0"/>'
+        + settings(majorTickMark="none", minorTickMark="none", tickLblPos="nextTo" if scale.labelled else "none")
+        + f"<c:spPr>{line(theme.UNORDERED, 0.75) if horizontal else NO_LINE}</c:spPr>"
+        + f'<c:txPr><a:bodyPr rot="0" vert="horz"/><a:p><a:pPr>{_font("defRPr")}</a:pPr></a:p></c:txPr>'
+        + settings(crossAx=2 if horizontal else 1, crosses=crosses, crossBetween=between, majorUnit=scale.step)
+        + "</c:valAx>"
+    )
+
+
+def scatter_plot(all_series: Sequence[str], x: Scale, y: Scale) -> str:
+    head = settings(scatterStyle="lineMarker", varyColors=0)
+    plot = f"<c:scatterChart>{head}{''.join(all_series)}{setting('axId', 1)}{setting('axId', 2)}</c:scatterChart>"
+    return plot + value_axis(x, True, "max" if y.downward else "min", "midCat") + value_axis(y, False, "min", "midCat")
+
+
+def bar_plot(all_series: Sequence[str], x: Scale, dodged: bool) -> str:
+    head = settings(barDir="bar", grouping="clustered", varyColors=0)
+    tail = settings(gapWidth=50, overlap=0 if dodged else 100) + setting("axId", 2) + setting("axId", 1)
+    rows = (
+        f"<c:catAx>{setting('axId', 2)}<c:scaling>{setting('orientation', 'maxMin')}</c:scaling>"
+        + settings(delete=0, axPos="l", majorTickMark="none", minorTickMark="none", tickLblPos="none")
+        + f"<c:spPr>{NO_LINE}</c:spPr>{settings(crossAx=1, crosses='autoZero')}</c:catAx>"
+    )
+    return f"<c:barChart>{head}{''.join(all_series)}{tail}</c:barChart>{rows}{value_axis(x, True, 'max', 'between')}"
+
+
+def chart_space(plot: str, x: float, y: float, w: float, h: float) -> str:
+    """Pin the plotting area to these shares of the frame, so that panels and their labels line up."""
+    layout = settings(layoutTarget="inner", xMode="edge", yMode="edge", x=x, y=y, w=w, h=h)
+    clear = f"<c:spPr><a:noFill/>{NO_LINE}</c:spPr>"
+    return (
+        '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>'
+        '<c:chartSpace xmlns:c="http://schemas.openxmlformats.org/drawingml/2006/chart"'
+        ' xmlns:a="http://schemas.openxmlformats.org/drawingml/2006/main"'
+        ' xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships">'
+        f"{setting('roundedCorners', 0)}<c:chart>{setting('autoTitleDeleted', 1)}"
+        f"<c:plotArea><c:layout><c:manualLayout>{layout}</c:manualLayout></c:layout>{plot}{clear}</c:plotArea>"
+        f"{settings(plotVisOnly=1, dispBlanksAs='gap')}</c:chart>{clear}"
+        f"<c:txPr><a:bodyPr/><a:p><a:pPr>{_font('defRPr')}</a:pPr></a:p></c:txPr></c:chartSpace>"
+    )
