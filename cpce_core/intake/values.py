@@ -31,8 +31,10 @@ _MISSING_CODES = (
 _PLAIN_NUMBER = re.compile(r"[+-]?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)", re.ASCII)
 _ODD_SPACE = "[\t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000 ]+"
 _INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
-# Leading zeros, or more digits than a float holds, mark a code. So does a list of ticked answers.
-_CODE = r"0\d+|\d{17,}|\d{1,2}(?:,\d{1,2}){2,}"
+_FULL_WIDTH = {ord(wide): unicodedata.normalize("NFKC", wide) for wide in map(chr, range(0xFF01, 0xFF5F))}
+_SOFTWARE_NUMBER = r"(?:-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d\d?)?)?"
+# More digits than a float holds mark a code. So does a list of ticked answers.
+_CODE = r"\d{17,}|\d{1,2}(?:,\d{1,2}){2,}"
 _OPEN_ENDED = r"(?i)\d+ ?(?:\+|or more|or over)|(?:>=?|≥) ?\d+|\d+ ?- ?\d+|\d[a-z]"
 
 
@@ -65,6 +67,9 @@ def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
         return Tidied(column.dt.to_timestamp())
     if dtype.kind == "M":
         return Tidied(column)
+    if isinstance(dtype, pd.StringDtype) and _is_plain_numbers(column, decimal):
+        numbers = column.where(column != "").astype("float64[pyarrow]")
+        return _whole_if_possible(column, numbers.to_numpy(dtype=float, na_value=np.nan))
     return _tidy_cells(column, decimal)
 
 
@@ -122,6 +127,17 @@ def trim(texts: pd.Series) -> pd.Series:
     return texts.str.replace(_INVISIBLE, "", regex=True).str.replace(_ODD_SPACE, " ", regex=True).str.strip()
 
 
+def _is_plain_numbers(column: pd.Series, decimal: str | None) -> bool:
+    """Whether texts can be converted as they stand, which is several times faster than examining them."""
+    pattern = r"(?:-?(?:0|[1-9]\d{0,14}))?" if decimal == "," else _SOFTWARE_NUMBER
+    return all(part.str.fullmatch(pattern, na=True).all() for part in (column.iloc[:50], column))
+
+
+def _whole_if_possible(column: pd.Series, values: NDArray[np.float64]) -> Tidied:
+    whole = len(values) > 0 and bool(np.all((values == np.trunc(values)) & (np.abs(values) < 2**53)))
+    return _tidy_numbers(_like(column, values.astype(np.int64) if whole else values))
+
+
 def _tidy_numbers(column: pd.Series) -> Tidied:
     if column.dtype == np.int64:
         return Tidied(column)
@@ -165,9 +181,7 @@ def _tidy_cells(column: pd.Series, decimal: str | None) -> Tidied:
 
     found = _read_numbers(column, texts, counts, stored, decimal)
     if found is not None:
-        values = np.append(found.values, np.nan)[codes]
-        whole = len(values) > 0 and bool(np.all((values == np.trunc(values)) & (np.abs(values) < 2**53)))
-        tidied = _tidy_numbers(_like(column, values.astype(np.int64) if whole else values))
+        tidied = _whole_if_possible(column, np.append(found.values, np.nan)[codes])
         return Tidied(tidied.values, found.notes + tidied.notes)
 
     gaps = texts.isin(_MACHINE_GAPS).to_numpy()
@@ -181,8 +195,8 @@ def _read_numbers(
     column: pd.Series, texts: pd.Series, counts: NDArray[np.intp], stored: NDArray[np.float64], decimal: str | None
 ) -> Tidied | None:
     """The number that each distinct text stands for, or None if this is not a column of numbers."""
-    typed = texts.where(np.isnan(stored), "")
-    if typed.str.fullmatch(_CODE).any():
+    typed = _narrow(texts.where(np.isnan(stored), ""))
+    if typed.str.fullmatch(_CODE).any() or _is_zero_padded(typed, counts):
         return None
     numerals = find_numerals(typed)
     is_number = numerals.valid | ~np.isnan(stored)
@@ -207,6 +221,20 @@ def _read_numbers(
         more = " and others" if len(commonest) > 5 else ""
         notes += (f"{_it(column)} holds numbers, so these entries are treated as missing: {listed}{more}.",)
     return Tidied(pd.Series(values), notes)
+
+
+def _narrow(texts: pd.Series) -> pd.Series:
+    """Plain letters and digits for the full-width ones of East Asian keyboards."""
+    return texts.str.translate(_FULL_WIDTH) if texts.str.contains("[\uff01-\uff5e]").any() else texts
+
+
+def _is_zero_padded(texts: pd.Series, counts: NDArray[np.intp]) -> bool:
+    """Whether leading zeros mark codes, as in 007 and 02139, and are not a slip among numbers."""
+    padded = texts.str.fullmatch(r"0\d+").to_numpy()
+    if not padded.any():
+        return False
+    lengths = texts[texts.str.fullmatch(r"\d+")].str.len()
+    return bool(counts[padded].sum() > 0.05 * counts.sum() or lengths.min() == lengths.max() > 2)
 
 
 def _mostly_numbers(numbers: NDArray[np.intp], strays: NDArray[np.intp], words: pd.Series) -> bool:
@@ -235,10 +263,10 @@ def _spelling_notes(
 def _merge_spellings(
     column: pd.Series, texts: pd.Series, counts: NDArray[np.intp]
 ) -> tuple[pd.Series, tuple[str, ...]]:
-    """Give texts that differ only in case their commonest spelling."""
+    """Give texts that differ only in case, width or a final full stop their commonest spelling."""
     if texts.str.contains("[\u0300-\u036f]").any():
         texts = texts.str.normalize("NFC")
-    keys, distinct_keys = pd.factorize(texts.str.lower())
+    keys, distinct_keys = pd.factorize(_narrow(texts).str.lower().str.replace(r"([a-z])\.$", r"\1", regex=True))
     if len(distinct_keys) == len(texts):
         return texts, ()
     spellings = pd.factorize(texts)[0]
@@ -249,7 +277,7 @@ def _merge_spellings(
     if len(changed) == 0:
         return merged, ()
     example = f'"{texts.iloc[changed[0]][:30]}" is read as "{merged.iloc[changed[0]][:30]}"'
-    return merged, (f"{_it(column)} mixes capital and small letters: {example}, and others likewise.",)
+    return merged, (f"{_it(column)} spells a value in more than one way: {example}, and others likewise.",)
 
 
 def _stored_number(cell: object) -> float:

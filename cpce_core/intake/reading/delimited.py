@@ -36,7 +36,9 @@ def read(data: bytes, options: ReadOptions) -> RawTable:
     lines = _lines(data, encoding)
     if declared:
         lines = chain(["\n"], islice(lines, 1, None))
-    table = find_table(*_grid(_records(lines, separator)), header_row=options.header_row)
+    # R quotes its row names. Without quotes, a spare comma in every row is likelier a decimal mark or part of a name.
+    from_r = separator != "," or any(line.startswith('"') for line in head[1:][-2:])
+    table = find_table(*_grid(_records(lines, separator)), header_row=options.header_row, maybe_row_names=from_r)
     resolved = replace(table.options, encoding=encoding, separator=separator)
     return replace(table, options=resolved, notes=notes + table.notes)
 

@@ -86,5 +86,5 @@ def _check_decodes(data: bytes, encoding: str) -> None:
         raise InputError(
             f"Line {line:,} cannot be read as {encoding}. Choose another encoding, or save the file again as UTF-8."
         ) from None
-    if "\0" in text[:100]:
+    if text[:100].count("\0") > 20:
         raise InputError(f"The file cannot be read as {encoding}. Choose another encoding.")

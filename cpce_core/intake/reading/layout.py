@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.errors import InputError
+from cpce_core.intake.column_names import IDENTIFIER, strength
 from cpce_core.intake.reading import margins
 from cpce_core.intake.reading.model import RawTable, ReadOptions
 from cpce_core.intake.values import level_text
@@ -13,8 +14,13 @@ MARGIN = 100
 NO_ROWS = "The table has column names but no rows of data."
 
 
-def find_table(cells: pd.DataFrame, widths: pd.Series | None = None, *, header_row: int | None) -> RawTable:
-    """`cells` is indexed by row number and has "" where empty. `widths` counts each row's cells in a text file."""
+def find_table(
+    cells: pd.DataFrame, widths: pd.Series | None = None, *, header_row: int | None, maybe_row_names: bool = False
+) -> RawTable:
+    """`cells` is indexed by row number and has "" where empty. `widths` counts each row's cells in a text file.
+
+    `maybe_row_names` allows a header that is one cell short, as R writes it.
+    """
     cells = _without(cells, ~(cells != "").any(axis="columns"))
     if cells.empty:
         raise InputError("There are no data: every cell is empty.")
@@ -49,32 +55,37 @@ def find_table(cells: pd.DataFrame, widths: pd.Series | None = None, *, header_r
         raise InputError(NO_ROWS)
 
     names = [level_text(cell) for cell in header]
-    if widths is not None and _check_widths(body, widths[body.index], names, int(widths[header_row])):
-        names = ["", *names[:-1]]
+    if widths is not None:
+        header_width = int(widths[header_row])
+        if maybe_row_names and _has_row_names(body, header_width, names[0]):
+            names, header_width = ["", *names[:-1]], header_width + 1
+        _check_widths(body, widths[body.index], names, header_width)
     descriptions = tuple(map(level_text, labels.iloc[0])) if len(labels) else ()
     return RawTable(
         body.set_axis(names, axis="columns"), descriptions, tuple(notes), ReadOptions(header_row=header_row)
     )
 
 
-def _check_widths(body: pd.DataFrame, widths: pd.Series, names: list[str], header_width: int) -> bool:
-    """Refuse rows whose cells may be under the wrong names. Return whether each starts with an R row name."""
-    usual = int(np.bincount(widths).argmax())
+def _has_row_names(body: pd.DataFrame, header_width: int, first_name: str) -> bool:
+    if body.shape[1] <= header_width or (body.iloc[:, header_width] != "").mean() <= 0.5:
+        return False
+    # If the first name belongs to the first column after all, it is some other name that is missing.
+    first_is_named = not first_name or (strength(first_name, IDENTIFIER) and body.iloc[:, 1].nunique() < len(body) / 4)
+    return body.iloc[:, 0].is_unique and not first_is_named
+
+
+def _check_widths(body: pd.DataFrame, widths: pd.Series, names: list[str], header_width: int) -> None:
+    """Refuse rows whose cells may be under the wrong names."""
     named = max(position for position, name in enumerate(names, start=1) if name)
-    overflows = (body.iloc[:, header_width:] != "").any(axis="columns")
-    row_names = usual == header_width + 1 and overflows.mean() > 0.5 and body.iloc[:, 0].is_unique
-    if row_names:
-        header_width, faulty = usual, widths != usual
-    else:
-        faulty = overflows | (widths < named)
-        # A spare separator ends a row harmlessly, unless it may be an empty last cell that was pushed along.
-        shortest = max(int(widths.min()), named)
-        if (body.iloc[:, shortest - 1] == "")[widths == shortest].any():
-            faulty |= (widths > shortest) & (body.iloc[:, shortest - 1 :] != "").any(axis="columns")
+    faulty = (body.iloc[:, header_width:] != "").any(axis="columns") | (widths < named)
+    # A spare separator ends a row harmlessly, unless it may be an empty last cell that was pushed along.
+    shortest = max(int(widths.min()), named)
+    if (body.iloc[:, shortest - 1] == "")[widths == shortest].any():
+        faulty |= (widths > shortest) & (body.iloc[:, shortest - 1 :] != "").any(axis="columns")
     if not faulty.any():
-        return bool(row_names)
+        return
     row = faulty.idxmax()
-    if widths[row] > header_width:
+    if widths[row] > named:
         advice = "Put quotation marks around any value that holds the separator, or choose another separator."
     elif row == body.index[-1]:
         advice = "The file seems to be cut short. Save it again, or delete that row."
@@ -82,7 +93,7 @@ def _check_widths(body: pd.DataFrame, widths: pd.Series, names: list[str], heade
         advice = "Complete or delete the row, or choose another separator or header row."
     others = f" In all, {faulty.sum():,} rows do not fit." if faulty.sum() > 1 else ""
     found = "1 cell" if widths[row] == 1 else f"{widths[row]:,} cells"
-    expected = header_width if widths[row] != header_width else usual
+    expected = header_width if widths[row] != header_width else shortest
     raise InputError(f"Row {row:,} has {found}, but the table has {expected:,} columns.{others} {advice}")
 
 

@@ -73,12 +73,17 @@ def find_header(top: Excerpt, widths: NDArray[np.intp] | None) -> int:
 
 
 def count_label_rows(below: Excerpt) -> int:
-    """How many rows under the header describe the columns, as survey software writes them."""
+    """How many rows under the header describe the columns, as survey questions and units do."""
     numeric = below.numeric
-    for count, (texts, words) in enumerate(zip(below.texts[:3], below.words, strict=False)):
-        if numeric.sum() < 2 or words[numeric].mean() < 0.8 or len(set(texts[numeric])) <= max(1, numeric.sum() / 2):
-            return count
-    return 0
+
+    def describes(row: int) -> bool:
+        texts, words = below.texts[row], below.words[row]
+        if below.numbers[row].any() or not words[numeric].any():
+            return False
+        questions = words[numeric].mean() >= 0.8 and len(set(texts[numeric])) > max(1, numeric.sum() / 2)
+        return bool(questions or not words[~numeric].any())
+
+    return next((row for row in range(min(4, len(below.texts))) if not describes(row)), 0)
 
 
 def count_footer_rows(bottom: Excerpt, after_gap: NDArray[np.bool_]) -> int:
@@ -92,8 +97,8 @@ def count_footer_rows(bottom: Excerpt, after_gap: NDArray[np.bool_]) -> int:
         if not bottom.words[row, first] or (column == text).sum() > 1:
             return False
         if _TOTAL.fullmatch(text):
-            # Max is also a name, so among names the lesser labels count only in a row with gaps.
-            return bool(numeric[first] or bottom.filled[row].sum() < typical or not re.match("(?i)m[ia]", text))
+            # Max, Min and Suma are also names, so among names they count only in a row with gaps.
+            return bool(numeric[first] or bottom.filled[row].sum() < typical or not re.match("(?i)max|min|suma", text))
         if bottom.numbers[row].sum() > max(1, numeric.sum() / 2):
             return False
         if _REMARK.match(text) and not any(_REMARK.match(other) for other in column[: row // 2]):
