@@ -76,7 +76,7 @@ def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
 def level_text(value: object) -> str:
     """How a value is shown: 1.0 as "1", a date without its midnight."""
     if isinstance(value, float | np.floating):
-        return str(int(value)) if float(value).is_integer() and abs(value) < 1e16 else str(value)
+        return str(int(value)) if float(value).is_integer() and abs(float(value)) < 1e16 else str(value)
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, bytes):
