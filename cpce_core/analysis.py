@@ -1,0 +1,75 @@
+"""The whole analysis, step by step, reusing whatever an earlier result on the same data has fitted."""
+
+from collections.abc import Hashable
+from pickle import PicklingError
+from weakref import WeakKeyDictionary, WeakValueDictionary
+
+import joblib
+import pandas as pd
+
+from cpce_core.errors import InputError
+from cpce_core.estimation.effects import fit_effects
+from cpce_core.estimation.nuisances import NUISANCE_SETTINGS, Nuisances, fit_nuisances
+from cpce_core.estimation.parallel import Progress, part_of, single_threaded_algebra, unwatched
+from cpce_core.estimation.strata import STRATA, available_strata, obstacle
+from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
+from cpce_core.intake.roles import Roles
+from cpce_core.intake.study import Study, build_study
+from cpce_core.result import Result
+from cpce_core.settings import Settings
+
+# Weak references: patients' data are held no longer than someone holds a result.
+_studies: WeakKeyDictionary[Study, None] = WeakKeyDictionary()
+_nuisances: WeakValueDictionary[Hashable, Nuisances] = WeakValueDictionary()
+_verdicts: WeakKeyDictionary[Nuisances, dict[str, Heterogeneity]] = WeakKeyDictionary()
+
+
+def analyze(
+    frame: pd.DataFrame, roles: Roles, settings: Settings | None = None, *, progress: Progress = unwatched
+) -> Result:
+    """Estimate the conditional principal causal effect. `progress` is told the share done and the current step."""
+    progress(0, "Checking the data")
+    study = next((known() for known in _studies.keyrefs() if _describes(known(), frame, roles)), None)
+    if study is None:
+        study = build_study(frame, roles)
+        _studies[study] = None
+    return analyze_study(study, settings or Settings(), progress)
+
+
+def analyze_study(study: Study, settings: Settings, progress: Progress = unwatched) -> Result:
+    if reason := obstacle(study, settings.stratum):
+        others = available_strata(study)
+        raise InputError(reason + (f" This trial allows: {', '.join(others)}." if others else ""))
+    with single_threaded_algebra():
+        key = _key(study, settings)
+        nuisances = _nuisances.get(key) or fit_nuisances(study, settings, part_of(progress, 0.05, 0.6))
+        _nuisances[key] = nuisances
+        effects = fit_effects(nuisances, settings, part_of(progress, 0.6, 0.9))
+        progress(0.9, "Testing whether the effect varies")
+        verdicts = _verdicts.setdefault(nuisances, {})
+        if settings.stratum not in verdicts:
+            verdicts[settings.stratum] = judge_stratum(nuisances, STRATA[settings.stratum], settings.seed)
+    return Result(settings, nuisances, effects, verdicts[settings.stratum])
+
+
+def reuse(result: Result) -> None:
+    """Let later analyses of the same study build on a result that was fitted elsewhere, as a saved one was."""
+    _nuisances[_key(result.study, result.settings)] = result.nuisances
+    _verdicts.setdefault(result.nuisances, {})[result.settings.stratum] = result.heterogeneity
+
+
+def _describes(study: Study | None, frame: pd.DataFrame, roles: Roles) -> bool:
+    """The study keeps its own copy of the table, so an edit to the caller's shows as a difference."""
+    if study is None or not isinstance(frame, pd.DataFrame) or study.roles != roles or not study.frame.equals(frame):
+        return False
+    return bool(
+        frame.index.identical(study.frame.index) and frame.dtypes.map(repr).equals(study.frame.dtypes.map(repr))
+    )
+
+
+def _key(study: Study, settings: Settings) -> Hashable:
+    """A caller's estimator is known by its parameters, which can change between calls."""
+    try:
+        return id(study), *(joblib.hash(getattr(settings, name)) for name in NUISANCE_SETTINGS)
+    except (PicklingError, AttributeError, TypeError):
+        return object()

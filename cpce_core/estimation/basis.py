@@ -1,0 +1,163 @@
+"""The features from which every model here is built: lines, curves and ranges of single covariates.
+
+Features are in units of a gap: an indicator moves by 1, and a line by 1 over two standard deviations. One prior
+on coefficients then treats a yes/no column and a continuous one alike, whatever their scales.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from sklearn.preprocessing import SplineTransformer
+
+from cpce_core.arrays import Indices, Matrix, Vector, at_most
+from cpce_core.intake.study import Study
+
+CONSTANT, LINE, CURVE, ABOVE, BELOW, LEVEL = range(6)
+_CURVES = 7
+_THRESHOLDS = 19
+
+
+@dataclass(frozen=True, eq=False)
+class Lookup:
+    """One covariate's lines and curves, tabulated at `knots` and joined by straight pieces.
+
+    `table` has a row for each feature, lines first, and a column for each knot, then one for a missing value.
+    """
+
+    knots: Vector
+    table: Matrix
+    lines: int
+
+    def at(self, values: Vector, features: Indices) -> Matrix:
+        place = np.interp(values, self.knots, np.arange(len(self.knots)))
+        place[np.isnan(values)] = len(self.knots)
+        left = place.astype(np.intp)
+        table = self.table[features]
+        slopes = np.diff(table, append=0.0)
+        return table.take(left, axis=1) + slopes.take(left, axis=1) * (place - left)
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Feature f has a `kind` and an `owner`, its covariate. Feature 0 is the constant.
+
+    For a line or a curve, `position` is its row in the owner's lookup. Any other is 1 where `low` < x ≤ `high`.
+    """
+
+    lookups: tuple[Lookup, ...]
+    kind: Indices
+    owner: Indices
+    position: Indices
+    low: Vector
+    high: Vector
+
+    def of_kind(self, *kinds: int) -> Indices:
+        return np.flatnonzero(np.isin(self.kind, kinds))
+
+    @cached_property
+    def lines(self) -> Indices:
+        return self.of_kind(LINE)
+
+    @cached_property
+    def smooth(self) -> Indices:
+        return self.of_kind(LINE, CURVE)
+
+    def features(self, x: Matrix, wanted: Indices, dtype: type = np.float64) -> Matrix:
+        """The wanted features, one to a row, for the people in the columns of `x`."""
+        values: Matrix = np.ones((len(wanted), x.shape[1]), dtype=dtype)
+        kind, owner = self.kind[wanted], self.owner[wanted]
+        tabulated = (kind == LINE) | (kind == CURVE)
+        for covariate in np.unique(owner[tabulated]):
+            rows = np.flatnonzero(tabulated & (owner == covariate))
+            values[rows] = self.lookups[covariate].at(x[covariate], self.position[wanted[rows]])
+        ranges = np.flatnonzero(kind >= ABOVE)
+        source = x[owner[ranges]]
+        values[ranges] = (source > self.low[wanted[ranges], None]) & (source <= self.high[wanted[ranges], None])
+        return values
+
+    def design(self, x: Matrix, pairs: Indices, dtype: type = np.float64) -> Matrix:
+        """One row for each pair of features: their product. A feature alone is paired with the constant."""
+        wanted, inverse = np.unique(pairs, return_inverse=True)
+        features, inverse = self.features(x, wanted, dtype), inverse.reshape(pairs.shape)
+        design = features[inverse[:, 0]]
+        design *= features[inverse[:, 1]]
+        return design
+
+
+def alone(features: Indices) -> Indices:
+    """Features as pairs for `Basis.design`."""
+    return np.column_stack([features, np.zeros_like(features)])
+
+
+def build_basis(study: Study) -> Basis:
+    lookups = []
+    features: list[tuple[int, int, int, float, float]] = [(CONSTANT, -1, 0, 0.0, 0.0)]
+    for owner, (covariate, values) in enumerate(zip(study.covariates, study.x, strict=True)):
+        if covariate.numeric:
+            present = values[at_most(20_000, np.flatnonzero(~np.isnan(values)))]
+            lookup = _numeric_lookup(np.append(present, [covariate.low, covariate.high]), np.isnan(values).mean())
+            cuts = _thresholds(present)
+            ranges = [(ABOVE, cut, np.inf) for cut in cuts] + [(BELOW, -np.inf, cut) for cut in cuts]
+        else:
+            lookup = _level_lookup(values, len(covariate.levels) + 1)
+            ranges = [(LEVEL, code - 0.5, code + 0.5) for code in range(len(covariate.levels))]
+        lookups.append(lookup)
+        features += [(LINE if row < lookup.lines else CURVE, owner, row, 0, 0) for row in range(len(lookup.table))]
+        features += [(kind, owner, 0, low, high) for kind, low, high in ranges]
+    return Basis(tuple(lookups), *(np.array(field) for field in zip(*features, strict=True)))
+
+
+def _level_lookup(codes: Vector, count: int) -> Lookup:
+    """A centred indicator for each level, missing among them. A level never seen gets the average."""
+    shares = np.bincount(np.nan_to_num(codes, nan=count).astype(np.intp), minlength=count + 1) / len(codes)
+    seen = np.flatnonzero(shares)
+    indicated = seen[1:] if len(seen) == 2 else seen
+    table = (np.eye(count + 1)[indicated] - shares[indicated, None]) * (shares > 0)
+    return Lookup(np.arange(count, dtype=float), table, len(table))
+
+
+def _numeric_lookup(values: Vector, missing_share: float) -> Lookup:
+    """A line that levels off before wild outliers, an indicator of missing, and spline curves orthogonal to both."""
+    first, last = np.quantile(values, [0.01, 0.99])
+    if first == last:
+        first, last = values.min(), values.max()
+    reach = (last - first) / 2
+    low, high = max(values.min(), first - reach), min(values.max(), last + reach)
+    unit = (values.clip(low, high) - low) / (high - low)
+    knots = np.unique(np.round(np.append(np.quantile(unit, np.linspace(0, 1, 41)), np.linspace(0, 1, 41)), 6))
+    line = (knots - unit.mean()) / (2 * unit.std())
+    curves = _curves(unit, knots)
+    table = np.pad(np.vstack([line, curves]), ((0, 0), (0, 1)))
+    if missing_share:
+        table = np.insert(table, 1, np.append(np.zeros(len(knots)), 1) - missing_share, axis=0)
+    return Lookup(low + knots * (high - low), table, len(table) - len(curves))
+
+
+def _curves(unit: Vector, knots: Vector) -> Matrix:
+    """A penalised spline's components at the knots, smoothest first, scaled so that ridge gives its penalty."""
+    breaks = np.unique(np.round(np.quantile(unit, np.linspace(0, 1, 8)), 6))
+    if len(breaks) < 5:
+        breaks = np.linspace(0, 1, 5)
+    splines = SplineTransformer(knots=breaks[:, None]).fit_transform(knots[:, None])
+    count = splines.shape[1]
+    trend = np.linspace(-1, 1, count)[:, None]
+    wiggles = splines @ np.hstack([trend * count / 2, np.linalg.pinv(np.diff(np.eye(count), 2, axis=0))])
+    place = np.rint(np.interp(unit, knots, np.arange(len(knots)))).astype(np.intp)
+    root = np.sqrt(np.bincount(place, minlength=len(knots)) / len(unit))[:, None]
+    straight = np.column_stack([np.ones(len(knots)), knots])
+    wiggles -= straight @ np.linalg.lstsq(straight * root, wiggles * root, rcond=None)[0]
+    _, sizes, directions = np.linalg.svd(wiggles * root, full_matrices=False)
+    keep = np.flatnonzero(sizes > max(1e-3 * sizes[0], 1e-8))[:_CURVES]
+    return directions[keep] @ wiggles.T / (2 * np.linalg.norm(sizes[keep]) or 1)
+
+
+def _thresholds(values: Vector) -> Vector:
+    """Cuts halfway between neighbouring values, near evenly spaced quantiles."""
+    distinct, counts = np.unique(values, return_counts=True)
+    below = np.cumsum(counts)[:-1] / len(values)
+    if len(below) == 0:
+        return below
+    wanted = np.arange(1, _THRESHOLDS + 1) / (_THRESHOLDS + 1)
+    nearest = np.unique(np.abs(below[:, None] - wanted).argmin(axis=0))
+    return (distinct[nearest] + distinct[nearest + 1]) / 2

@@ -1,0 +1,171 @@
+"""The ways in which an effect might depend on the covariates, each with its prior chance.
+
+Every covariate has the same prior chance in all, however many values or levels it has.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
+from cpce_core.estimation.basis import ABOVE, CURVE, LINE, Basis, alone
+from cpce_core.estimation.surface import Target
+
+_MAIN, _PRODUCT, _POCKET, _SHEET, _DENSE = 0.76, 0.08, 0.08, 0.03, 0.05
+_MOST_FACTORS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Candidate terms, each a run of `sizes[t]` design columns. `spread` scales a column's prior variance."""
+
+    pairs: Indices
+    spread: Vector
+    sizes: Indices
+    prior: Vector
+
+    @property
+    def starts(self) -> Indices:
+        return np.cumsum(self.sizes) - self.sizes
+
+    def select(self, keep: Mask) -> "Terms":
+        columns = np.repeat(keep, self.sizes)
+        return Terms(self.pairs[columns], self.spread[columns], self.sizes[keep], self.prior[keep])
+
+    def involves(self, basis: Basis) -> Mask:
+        """Whether each term (row) depends on each covariate (column)."""
+        involved = np.zeros((len(self.sizes), len(basis.lookups) + 1), dtype=bool)
+        involved[np.repeat(np.arange(len(self.sizes)), self.sizes)[:, None], basis.owner[self.pairs]] = True
+        return involved[:, :-1]
+
+
+def join(parts: Iterable[Terms]) -> Terms:
+    return Terms(*map(np.concatenate, zip(*((t.pairs, t.spread, t.sizes, t.prior) for t in parts), strict=True)))
+
+
+def main_terms(basis: Basis, every: int = 1) -> Terms:
+    """Each covariate alone: as a line or one level, as a curve or all its levels, or as a step at some threshold."""
+    parts = []
+    for owner, lookup in enumerate(basis.lookups):
+        own = np.flatnonzero(basis.owner == owner)
+        lines, smooth, steps = own[: lookup.lines], own[: len(lookup.table)], own[basis.kind[own] == ABOVE]
+        steps = steps[every // 2 :: every] if len(steps) > 2 * every else steps
+        numeric = len(steps) > 0
+        singles = np.array([0.5, 0.1])[: len(lines)] if numeric else np.full(len(lines), 0.5 / len(lines))
+        shapes = [
+            _singles(alone(lines), singles),
+            _singles(alone(steps), np.full(len(steps), 0.25 / max(len(steps), 1))),
+        ]
+        if len(smooth) > 1:
+            shapes.append(_block(alone(smooth), 0.25 if numeric else 0.5, 1.0 if numeric else 0.5))
+        terms = join(shapes)
+        parts.append(Terms(terms.pairs, terms.spread, terms.sizes, terms.prior / terms.prior.sum()))
+    terms = join(parts)
+    return Terms(terms.pairs, terms.spread, terms.sizes, terms.prior * _MAIN / len(basis.lookups))
+
+
+def dense_term(basis: Basis) -> Terms:
+    """All covariates at once, each a little, as when the effect follows a risk score."""
+    count = len(basis.lookups)
+    term = _block(alone(basis.lines), _DENSE, 2 / count)
+    return term.select(np.array([count > 2 and len(basis.lines) <= 300]))
+
+
+def product_terms(basis: Basis, preference: Vector) -> Terms:
+    """Products of two covariates' lines. Of very many covariates, only the most preferred are paired."""
+    lines = np.sort(basis.lines[np.argsort(-preference[basis.owner[basis.lines]], kind="stable")[:_MOST_FACTORS]])
+    pairs, share = _across(basis, lines)
+    return _singles(pairs, _PRODUCT * share, spread=4.0)
+
+
+def pocket_terms(basis: Basis, owners: Indices) -> Terms:
+    """The people on one side of a threshold, or at one level, in each of two of these covariates."""
+    pairs, share = _across(basis, np.flatnonzero((basis.kind >= ABOVE) & np.isin(basis.owner, owners)))
+    return _singles(pairs, _POCKET * share)
+
+
+def sheet_terms(basis: Basis, owners: Indices) -> list[Terms]:
+    """Smooth interactions: all products of two covariates' lines and smoothest curves."""
+    factors = {}
+    for owner in owners:
+        own = np.flatnonzero((basis.owner == owner) & ((basis.kind == LINE) | (basis.kind == CURVE)))
+        factors[owner] = own[: basis.lookups[owner].lines + 3]
+    grids = (np.stack(np.meshgrid(factors[a], factors[b]), -1).reshape(-1, 2) for a, b in combinations(owners, 2))
+    return [_block(pairs, _SHEET / _pair_count(basis), 2.0) for pairs in grids if 1 < len(pairs) <= 40]
+
+
+def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
+    """The candidates with any hope, judged one at a time. Pockets are sought among the leading covariates."""
+    target = target.within(at_most(30_000, np.arange(len(target.rows))))
+    x, weights = x[:, target.rows], (target.weights / target.weights.sum()).astype(np.float32)
+    signal = weights * (target.values - weights @ target.values)
+    signal = (signal / (np.linalg.norm(signal) or 1)).astype(np.float32)
+
+    def evidence(terms: Terms) -> Vector:
+        """Each term's log prior plus a rough log Bayes factor."""
+        if len(terms.sizes) == 0:
+            return terms.prior
+        wanted, inverse = np.unique(terms.pairs, return_inverse=True)
+        features, (left, right) = basis.features(x, wanted, np.float32), inverse.reshape(-1, 2).T
+        partners, right = np.unique(right, return_inverse=True)
+
+        def total(values: Matrix, by: Vector) -> Vector:
+            return (values @ (values[partners] * by).T)[left, right]
+
+        score = total(features, signal)
+        variance = (total(features**2, weights) - total(features, weights) ** 2).clip(1e-9)
+        return np.log(terms.prior) + np.add.reduceat(
+            log_bayes_factor(score**2 / variance, variance * terms.spread), terms.starts
+        )
+
+    def best(terms: Terms, scores: Vector, columns: int) -> Terms:
+        order = np.argsort(-scores, kind="stable")
+        return terms.select(np.isin(np.arange(len(order)), order[np.cumsum(terms.sizes[order]) <= columns]))
+
+    def by_covariate(terms: Terms, scores: Vector) -> Vector:
+        return np.where(terms.involves(basis), scores[:, None], -np.inf).max(axis=0, initial=-np.inf)
+
+    mains = main_terms(basis)
+    main_scores = evidence(mains)
+    promise = by_covariate(mains, main_scores)
+    products = product_terms(basis, promise)
+    product_scores = evidence(products)
+    leaders = np.argsort(-np.maximum(promise, by_covariate(products, product_scores)), kind="stable")
+    pockets = pocket_terms(basis, leaders[:5])
+    return join(
+        [
+            best(mains, main_scores, 450),
+            best(products, product_scores, 50),
+            best(pockets, evidence(pockets), 80),
+            dense_term(basis),
+            *sheet_terms(basis, leaders[:3]),
+        ]
+    )
+
+
+def log_bayes_factor(z_squared: Matrix, variance: Vector) -> Matrix:
+    """Evidence from a feature of this variance, when gaps are expected to be 2.5 standard errors of an even split."""
+    ratio = 2.5**2 * 4 * variance
+    return (z_squared * (ratio / (1 + ratio)) - np.log1p(ratio)) / 2
+
+
+def _singles(pairs: Indices, prior: Vector, spread: float = 1.0) -> Terms:
+    return Terms(pairs, np.full(len(pairs), spread), np.ones(len(pairs), np.intp), prior)
+
+
+def _block(pairs: Indices, prior: float, spread: float) -> Terms:
+    return Terms(pairs, np.full(len(pairs), spread), np.array([len(pairs)]), np.array([prior]))
+
+
+def _across(basis: Basis, features: Indices) -> tuple[Indices, Vector]:
+    """All pairs of features from different covariates, and shares that are equal for each pair of covariates."""
+    pairs = features[np.column_stack(np.triu_indices(len(features), 1))]
+    pairs = pairs[basis.owner[pairs[:, 0]] != basis.owner[pairs[:, 1]]]
+    counts = np.bincount(basis.owner[features], minlength=len(basis.lookups))
+    return pairs, 1 / counts[basis.owner[pairs]].prod(axis=1) / _pair_count(basis)
+
+
+def _pair_count(basis: Basis) -> int:
+    return max(1, len(basis.lookups) * (len(basis.lookups) - 1) // 2)

@@ -1,0 +1,97 @@
+"""econml's honest forest, kept as arrays and read out of bag."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import erfcx
+
+from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
+from cpce_core.estimation.basis import Basis
+
+_BAG = 4
+_MOST_ROWS = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """All trees' nodes end to end; tree t starts at `roots[t]`. A leaf has itself for both `children`.
+
+    Trees come in little bags that share a half-sample. `seen[b, i]` says that bag b drew study row `rows[i]`.
+    """
+
+    inputs: Indices
+    roots: Indices
+    children: Indices
+    split: Indices
+    threshold: Vector
+    value: Vector
+    rows: Indices
+    seen: Mask
+
+    def predict(self, basis: Basis, x: Matrix, own_rows: Indices | None = None) -> Matrix:
+        """Estimates and variances, by the bootstrap of little bags (Athey, Tibshirani and Wager, 2019)."""
+        leaves = self.leaves(basis.features(x, self.inputs, np.float32))
+        values = self.value[leaves].reshape(len(self.seen), _BAG, x.shape[1])
+        unseen = np.ones((len(self.seen), x.shape[1]), dtype=bool)
+        if own_rows is not None:
+            place = np.searchsorted(self.rows, own_rows).clip(max=len(self.rows) - 1)
+            unseen = ~(self.seen[:, place] & (self.rows[place] == own_rows))
+        count = unseen.sum(axis=0).clip(1)
+        bags = values.mean(axis=1)
+        estimate = (bags * unseen).sum(axis=0) / count
+        between = ((bags - estimate) ** 2 * unseen).sum(axis=0) / count
+        within = (values.var(axis=1) * unseen).sum(axis=0) / count / (_BAG - 1)
+        # The difference can be negative by chance. This is its posterior mean given that it is not, as in econml.
+        error = (np.maximum(between, within) * np.sqrt(2 / count)).clip(1e-300)
+        variance = between - within + error * np.sqrt(2 / np.pi) / erfcx((within - between) / error / np.sqrt(2))
+        return np.array([estimate, variance.clip(0) + between / count])
+
+    def leaves(self, features: Matrix) -> Indices:
+        """The leaf that each person reaches in each tree."""
+        people = features.shape[1]
+        nodes = np.repeat(self.roots, people)
+        person, moving = np.tile(np.arange(people), len(self.roots)), np.arange(len(nodes))
+        flat, children, at = features.ravel(), self.children.ravel(), nodes.copy()
+        while len(moving):
+            after = children[2 * at + (flat[self.split[at] * people + person] > self.threshold[at])]
+            nodes[moving] = after
+            going = np.flatnonzero(after != at)
+            moving, person, at = moving[going], person[going], after[going]
+        return nodes.reshape(len(self.roots), people)
+
+
+def grow_forest(
+    basis: Basis, x: Matrix, inputs: Indices, rows: Indices, values: Vector, weights: Vector, trees: int, seed: int
+) -> Forest:
+    """Fit `values` at the study's `rows`, which are sorted, on the features `inputs`."""
+    from econml.grf import RegressionForest
+
+    used = at_most(_MOST_ROWS, np.arange(len(rows)))
+    rows, values, weights = rows[used], values[used], weights[used]
+    scale = values.std() or 1.0
+    model = RegressionForest(
+        n_estimators=trees,
+        subforest_size=_BAG,
+        min_samples_leaf=max(5, round(len(rows) ** 0.5 / 5)),
+        max_features=min(len(inputs), 20 + round(len(inputs) ** 0.5)),
+        n_jobs=-1 if len(rows) * trees > 200_000 else 1,
+        random_state=seed,
+    )
+    model.fit(basis.features(x[:, rows], inputs, np.float32).T, values / scale, sample_weight=weights / weights.mean())
+    seen = np.zeros((trees // _BAG, len(rows)), dtype=bool)
+    for tree, drawn in enumerate(model.get_subsample_inds()):
+        seen[tree // _BAG, drawn] = True
+    grown = [estimator.tree_ for estimator in model.estimators_]
+    sizes = [tree.node_count for tree in grown]
+    roots = np.cumsum([0, *sizes[:-1]])
+    children = np.vstack([np.column_stack([tree.children_left, tree.children_right]) for tree in grown])
+    return Forest(
+        inputs,
+        roots,
+        children=np.where(children < 0, np.arange(len(children))[:, None], children + np.repeat(roots, sizes)[:, None]),
+        split=np.concatenate([tree.feature for tree in grown]).clip(0),
+        threshold=np.concatenate([tree.threshold for tree in grown]),
+        value=np.concatenate([tree.value.ravel() for tree in grown]) * scale,
+        rows=rows,
+        seen=seen,
+    )

@@ -1,0 +1,122 @@
+"""Regressions of a pseudo-outcome on the covariates. To add one, write a function and list it at the bottom."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cpce_core.arrays import Indices, Matrix, Vector, at_most
+from cpce_core.errors import InputError
+from cpce_core.estimation.averaging import Averaged, average_models
+from cpce_core.estimation.basis import CURVE, Basis, alone
+from cpce_core.estimation.forest import Forest, grow_forest
+from cpce_core.estimation.surface import Surface, Target
+
+_CONSTANT = np.zeros((1, 2), np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A regression to be done."""
+
+    basis: Basis
+    x: Matrix
+    target: Target
+    seed: int
+
+    @cached_property
+    def averaged(self) -> Averaged:
+        return average_models(self.basis, self.x, self.target)
+
+    def forest(self, inputs: Indices, values: Vector, trees: int) -> Forest:
+        return grow_forest(self.basis, self.x, inputs, self.target.rows, values, self.target.weights, trees, self.seed)
+
+
+def auto(problem: Problem) -> Surface:
+    """Average over simple terms; then add as much of a forest on what they miss as helps out of bag."""
+    basis, averaged = problem.basis, problem.averaged
+    surface = averaged.surface
+    if averaged.inclusion.max() < 0.9:
+        return surface
+    small = replace(problem, target=problem.target.within(at_most(40_000, np.arange(len(problem.target.rows)))))
+    rows, weights = small.target.rows, small.target.weights
+    missed = small.target.values - surface.predict(basis, problem.x[:, rows])[0]
+    leaders = np.argsort(-averaged.variance, kind="stable")[:6]
+    inputs = basis.lines[np.isin(basis.owner[basis.lines], leaders)]
+
+    def worth(trial: Problem, forest: Forest, errors: Vector, weights: Vector) -> tuple[float, float]:
+        """The slope of the errors on the forest's out-of-bag guess at them, and its z statistic."""
+        rows = trial.target.rows
+        guess = Surface(_CONSTANT, np.zeros(1), np.zeros((1, 1)), forest=forest).predict(basis, trial.x[:, rows], rows)[
+            0
+        ]
+        guess -= np.average(guess, weights=weights)
+        products = weights * guess * errors
+        return products.sum() / (weights @ guess**2 or 1), products.sum() / (np.linalg.norm(products) or 1)
+
+    few = at_most(5_000, np.arange(len(rows)))
+    pilot = replace(small, target=small.target.within(few))
+    if worth(pilot, pilot.forest(inputs, missed[few], 24), missed[few], weights[few])[1] < 1.5:
+        return surface
+    forest = small.forest(inputs, missed, 200)
+    slope, z = worth(small, forest, missed, weights)
+    if z < 2.5:
+        return surface
+    return replace(surface, forest=replace(forest, value=forest.value * min(slope * (1 - 1 / z**2), 1.5)))
+
+
+def forest(problem: Problem) -> Surface:
+    target = problem.target
+    level = np.average(target.values, weights=target.weights)
+    grown = problem.forest(problem.basis.lines, target.values - level, 1_000 if len(target.rows) <= 5_000 else 400)
+    return Surface(_CONSTANT, np.array([level]), np.zeros((1, 1)), forest=grown)
+
+
+def linear(problem: Problem) -> Surface:
+    return _least_squares(problem, problem.basis.lines, "linear")
+
+
+def smooth(problem: Problem) -> Surface:
+    """Additive splines. Each covariate gets as many of its curves, smoothest first, as earn their place."""
+    basis, target = problem.basis, problem.target
+    curves = basis.of_kind(CURVE)
+    if len(basis.smooth) > min(len(target.rows) / 3, 1_500):
+        curves = curves[basis.position[curves] == np.array([each.lines for each in basis.lookups])[basis.owner[curves]]]
+    full = _least_squares(problem, np.sort(np.append(basis.lines, curves)), "smooth")
+    features = full.pairs[:, 0]
+    z_squared = full.coefficients**2 / np.diag(full.covariance).clip(1e-300)
+    kept = list(basis.lines)
+    for owner in np.unique(basis.owner[curves]):
+        own = np.flatnonzero((basis.owner[features] == owner) & (basis.kind[features] == CURVE))
+        # Akaike's criterion picks the count; one curve more keeps the smoothing bias small beside the interval.
+        kept += list(features[own[: 1 + np.argmax(np.append(0, np.cumsum(z_squared[own] - 2)))]])
+    return _least_squares(problem, np.sort(kept), "smooth")
+
+
+def _least_squares(problem: Problem, features: Indices, name: str) -> Surface:
+    from econml.sklearn_extensions.linear_model import StatsModelsLinearRegression
+    from scipy.linalg import qr
+
+    target = problem.target.within(at_most(int(1e8 / (len(features) + 1)), np.arange(len(problem.target.rows))))
+    pairs = np.vstack([_CONSTANT, alone(features)])
+    design = problem.basis.design(problem.x[:, target.rows], pairs)
+    # Levels of one column sum to a constant, and columns may repeat each other: keep an independent set.
+    triangle, order = qr(design @ design.T, mode="r", pivoting=True)
+    independent = np.sort(order[np.abs(np.diag(triangle)) > 1e-9 * abs(triangle[0, 0])])
+    if 2 * len(independent) > len(target.rows):
+        raise InputError(
+            f"The {name} second stage needs {len(independent):,} coefficients, too many for {len(target.rows):,} rows. "
+            "Use the auto second stage, or fewer characteristics."
+        )
+    model = StatsModelsLinearRegression(fit_intercept=False, cov_type="HC1")
+    model.fit(design[independent].T, target.values, sample_weight=target.weights / target.weights.mean())
+    return Surface(pairs[independent], model.coef_, model._param_var)
+
+
+SECOND_STAGES: dict[str, Callable[[Problem], Surface]] = {
+    "auto": auto,
+    "forest": forest,
+    "smooth": smooth,
+    "linear": linear,
+}

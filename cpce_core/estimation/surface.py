@@ -1,0 +1,52 @@
+"""A fitted effect as a function of the covariates. Every second stage ends in this one form, which is only arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpce_core.arrays import Indices, Matrix, Vector, chunks
+from cpce_core.estimation.basis import Basis
+from cpce_core.estimation.forest import Forest
+from cpce_core.estimation.parallel import run_each
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """What a second stage regresses on X: a pseudo-outcome and its precision, on some rows of the study."""
+
+    rows: Indices
+    values: Vector
+    weights: Vector
+
+    def within(self, positions: Indices) -> "Target":
+        return Target(self.rows[positions], self.values[positions], self.weights[positions])
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A linear model on products of features, plus a forest if there is one.
+
+    `extra_variance` is the part of the uncertainty that is the same for everyone.
+    """
+
+    pairs: Indices
+    coefficients: Vector
+    covariance: Matrix
+    extra_variance: float = 0.0
+    forest: Forest | None = None
+
+    def predict(self, basis: Basis, x: Matrix, own_rows: Indices | None = None) -> tuple[Vector, Vector]:
+        """Estimates and their variances. For the study's `own_rows`, trees that saw a row have no say in it."""
+
+        def predict_chunk(rows: slice) -> Matrix:
+            design = basis.design(x[:, rows], self.pairs)
+            estimate = self.coefficients @ design
+            variance = np.einsum("ij,ij->j", self.covariance @ design, design).clip(0) + self.extra_variance
+            if self.forest is None:
+                return np.array([estimate, variance])
+            own = None if own_rows is None else own_rows[rows]
+            return np.array([estimate, variance]) + self.forest.predict(basis, x[:, rows], own)
+
+        pieces = list(chunks(x.shape[1], 2_000))
+        estimate, variance = np.hstack(run_each(predict_chunk, pieces, heavy=len(pieces) > 4 or bool(self.forest)))
+        return estimate, variance

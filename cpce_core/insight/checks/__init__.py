@@ -1,0 +1,21 @@
+"""The checks that run on every analysis. To add one, write it in a file of its own and list it here."""
+
+from collections.abc import Callable
+
+from cpce_core.insight.checks.balance import between_arms, within_stratum
+from cpce_core.insight.checks.check import Check, Evidence
+from cpce_core.insight.checks.ignorability import principal_ignorability
+from cpce_core.insight.checks.monotonicity import uptake_never_falls
+from cpce_core.insight.checks.overlap import overlap
+from cpce_core.insight.checks.records import complete_records
+from cpce_core.insight.checks.size import enough_people
+
+CHECKS: dict[str, Callable[[Evidence], Check]] = {
+    "balance": between_arms,
+    "weighted_balance": within_stratum,
+    "monotonicity": uptake_never_falls,
+    "overlap": overlap,
+    "size": enough_people,
+    "ignorability": principal_ignorability,
+    "records": complete_records,
+}

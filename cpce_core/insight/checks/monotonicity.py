@@ -1,0 +1,49 @@
+"""Is there a group in which the offer lowers uptake?"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from cpce_core.estimation.strata import STRATA
+from cpce_core.insight.checks.check import Check, Evidence, conclude
+from cpce_core.insight.groups import groups_of, totals
+from cpce_core.insight.subgroups import holm
+
+_TITLE = "Nobody does the opposite of the offer"
+_FEWEST_IN_ARM = 11
+
+
+def uptake_never_falls(evidence: Evidence) -> Check:
+    nuisances = evidence.nuisances
+    study, compliers = nuisances.study, STRATA["compliers"]
+    what = "survival" if study.survival else "uptake"
+    if study.cell_sizes[0b01] == 0 or study.cell_sizes[0b10] == 0:
+        return Check(_TITLE, "passed", f"This holds by design: in one arm, {what} is the same for everyone.")
+    g = compliers.chance(nuisances.psi)
+    groupings = {f"{name} is ": groups_of(study, name) for name in study.names}
+    # Other folds' predictions find a group that no single column describes.
+    falls = pd.Categorical.from_codes((compliers.chance(nuisances.uptake) < 0).astype(int), ["rise", "fall"])
+    groupings[f"{what} is predicted to "] = falls
+    tables = []
+    for opening, groups in groupings.items():
+        sizes, offered = totals(groups).clip(1), totals(groups, study.z)
+        change = totals(groups, g) / sizes
+        variance = (totals(groups, (g - change[groups.codes]) ** 2) + 10 * g.var()) / (sizes + 9)
+        table = pd.DataFrame(
+            {"n": sizes, "change": change, "p_value": ndtr(change / np.sqrt(variance.clip(1e-12) / sizes))},
+            opening + groups.categories,
+        )
+        tables.append(table[np.minimum(offered, sizes - offered) >= _FEWEST_IN_ARM])
+    table = pd.concat(tables).sort_values("p_value", kind="stable")
+    table["p_value"] = holm(table["p_value"].to_numpy())
+    found = table[table["p_value"] < 0.05].head(2)
+    return conclude(
+        _TITLE,
+        [
+            f"Where {group}, {what} falls by {-100 * change:.0f} points when offered."
+            for group, change in found["change"].items()
+        ],
+        "The strata are not well defined for these people. Check their records, or analyse the others without them.",
+        f"In no group does {what} fall when the program is offered, beyond chance.",
+        table,
+    )

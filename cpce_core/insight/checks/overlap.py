@@ -1,0 +1,35 @@
+"""Does every kind of person turn up in both of the compared cells?"""
+
+import pandas as pd
+
+from cpce_core.estimation.strata import cell_names
+from cpce_core.insight.checks.check import Check, Evidence, conclude
+
+
+def overlap(evidence: Evidence) -> Check:
+    nuisances, stratum = evidence.nuisances, evidence.stratum
+    rows, problems = {}, []
+    for cell in (stratum.treated, stratum.control):
+        name, size = cell_names(nuisances.study)[cell], int(nuisances.study.cell_sizes[cell])
+        weights, chance = nuisances.cell_weight[cell], nuisances.unclipped_chance[cell]
+        effective = weights.sum() ** 2 / (weights @ weights)
+        clipped = (chance < nuisances.cell_chance[cell]).mean()
+        unlikely = (chance < 0.1 * size / len(chance)).mean()
+        rows[name] = {
+            "people": size,
+            "effective": effective,
+            "heaviest": weights.max() / weights.sum(),
+            "clipped": clipped,
+        }
+        if effective < 0.4 * size:
+            problems.append(f"Weights are extreme: the {size:,} people who were {name} count as only {effective:,.0f}.")
+        if max(clipped, unlikely) > 0.05:
+            problems.append(f"{max(clipped, unlikely):.0%} of people had almost no chance of being among those {name}.")
+    return conclude(
+        "Overlap",
+        problems,
+        "Estimates for such people lean on the models, not on a comparison. Consider limiting the table to people "
+        "who could have been in either group.",
+        "Every kind of person could have been in either of the groups that are compared, and no weight is extreme.",
+        pd.DataFrame.from_dict(rows, orient="index"),
+    )

@@ -1,0 +1,77 @@
+"""Do the findings hold under other estimators and seeds? This refits, so it runs only when asked."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.estimation.effects import Effects, fit_effects
+from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.nuisances import Nuisances, fit_nuisances
+from cpce_core.estimation.parallel import Progress, part_of
+from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES
+from cpce_core.insight.averages import critical_value, ratio_of
+from cpce_core.insight.checks.check import Check, Evidence, conclude
+from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
+from cpce_core.settings import Settings
+
+_OTHER_SEEDS = 3
+
+
+def stability(evidence: Evidence, effects: Effects, verdict: Heterogeneity, progress: Progress) -> Check:
+    settings, study = evidence.settings, evidence.nuisances.study
+    membership = evidence.parts.e.clip(1e-9, 1)
+
+    def describe(nuisances: Nuisances, used: Settings, fit: Effects, test: Heterogeneity) -> dict[str, object]:
+        parts = influence_parts(nuisances, evidence.stratum)
+        average = ratio_of(parts.score, parts.g, used.level, study.outcome_range)
+        apart = np.abs(fit.estimate - effects.estimate) > critical_value(0.95) * np.maximum(
+            fit.std_error, effects.std_error
+        )
+        return {
+            "estimator": used.estimator,
+            "seed": used.seed,
+            "estimate": average.estimate,
+            "lower": average.lower,
+            "upper": average.upper,
+            "p_value": test.p_value,
+            "top_driver": study.names[fit.importance.argmax()],
+            "disagreement": np.average(apart, weights=membership),
+        }
+
+    others = [replace(settings, estimator=name) for name in PSEUDO_OUTCOMES if name != settings.estimator]
+    others += [replace(settings, seed=(settings.seed + step) % 2**32) for step in range(1, _OTHER_SEEDS + 1)]
+    rows = [describe(evidence.nuisances, settings, effects, verdict)]
+    for number, other in enumerate(others):
+        report = part_of(progress, number / len(others), (number + 1) / len(others))
+        nuisances, test = evidence.nuisances, verdict
+        if other.seed != settings.seed:
+            nuisances = fit_nuisances(study, other, part_of(report, 0, 0.7))
+            test = judge_stratum(nuisances, evidence.stratum, other.seed)
+        rows.append(describe(nuisances, other, fit_effects(nuisances, other, part_of(report, 0.7, 1)), test))
+    table = pd.DataFrame(rows)
+    clear = (table["lower"] > 0) | (table["upper"] < 0)
+    borderline = f" The average is near the line: its interval excludes zero in {clear.sum()} of all {len(table)} runs."
+    return conclude(
+        "Other estimators and seeds",
+        _problems(table, verdict),
+        "The evidence is near the line. Present the finding as tentative; do not pick the run that you like best.",
+        f"The findings are much the same in {len(others)} more runs, with other estimators and other random splits."
+        + borderline * (clear.nunique() > 1),
+        table,
+    )
+
+
+def _problems(table: pd.DataFrame, verdict: Heterogeneity) -> list[str]:
+    """A claim is unstable if another run clearly fails to make it. Wobbling across the line is not news."""
+    problems = []
+    clearance = (np.abs(table["estimate"]) / ((table["upper"] - table["lower"]) / 2).clip(1e-300)).to_numpy()
+    if clearance[0] > 1 and clearance.min() < 0.9:
+        problems.append("With another random split, the interval for the average includes zero.")
+    elif np.ptp(table["estimate"]) > (table["upper"] - table["lower"]).mean() / 2:
+        problems.append("The average moves by much of its interval from one random split to another.")
+    if table["p_value"].min() < 0.01 if not verdict.varies else table["p_value"].max() > 0.1:
+        problems.append("Whether the effect is found to vary depends on the random split.")
+    if verdict.varies and (table["disagreement"] > 0.2).any():
+        problems.append("The runs disagree, beyond their intervals, about more than a fifth of the people.")
+    return problems

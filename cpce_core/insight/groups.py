@@ -1,0 +1,74 @@
+"""Any column as a few groups with readable names, in natural order."""
+
+from itertools import count
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.arrays import Indices, Vector
+from cpce_core.errors import InputError
+from cpce_core.intake.column_content import unusable_reason
+from cpce_core.intake.ordering import natural_order
+from cpce_core.intake.study import Study
+from cpce_core.intake.values import level_text
+
+MISSING, POOLED = "(missing)", "(other levels)"
+_MOST_GROUPS = 24
+_MOST_VALUES = 6
+_made: WeakKeyDictionary[Study, dict[str, pd.Categorical]] = WeakKeyDictionary()
+
+
+def groups_of(study: Study, name: str) -> pd.Categorical:
+    """Each row's group. Numbers are cut near their quartiles, so the groups do not depend on the units."""
+    made = _made.setdefault(study, {})
+    if name not in made:
+        roles = study.roles
+        if name in (roles.assignment, roles.intermediate, roles.outcome, roles.identifier):
+            raise InputError(f"Column {name} has another role. Group by something known before the offer.")
+        column = study.column(name)
+        if column.dtype.kind not in "iuf" and column.nunique() > 1 and (reason := unusable_reason(column)):
+            raise InputError(f"Column {name} cannot form groups: it {reason}.")
+        ranged = column.dtype.kind in "iuf" and name not in roles.categorical and column.nunique() > _MOST_VALUES
+        codes, labels = _ranges(column.to_numpy(float)) if ranged else _levels(column)
+        if (codes < 0).any():
+            codes, labels = np.where(codes < 0, len(labels), codes), [*labels, _unused(MISSING, labels)]
+        made[name] = pd.Categorical.from_codes(codes, labels, ordered=True)
+    return made[name]
+
+
+def totals(groups: pd.Categorical, values: Vector | None = None) -> Vector:
+    """The sum of `values` in each group, or its size."""
+    return np.bincount(groups.codes, values, len(groups.categories))
+
+
+def _levels(column: pd.Series) -> tuple[Indices, list[str]]:
+    codes, distinct = pd.factorize(column)
+    texts = [level_text(value) for value in distinct]
+    sizes = np.bincount(codes[codes >= 0], minlength=len(texts))
+    kept = {texts[code] for code in np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]}
+    labels = [label for label in natural_order(column) if label in kept]
+    place = {label: code for code, label in enumerate(labels)}
+    recoded = np.array([*(place.get(text, len(labels)) for text in texts), -1])[codes]
+    return recoded, [*labels, _unused(POOLED, labels)] if len(texts) > _MOST_GROUPS else labels
+
+
+def _ranges(values: Vector) -> tuple[Indices, list[str]]:
+    distinct, sizes = np.unique(values[~np.isnan(values)], return_counts=True)
+    below = np.cumsum(sizes)[:-1] / sizes.sum()
+    ends = np.unique(np.abs(below[:, None] - [0.25, 0.5, 0.75]).argmin(axis=0))
+    bounds = np.column_stack([distinct[np.append(0, ends + 1)], distinct[np.append(ends, -1)]])
+    decimals = 0 if (distinct % 1 == 0).all() else max(0, 2 - int(np.floor(np.log10(np.ptp(bounds[1:, 0]) or 1))))
+    for places in count(decimals):
+        texts = [
+            [f"{bound:,.{places}f}" if abs(bound) >= 1e4 else f"{bound:.{places}f}" for bound in pair]
+            for pair in bounds
+        ]
+        labels = [(low if low == high else f"{low} to {high}").replace("-", "−") for low, high in texts]
+        if len(set(labels)) == len(labels):
+            break
+    return np.where(np.isnan(values), -1, np.searchsorted(distinct[ends], values)), labels
+
+
+def _unused(label: str, labels: list[str]) -> str:
+    return label if label not in labels else _unused(f"({label})", labels)

@@ -1,0 +1,70 @@
+"""Each characteristic as one column of floats: its numbers, or codes for its levels, with NaN for a gap."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.arrays import Mask, Vector
+from cpce_core.intake.values import level_key, level_text
+
+_MOST_LEVELS = 40
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """How one column is encoded. Levels are coded in order of appearance, so their names cannot affect a result."""
+
+    name: str
+    numeric: bool
+    levels: tuple[str, ...] = ()
+    rare: tuple[str, ...] = ()
+    low: float = 0.0
+    high: float = 0.0
+
+    def encode(self, column: pd.Series) -> Vector:
+        """Rare and unseen levels share the code after the last level."""
+        if self.numeric:
+            return pd.to_numeric(column.astype(object) if _is_text(column) else column, errors="coerce").to_numpy(
+                dtype=float, na_value=np.nan
+            )
+        known = {level_key(level): code for code, level in enumerate(self.levels)}
+        codes, distinct = pd.factorize(column)
+        return np.array([*(known.get(level_key(level), len(self.levels)) for level in distinct), np.nan])[codes]
+
+    def unfamiliar(self, column: pd.Series) -> Mask:
+        """Rows with a level that the trial did not have, or anything but a number within the trial's range."""
+        if self.numeric:
+            values = self.encode(column)
+            return column.notna().to_numpy() & ~((values >= self.low) & (values <= self.high))
+        seen = {level_key(level) for level in (*self.levels, *self.rare)}
+        codes, distinct = pd.factorize(column)
+        return np.array([*(level_key(level) not in seen for level in distinct), False])[codes]
+
+
+def describe_covariate(column: pd.Series, name: str, categorical: bool) -> Covariate:
+    codes, distinct = pd.factorize(column)
+    if not (categorical or _is_text(column) or len(distinct) <= 2):
+        return Covariate(name, numeric=True, low=float(column.min()), high=float(column.max()))
+    counts = np.bincount(codes[codes >= 0])
+    common = counts >= (10 if len(column) >= 500 else 5)
+    common[np.argsort(-counts, kind="stable")[_MOST_LEVELS:]] = False
+    if np.count_nonzero(~common) == 1:  # One level has nothing to be pooled with.
+        common[:] = True
+    levels = np.array([level_text(level) for level in distinct], dtype=object)
+    return Covariate(name, numeric=False, levels=tuple(levels[common]), rare=tuple(levels[~common]))
+
+
+def fingerprint(values: Vector) -> bytes:
+    """The same for an encoded column and any rescaled or relabelled copy of it."""
+    codes, distinct = pd.factorize(values)
+    if len(distinct) > _MOST_LEVELS:
+        spread = (values - distinct[0]) / np.abs(distinct - distinct[0]).max() * np.sign(distinct[1] - distinct[0])
+        # An irrational step keeps round numbers away from the edges of the rounding.
+        codes = np.nan_to_num(np.round(spread * np.pi * 1e5), nan=1e9).astype(np.intp)
+    return hashlib.sha256(codes.tobytes()).digest()
+
+
+def _is_text(column: pd.Series) -> bool:
+    return column.dtype.kind not in "iuf"

@@ -1,0 +1,244 @@
+"""What `analyze` returns. It gathers the answers; the statistics behind them are in `insight`."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.arrays import Vector
+from cpce_core.errors import InputError
+from cpce_core.estimation.effects import Effects, fit_offer_effects
+from cpce_core.estimation.influence import InfluenceParts, influence_parts, offer_score
+from cpce_core.estimation.mimic import mimic
+from cpce_core.estimation.nuisances import Nuisances
+from cpce_core.estimation.parallel import Progress, single_threaded_algebra, unwatched
+from cpce_core.estimation.strata import STRATA, Stratum, available_strata
+from cpce_core.insight.averages import Estimate, critical_value, mean_of, ratio_of
+from cpce_core.insight.checks import CHECKS
+from cpce_core.insight.checks.check import Check, Evidence
+from cpce_core.insight.checks.stability import stability
+from cpce_core.insight.dependence import Dependence, dependence_on, typical_rows
+from cpce_core.insight.gaps import GapSplit, profile, split_gap
+from cpce_core.insight.heterogeneity import Heterogeneity
+from cpce_core.insight.sensitivity import Sensitivity, hidden_differences, sensitivity_of, shifted_parts
+from cpce_core.insight.shapley import Shapley, shapley_values
+from cpce_core.insight.subgroups import GroupEffects, group_effects, scan
+from cpce_core.insight.targeting import Targeting, rank_by_offer_effect
+from cpce_core.intake.study import Study
+from cpce_core.settings import Settings
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """One analysis of one stratum. Each answer is worked out when first asked for, and then kept."""
+
+    settings: Settings
+    nuisances: Nuisances
+    effects: Effects
+    heterogeneity: Heterogeneity
+    _answers: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        return f"Result({self.settings.stratum}, {self.settings.estimator}, {self.rows_used} rows, {self.average})"
+
+    @property
+    def study(self) -> Study:
+        return self.nuisances.study
+
+    @property
+    def rows_used(self) -> int:
+        return len(self.study)
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The rows that were not used, counted by reason and arm."""
+        return self.study.left_out.copy()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the columns were read: which level means yes, what was pooled or set aside."""
+        return self.study.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the checks found wrong, including `stability` once it has been run."""
+        return tuple(check.finding for check in self.checks().values() if check.status == "warning")
+
+    @cached_property
+    def average(self) -> Estimate:
+        """The stratum's triply robust average effect. It does not depend on the estimator."""
+        return self._average_of(self._parts)
+
+    @cached_property
+    def share(self) -> Estimate:
+        """The stratum's share of everyone."""
+        return mean_of(self._parts.g, self.settings.level, 0, 1)
+
+    @cached_property
+    def offer_effect(self) -> Estimate | None:
+        """The effect of the offer on everyone. None in a survival design."""
+        bound = self.study.outcome_range
+        return None if self.study.survival else mean_of(offer_score(self.nuisances), self.settings.level, -bound, bound)
+
+    @cached_property
+    def strata(self) -> pd.DataFrame:
+        """Every stratum that the design has: its share, and its average effect with the interval."""
+        parts = {name: influence_parts(self.nuisances, STRATA[name]) for name in available_strata(self.study)}
+        rows = {
+            name: {"share": each.g.mean().clip(0, 1), **asdict(self._average_of(each))} for name, each in parts.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        """For each row in use, the effect for people like it if they are in the stratum, and its chance of being so."""
+        table = self._table(self.effects.estimate, self.effects.std_error, self.study.index)
+        return table.assign(membership=self._membership)
+
+    @cached_property
+    def importance(self) -> pd.Series:
+        """By column, the standard deviation of the effect that is due to it. Largest first."""
+        found = pd.Series(self.effects.importance, self.study.names, name="importance")
+        return found.reindex(self.study.roles.covariates, fill_value=0.0).sort_values(ascending=False, kind="stable")
+
+    @cached_property
+    def stands_out(self) -> list[str]:
+        """The columns whose part in the effect stands out from noise, most important first."""
+        test = self.heterogeneity
+        clear = test.varies & (test.covariate_p_values < 0.05) & (self.effects.inclusion > 0.3)
+        return [
+            name for name in self.importance.index if name in self.study.names and clear[self.study.names.index(name)]
+        ]
+
+    def predict(self, people: pd.DataFrame) -> pd.DataFrame:
+        """The columns of `units`, for new people."""
+        x, basis = self.study.encode(people)[0], self.nuisances.basis
+        chance = self._once("membership", lambda: mimic(basis, self.study.x, self._membership, self.settings.seed))
+        table = self._table(*self.effects.predict(basis, x), people.index)
+        return table.assign(membership=chance.predict(basis, x)[0].clip(0, 1))
+
+    def offer_units(self) -> pd.DataFrame:
+        """For each row in use, the DR-learner's effect of the offer on people like it."""
+        if self.study.survival:
+            raise InputError("The outcome exists only for survivors, so the offer has no overall effect on it.")
+        effects = self._once("offer", lambda: fit_offer_effects(self.nuisances, self.settings))
+        return self._table(effects.estimate, effects.std_error, self.study.index)
+
+    def subgroups(self, column: str) -> pd.DataFrame:
+        """The effect by level of a column, or by range of a numeric one."""
+        return self.compare_groups(column).table.copy()
+
+    def compare_groups(self, column: str) -> GroupEffects:
+        """`subgroups`, with a test of their difference."""
+        return self._once(("groups", column), lambda: self._groups_of(self._parts, column))
+
+    def scan(self) -> pd.DataFrame:
+        """Every column's test of a difference between its groups, corrected for the number of looks."""
+        return scan(pd.Series({name: self.compare_groups(name).p_value for name in self.study.names}))
+
+    def dependence(self, column: str) -> Dependence:
+        surface = self.effects.surface
+        return self._once(
+            ("dependence", column), lambda: dependence_on(self.nuisances, surface, self._membership, column)
+        )
+
+    def shap_values(self, positions: Sequence[int] | None = None) -> Shapley:
+        """SHAP values for these positions in `units`; by default, for up to 300 people like those in the stratum."""
+        typical = self._once("typical", lambda: typical_rows(self._membership, 300))
+        if positions is not None:
+            return shapley_values(self.nuisances, self.effects.surface, np.asarray(positions), typical)
+        return self._once("shap", lambda: shapley_values(self.nuisances, self.effects.surface, typical, typical))
+
+    def explain_gap(self, column: str, first: object, second: object) -> GapSplit:
+        """Split two groups' gap in the effect of the offer into taking part, its effect, and the other strata."""
+        level = self.settings.level
+        return self._once(
+            ("gap", column, first, second), lambda: split_gap(self.nuisances, column, first, second, level)
+        )
+
+    def profile(self, column: str) -> pd.DataFrame:
+        """Who is in each stratum, by level of a column."""
+        return profile(self.nuisances, column)
+
+    def checks(self) -> dict[str, Check]:
+        """Every check by name, including `stability` once it has been run."""
+        checks = self._once("checks", lambda: {name: check(self._evidence) for name, check in CHECKS.items()})
+        return checks | ({"stability": self.stability()} if "stability" in self._answers else {})
+
+    def stability(self, progress: Progress = unwatched) -> Check:
+        """Refit with other estimators and seeds, and say whether the conclusions hold."""
+        return self._once("stability", lambda: stability(self._evidence, self.effects, self.heterogeneity, progress))
+
+    def sensitivity(self) -> Sensitivity:
+        """The average as a hidden difference between the strata grows."""
+        return self._once("sensitivity", lambda: sensitivity_of(self.nuisances, self._stratum, self.settings.level))
+
+    def group_sensitivity(self, column: str) -> pd.DataFrame:
+        """`subgroups` at each hidden difference of `sensitivity`, indexed by difference and level."""
+
+        def tabulate() -> pd.DataFrame:
+            shifted = (shifted_parts(self.nuisances, self._stratum, d, -d) for d in hidden_differences(self.nuisances))
+            tables = [self._groups_of(parts, column).table for parts in shifted]
+            return pd.concat(tables, keys=self.sensitivity().curve.index)
+
+        return self._once(("sensitivity", column), tabulate)
+
+    def average_if(self, untreated: float | None = None, treated: float | None = None) -> Estimate:
+        """The average if compliers' mean outcome exceeds never-takers' by `untreated` and always-takers' by `treated`.
+
+        For a yes/no outcome both are odds ratios.
+        """
+        given = [amount for amount in (untreated, treated) if amount is not None]
+        if not np.isfinite(given).all() or (self.study.yes_no and min(given, default=1) <= 0):
+            raise InputError("A hidden difference must be a finite number, and an odds ratio must be above 0.")
+        amounts = (
+            0.0 if each is None else np.log(each) if self.study.yes_no else each for each in (untreated, treated)
+        )
+        return self._average_of(shifted_parts(self.nuisances, self._stratum, *amounts))
+
+    def targeting(self, higher_is_better: bool, progress: Progress = unwatched) -> Targeting:
+        """Whom to offer the program to. It concerns everyone, so it does not depend on the stratum or estimator."""
+        ranking = self._once("ranking", lambda: rank_by_offer_effect(self.nuisances, self.settings.seed, progress))
+        level = self.settings.level
+        return self._once(
+            ("targeting", higher_is_better), lambda: Targeting(self.nuisances, ranking, higher_is_better, level)
+        )
+
+    @property
+    def _stratum(self) -> Stratum:
+        return STRATA[self.settings.stratum]
+
+    @cached_property
+    def _parts(self) -> InfluenceParts:
+        return influence_parts(self.nuisances, self._stratum)
+
+    @property
+    def _membership(self) -> Vector:
+        return self._parts.e.clip(0, 1)
+
+    @property
+    def _evidence(self) -> Evidence:
+        return Evidence(self.nuisances, self._stratum, self._parts, self.settings)
+
+    def _average_of(self, parts: InfluenceParts) -> Estimate:
+        return ratio_of(parts.score, parts.g, self.settings.level, self.study.outcome_range)
+
+    def _groups_of(self, parts: InfluenceParts, column: str) -> GroupEffects:
+        return group_effects(self.study, self._stratum, parts, column, self.settings.level)
+
+    def _table(self, estimate: Vector, error: Vector, index: pd.Index) -> pd.DataFrame:
+        bound, margin = self.study.outcome_range, critical_value(self.settings.level) * error
+        estimate = estimate.clip(-bound, bound)
+        lower, upper = (estimate - margin).clip(-bound), (estimate + margin).clip(max=bound)
+        return pd.DataFrame({"estimate": estimate, "std_error": error, "lower": lower, "upper": upper}, index)
+
+    def _once(self, key: Hashable, work: Callable[[], Answer]) -> Answer:
+        if key not in self._answers:
+            with single_threaded_algebra():
+                self._answers[key] = work()
+        return self._answers[key]
