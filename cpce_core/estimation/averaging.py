@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from cpce_core.arrays import Indices, Matrix, Vector, chunks
-from cpce_core.estimation.basis import Basis
+from cpce_core.estimation.basis import ONLY_CONSTANT, Basis
 from cpce_core.estimation.candidates import Terms, shortlist
 from cpce_core.estimation.parallel import run_each
 from cpce_core.estimation.surface import Surface, Target
@@ -21,8 +21,9 @@ _SIZES = np.array([2.5, 5.0, 12.0, 35.0, 120.0])
 _SIZE_CHANCES = np.array([0.55, 0.25, 0.11, 0.06, 0.03])
 _FIRST_CHANCE, _LATER_CHANCE = 0.6, 0.15
 _FEWEST_EFFECTS, _MOST_EFFECTS = 4, 16
-# Terms too small to detect still exist. Intervals allow for this many times the variance of the overall mean.
-_ALLOWANCE = 1.0
+# Terms too small to detect still exist, the more so beside clear ones. Intervals allow for them, in multiples of the
+# variance of the overall mean, when there are 0, 1, or more clear terms.
+_ALLOWANCE = (0.75, 2.5, 3.5)
 _MOST_COLUMNS = 200
 
 
@@ -33,6 +34,7 @@ class Averaged:
     surface: Surface
     variance: Vector
     inclusion: Vector
+    clear_terms: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,7 @@ def average_models(basis: Basis, x: Matrix, target: Target) -> Averaged:
     scale = np.linalg.norm(weights * (target.values - level))
     if scale <= 1e-12 * abs(level):
         nothing = np.zeros(len(basis.lookups))
-        return Averaged(Surface(np.zeros((1, 2), np.intp), np.array([level]), np.zeros((1, 1))), nothing, nothing)
+        return Averaged(Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1))), nothing, nothing)
     # In these units the weighted mean has a standard error of one while nothing is explained.
     values = (target.values - level) / scale
     terms = shortlist(basis, x, target)
@@ -105,9 +107,11 @@ def average_models(basis: Basis, x: Matrix, target: Target) -> Averaged:
             explained = overall < 0.9 * before
 
     covariance = sum(_covariance(atoms, effect) for effect in effects) - parts.T @ parts
-    surface = _as_surface(pairs, means, gram, coefficients * scale, covariance * scale**2, level, overall * scale**2)
-    variance, inclusion = _by_covariate(basis, atoms, effects, pairs, gram)
-    return Averaged(surface, variance * scale**2, inclusion)
+    clear = sum(effect.chance.sum() > 0.99 for effect in effects)
+    doubt = (1 + _ALLOWANCE[min(clear, 2)]) * overall * scale**2
+    surface = _as_surface(pairs, means, gram, coefficients * scale, covariance * scale**2, level, doubt)
+    variance, inclusion = _by_covariate(basis, atoms, effects, pairs, np.diag(gram), overall)
+    return Averaged(surface, variance * scale**2, inclusion, clear)
 
 
 def _rotate(terms: Terms, column: Indices, gram: Matrix, noise: Vector) -> _Atoms:
@@ -186,15 +190,15 @@ def _as_surface(
     full_coefficients = uncentre @ coefficients[kept]
     full_coefficients[0] += level
     return Surface(
-        np.vstack([[0, 0], pairs[kept]]),
+        np.vstack([ONLY_CONSTANT, pairs[kept]]),
         full_coefficients,
         uncentre @ covariance[np.ix_(kept, kept)] @ uncentre.T,
-        extra_variance=float((1 + _ALLOWANCE) * variance + doubt[dropped].sum()),
+        extra_variance=float(variance + doubt[dropped].sum()),
     )
 
 
 def _by_covariate(
-    basis: Basis, atoms: _Atoms, effects: list[_Effect], pairs: Indices, gram: Matrix
+    basis: Basis, atoms: _Atoms, effects: list[_Effect], pairs: Indices, spread: Vector, noise: float
 ) -> tuple[Vector, Vector]:
     """A term counts in full for both covariates in it, except that the term of all covariates is shared out."""
     involved = atoms.terms.involves(basis)
@@ -203,7 +207,9 @@ def _by_covariate(
     for effect in effects:
         size = effect.chance * np.bincount(atoms.term, effect.mean**2 * atoms.information)
         variance += size[~dense] @ involved[~dense]
-        absent *= (1 - effect.chance @ involved).clip(0)
+        absent *= (1 - effect.chance[~dense] @ involved[~dense]).clip(0)
         for coefficients in _term_means(atoms, effect)[np.flatnonzero(dense)].toarray():
-            variance += np.bincount(basis.owner[pairs[:, 0]], coefficients**2 * np.diag(gram), len(variance))
+            own = np.bincount(basis.owner[pairs[:, 0]], coefficients**2 * spread, len(variance))
+            variance += own
+            absent *= 1 - effect.chance[dense].sum() * (own > 3**2 * noise)
     return variance, 1 - absent

@@ -14,6 +14,7 @@ from cpce_core.arrays import Indices, Matrix, Vector, at_most
 from cpce_core.intake.study import Study
 
 CONSTANT, LINE, CURVE, ABOVE, BELOW, LEVEL = range(6)
+ONLY_CONSTANT = np.zeros((1, 2), np.intp)
 _CURVES = 7
 _THRESHOLDS = 19
 

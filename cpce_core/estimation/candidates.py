@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
-from cpce_core.estimation.basis import ABOVE, CURVE, LINE, Basis, alone
+from cpce_core.estimation.basis import ABOVE, CURVE, LEVEL, LINE, Basis, alone
 from cpce_core.estimation.surface import Target
 
 _MAIN, _PRODUCT, _POCKET, _SHEET, _DENSE = 0.76, 0.08, 0.08, 0.03, 0.05
@@ -84,6 +84,18 @@ def pocket_terms(basis: Basis, owners: Indices) -> Terms:
     """The people on one side of a threshold, or at one level, in each of two of these covariates."""
     pairs, share = _across(basis, np.flatnonzero((basis.kind >= ABOVE) & np.isin(basis.owner, owners)))
     return _singles(pairs, _POCKET * share)
+
+
+def quadrant_terms(basis: Basis, x: Matrix, preference: Vector) -> Terms:
+    """The pockets that a product of lines describes worst: a numeric covariate's half within another's half or level."""
+    sides = np.flatnonzero(basis.kind >= ABOVE)
+    tilt = np.abs(basis.features(x[:, at_most(5_000, np.arange(x.shape[1]))], sides, np.bool_).mean(axis=1) - 0.5)
+    least = np.full(len(x), np.inf)
+    np.minimum.at(least, basis.owner[sides], tilt)
+    sides = sides[(basis.kind[sides] == LEVEL) | (tilt <= least[basis.owner[sides]] + 1e-9)]
+    pairs, share = _across(basis, np.sort(sides[np.argsort(-preference[basis.owner[sides]], kind="stable")[:60]]))
+    cut = (basis.kind[pairs] != LEVEL).any(axis=1)
+    return _singles(pairs[cut], _POCKET * share[cut])
 
 
 def sheet_terms(basis: Basis, owners: Indices) -> list[Terms]:

@@ -1,19 +1,18 @@
 """Regressions of a pseudo-outcome on the covariates. To add one, write a function and list it at the bottom."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from cpce_core.arrays import Indices, Matrix, Vector, at_most
+from cpce_core.arrays import Indices, Matrix, at_most
 from cpce_core.errors import InputError
 from cpce_core.estimation.averaging import Averaged, average_models
-from cpce_core.estimation.basis import CURVE, Basis, alone
-from cpce_core.estimation.forest import Forest, grow_forest
+from cpce_core.estimation.basis import CURVE, ONLY_CONSTANT, Basis, alone
+from cpce_core.estimation.blending import blend_in_forest
+from cpce_core.estimation.forest import grow_forest
 from cpce_core.estimation.surface import Surface, Target
-
-_CONSTANT = np.zeros((1, 2), np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,48 +28,20 @@ class Problem:
     def averaged(self) -> Averaged:
         return average_models(self.basis, self.x, self.target)
 
-    def forest(self, inputs: Indices, values: Vector, trees: int) -> Forest:
-        return grow_forest(self.basis, self.x, inputs, self.target.rows, values, self.target.weights, trees, self.seed)
-
 
 def auto(problem: Problem) -> Surface:
-    """Average over simple terms; then add as much of a forest on what they miss as helps out of bag."""
-    basis, averaged = problem.basis, problem.averaged
-    surface = averaged.surface
-    if averaged.inclusion.max() < 0.9:
-        return surface
-    small = replace(problem, target=problem.target.within(at_most(40_000, np.arange(len(problem.target.rows)))))
-    rows, weights = small.target.rows, small.target.weights
-    missed = small.target.values - surface.predict(basis, problem.x[:, rows])[0]
-    leaders = np.argsort(-averaged.variance, kind="stable")[:6]
-    inputs = basis.lines[np.isin(basis.owner[basis.lines], leaders)]
-
-    def worth(trial: Problem, forest: Forest, errors: Vector, weights: Vector) -> tuple[float, float]:
-        """The slope of the errors on the forest's out-of-bag guess at them, and its z statistic."""
-        rows = trial.target.rows
-        guess = Surface(_CONSTANT, np.zeros(1), np.zeros((1, 1)), forest=forest).predict(basis, trial.x[:, rows], rows)[
-            0
-        ]
-        guess -= np.average(guess, weights=weights)
-        products = weights * guess * errors
-        return products.sum() / (weights @ guess**2 or 1), products.sum() / (np.linalg.norm(products) or 1)
-
-    few = at_most(5_000, np.arange(len(rows)))
-    pilot = replace(small, target=small.target.within(few))
-    if worth(pilot, pilot.forest(inputs, missed[few], 24), missed[few], weights[few])[1] < 1.5:
-        return surface
-    forest = small.forest(inputs, missed, 200)
-    slope, z = worth(small, forest, missed, weights)
-    if z < 2.5:
-        return surface
-    return replace(surface, forest=replace(forest, value=forest.value * min(slope * (1 - 1 / z**2), 1.5)))
+    """Average over simple terms; then blend in a forest, as far as it does better out of bag."""
+    return blend_in_forest(problem.basis, problem.x, problem.target, problem.averaged, problem.seed)
 
 
 def forest(problem: Problem) -> Surface:
-    target = problem.target
+    basis, target = problem.basis, problem.target
     level = np.average(target.values, weights=target.weights)
-    grown = problem.forest(problem.basis.lines, target.values - level, 1_000 if len(target.rows) <= 5_000 else 400)
-    return Surface(_CONSTANT, np.array([level]), np.zeros((1, 1)), forest=grown)
+    trees = 1_000 if len(target.rows) <= 2_000 else 600 if len(target.rows) <= 10_000 else 300
+    grown = grow_forest(
+        basis, problem.x, basis.lines, target.rows, target.values - level, target.weights, trees, problem.seed
+    )
+    return Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1)), forest=grown)
 
 
 def linear(problem: Problem) -> Surface:
@@ -99,7 +70,7 @@ def _least_squares(problem: Problem, features: Indices, name: str) -> Surface:
     from scipy.linalg import qr
 
     target = problem.target.within(at_most(int(1e8 / (len(features) + 1)), np.arange(len(problem.target.rows))))
-    pairs = np.vstack([_CONSTANT, alone(features)])
+    pairs = np.vstack([ONLY_CONSTANT, alone(features)])
     design = problem.basis.design(problem.x[:, target.rows], pairs)
     # Levels of one column sum to a constant, and columns may repeat each other: keep an independent set.
     triangle, order = qr(design @ design.T, mode="r", pivoting=True)

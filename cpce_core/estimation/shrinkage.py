@@ -45,6 +45,9 @@ def fit_shrinkage(basis: Basis, features: Matrix, target: Vector, group: Indices
             break
         terms, family = np.vstack([terms, found]), np.append(family, np.full(len(found), -1))
 
+    if len(terms) == 0 and len(groups) == 1:
+        return lambda new, which: np.full(new.shape[1], means[0])
+
     # Each group's level is all but free. Scaled by its prior, every other term takes a penalty of one.
     terms = np.vstack([terms, np.column_stack([0 * groups, 0 * groups, groups])])
     scale = np.sqrt(np.append(variance, np.full(len(groups), 100.0 * (len(groups) > 1))))[:, None]

@@ -7,7 +7,14 @@ from scipy.special import ndtri
 
 from cpce_core.arrays import Matrix, Vector, chunks
 from cpce_core.estimation.basis import Basis
-from cpce_core.estimation.candidates import dense_term, join, log_bayes_factor, main_terms, product_terms
+from cpce_core.estimation.candidates import (
+    dense_term,
+    join,
+    log_bayes_factor,
+    main_terms,
+    product_terms,
+    quadrant_terms,
+)
 from cpce_core.estimation.influence import influence_parts
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.parallel import run_each
@@ -18,6 +25,7 @@ from cpce_core.estimation.surface import Target
 FLIPS = 999
 _BUNDLES = 1_000
 _ALPHA = 0.05
+_SECOND_COVARIATE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +57,8 @@ def judge_variation(nuisances: Nuisances, target: Target, seed: int) -> Heteroge
     error = float(np.linalg.norm(signal))
     if error <= 1e-12 * nuisances.study.outcome_range:
         return Heterogeneity(1.0, 0.0, np.ones(len(x)))
-    terms = join([main_terms(basis, every=3), product_terms(basis, _prognostic(nuisances)), dense_term(basis)])
+    mains, preference = main_terms(basis, every=3), _prognostic(nuisances)
+    terms = join([mains, product_terms(basis, preference), quadrant_terms(basis, x, preference), dense_term(basis)])
     scores, variance = _bundled_scores(basis, x, terms.pairs, weights, signal / error)
     # Half of each score's variance is taken from the model, lest a few quiet rows make a small group look certain.
     scores /= np.sqrt((np.einsum("ij,ij->i", scores, scores) + variance) / 2 + 1e-12)[:, None]
@@ -59,17 +68,20 @@ def judge_variation(nuisances: Nuisances, target: Target, seed: int) -> Heteroge
     evidence = np.add.reduceat(evidence, terms.starts, axis=1) + np.log(terms.prior, dtype=np.float32)
     top = evidence.max(axis=1)
     odds = np.exp((evidence - top[:, None]).clip(-80))
-    overall = top + np.log(odds.sum(axis=1))
-
     involved = terms.involves(basis)
     involved[involved.sum(axis=1) > 2] = False
+    # Two covariates may each move the effect a little. Their Bayes factors then multiply.
+    singly = odds.astype(float) @ (involved & (involved.sum(axis=1) == 1)[:, None])
+    both = (singly[:, 1:] * singly.cumsum(axis=1)[:, :-1]).sum(axis=1)
+    overall = top + np.logaddexp(np.log(odds.sum(axis=1)), top + np.log(_SECOND_COVARIATE * both + 1e-300))
+
     own = np.array([np.logaddexp.reduce(evidence[0, column]) for column in involved.T])
     best_by_chance = top[1:] + np.log((odds[1:] @ involved.astype(np.float32)).max(axis=1))
 
     # The z at which one even split, added to the usual noise, carries the statistic past its critical value.
     needed = np.exp(np.quantile(overall[1:], 1 - _ALPHA)) - np.exp(np.median(overall[1:]))
     nothing, slope = log_bayes_factor(np.array([0.0, 1.0]), np.array([0.25]))
-    share = main_terms(basis).prior.sum() / len(x)
+    share = mains.prior.sum() / len(x)
     z = np.sqrt(max((np.log(max(needed, 1e-9) / share) - nothing) / (slope - nothing), ndtri(1 - _ALPHA / 2) ** 2))
     return Heterogeneity(
         p_value=float(np.mean(overall >= overall[0])),
