@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cpce_core.arrays import Indices, Matrix, Vector, chunks
+from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
 from cpce_core.estimation.basis import ONLY_CONSTANT, Basis
 from cpce_core.estimation.candidates import Terms, shortlist
 from cpce_core.estimation.parallel import run_each
@@ -24,6 +24,7 @@ _FEWEST_EFFECTS, _MOST_EFFECTS = 4, 16
 # Terms too small to detect still exist, the more so beside clear ones. Intervals allow for them, in multiples of the
 # variance of the overall mean, when there are 0, 1, or more clear terms.
 _ALLOWANCE = (0.75, 2.5, 3.5)
+_SURE = 36.0
 _MOST_COLUMNS = 200
 
 
@@ -69,11 +70,13 @@ def average_models(basis: Basis, x: Matrix, target: Target) -> Averaged:
     terms = shortlist(basis, x, target)
     pairs, column = np.unique(terms.pairs, axis=0, return_inverse=True)
     pieces = list(chunks(len(values)))
+    precision = np.float32 if len(pieces) > 1 else np.float64
 
     def sums(rows: slice) -> Matrix:
-        design = np.vstack([basis.design(x[:, target.rows[rows]], pairs), values[rows], np.ones(len(values[rows]))])
-        design *= np.sqrt(weights[rows])
-        return design @ design.T
+        design = basis.design(x[:, target.rows[rows]], np.vstack([pairs, ONLY_CONSTANT, ONLY_CONSTANT]), precision)
+        design[-2] = values[rows]
+        design *= np.sqrt(weights[rows]).astype(precision)
+        return (design @ design.T).astype(float)
 
     moments = sum(sum(run_each(sums, pieces[some], heavy=len(pieces) > 2)) for some in chunks(len(pieces), 16))
     assert isinstance(moments, np.ndarray)
@@ -83,12 +86,17 @@ def average_models(basis: Basis, x: Matrix, target: Target) -> Averaged:
     def noise_after(coefficients: Vector) -> tuple[float, Vector]:
         """The sandwich variance of the mean, and of each column's score per unit of the column's variance."""
 
-        def squares(rows: slice) -> Vector:
-            design = basis.design(x[:, target.rows[rows]], pairs) - means[:, None]
-            errors = (weights[rows] * (values[rows] - coefficients @ design)) ** 2
-            return np.append(design**2 @ errors, errors.sum())
+        some = at_most(32_000, np.arange(len(values)))
 
-        total = np.sum(run_each(squares, pieces, heavy=len(pieces) > 2), axis=0)
+        def squares(piece: slice) -> Vector:
+            rows = some[piece]
+            design = basis.design(x[:, target.rows[rows]], pairs, precision) - means[:, None].astype(precision)
+            errors = (weights[rows] * (values[rows] - coefficients.astype(precision) @ design)) ** 2
+            return np.append(design**2 @ errors.astype(precision), errors.sum())
+
+        total = (
+            np.sum(run_each(squares, list(chunks(len(some))), heavy=len(pieces) > 2), axis=0) * len(values) / len(some)
+        )
         overall = max(total[-1], 1e-8)
         own = total[:-1] / np.diag(gram).clip(1e-12)
         # A small group's own variance is too uncertain to be believed when it is low.
@@ -140,7 +148,9 @@ def _fit_effects(atoms: _Atoms, gram: Matrix, score: Vector, overall: float) -> 
     def single_effect(left: Vector, prior_chance: float) -> _Effect:
         pull = atoms.loadings @ left / atoms.noise
         mean = variance * pull
-        evidence = baseline + np.add.reduceat(mean * pull, starts, axis=1) / 2
+        fit = np.add.reduceat(mean * pull, starts, axis=1)
+        # A term's own noise decides whether it is real. Among terms that surely are, only the fit may decide.
+        evidence = baseline + (fit + (fit - _SURE).clip(0) * (atoms.noise[starts] / overall - 1)) / 2
         none = np.log(1 / prior_chance - 1)
         top = max(evidence.max(), none)
         odds = np.exp((evidence - top).clip(-200))

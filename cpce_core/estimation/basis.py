@@ -30,13 +30,13 @@ class Lookup:
     table: Matrix
     lines: int
 
-    def at(self, values: Vector, features: Indices) -> Matrix:
+    def at(self, values: Vector, features: Indices, dtype: type) -> Matrix:
         place = np.interp(values, self.knots, np.arange(len(self.knots)))
         place[np.isnan(values)] = len(self.knots)
         left = place.astype(np.intp)
-        table = self.table[features]
-        slopes = np.diff(table, append=0.0)
-        return table.take(left, axis=1) + slopes.take(left, axis=1) * (place - left)
+        table = self.table[features].astype(dtype)
+        slopes = np.diff(table, append=table[:, -1:])
+        return table.take(left, axis=1) + slopes.take(left, axis=1) * (place - left).astype(dtype)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Basis:
         tabulated = (kind == LINE) | (kind == CURVE)
         for covariate in np.unique(owner[tabulated]):
             rows = np.flatnonzero(tabulated & (owner == covariate))
-            values[rows] = self.lookups[covariate].at(x[covariate], self.position[wanted[rows]])
+            values[rows] = self.lookups[covariate].at(x[covariate], self.position[wanted[rows]], dtype)
         ranges = np.flatnonzero(kind >= ABOVE)
         source = x[owner[ranges]]
         values[ranges] = (source > self.low[wanted[ranges], None]) & (source <= self.high[wanted[ranges], None])
@@ -81,8 +81,8 @@ class Basis:
         """One row for each pair of features: their product. A feature alone is paired with the constant."""
         wanted, inverse = np.unique(pairs, return_inverse=True)
         features, inverse = self.features(x, wanted, dtype), inverse.reshape(pairs.shape)
-        design = features[inverse[:, 0]]
-        design *= features[inverse[:, 1]]
+        design, products = features[inverse[:, 0]], np.flatnonzero(pairs[:, 1])
+        design[products] *= features[inverse[products, 1]]
         return design
 
 

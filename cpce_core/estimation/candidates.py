@@ -110,7 +110,7 @@ def sheet_terms(basis: Basis, owners: Indices) -> list[Terms]:
 
 def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
     """The candidates with any hope, judged one at a time. Pockets are sought among the leading covariates."""
-    target = target.within(at_most(30_000, np.arange(len(target.rows))))
+    target = target.within(at_most(20_000, np.arange(len(target.rows))))
     x, weights = x[:, target.rows], (target.weights / target.weights.sum()).astype(np.float32)
     signal = weights * (target.values - weights @ target.values)
     signal = (signal / (np.linalg.norm(signal) or 1)).astype(np.float32)
