@@ -1,0 +1,71 @@
+"""The estimators side by side on shared axes. The first story of each list is the one whose order the others follow."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dashboard.figures import drivers, groups
+from dashboard.figures.chart import Axis, Chart, CurvePanel, RowPanel
+from dashboard.figures.people import RANK_AXIS, average_guide, ribbon
+from dashboard.figures.summary import ZERO
+from dashboard.findings import summary
+from dashboard.labels import ESTIMATOR_NAMES
+from dashboard.story import Story
+
+_SHORT_RANK_AXIS = replace(RANK_AXIS, title="People, in order")
+
+
+def ordered(stories: Sequence[Story]) -> Chart:
+    panels = [
+        CurvePanel(
+            _SHORT_RANK_AXIS,
+            Axis(each.effect_axis),
+            ribbon(each, each.result.units),
+            [ZERO, average_guide(each)],
+            _name(each),
+        )
+        for each in stories
+    ]
+    return _chart("People's estimates under each estimator", panels, stories[0])
+
+
+def importance(stories: Sequence[Story]) -> Chart:
+    columns = drivers.leading_columns(stories[0], 8)
+    panels = [
+        replace(drivers.importance_panel(each, columns, _name(each)), axis=Axis("Importance")) for each in stories
+    ]
+    return _chart("Importances under each estimator", panels, stories[0])
+
+
+def by_group(stories: Sequence[Story], column: str) -> Chart:
+    effects = groups.effects_panel(stories[0], column)
+    marks = [
+        groups.boxes(each, column, tone, _name(each)) for each, tone in zip(stories, groups.SERIES_TONES, strict=False)
+    ]
+    spread = RowPanel(effects.rows, effects.axis, marks, [ZERO], "People's estimates")
+    return _chart(f"Estimates by {stories[0].name(column)} under each estimator", [spread, effects], stories[0])
+
+
+def dependence(stories: Sequence[Story], column: str) -> Chart:
+    panels = [drivers.dependence_panel(each, column, _name(each)) for each in stories]
+    ends = [end for panel in panels for end in panel.y.range or ()]
+    panels = [replace(panel, y=replace(panel.y, range=(min(ends), max(ends)))) for panel in panels]
+    return _chart(f"The effect by {stories[0].name(column)} under each estimator", panels, stories[0])
+
+
+def with_offer(story: Story) -> Chart:
+    axis = Axis(story.effect_axis)
+    panels = [
+        CurvePanel(_SHORT_RANK_AXIS, axis, ribbon(story, story.result.units), [ZERO], "In the stratum (CPCE)"),
+        CurvePanel(
+            _SHORT_RANK_AXIS, axis, ribbon(story, story.result.offer_units()), [ZERO], "Of the offer (DR-learner CATE)"
+        ),
+    ]
+    return _chart(f"The effect among {story.who}, beside the effect of the offer on everyone", panels, story)
+
+
+def _name(story: Story) -> str:
+    return ESTIMATOR_NAMES[story.result.settings.estimator]
+
+
+def _chart(title: str, panels: Sequence[RowPanel | CurvePanel], story: Story) -> Chart:
+    return Chart(title, panels, summary.variation(story).text, shared=True)

@@ -1,0 +1,72 @@
+"""Boxplots with each group's effect beside them, the split of a gap, and who is in each stratum."""
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.insight.gaps import GapSplit
+from cpce_core.insight.groups import groups_of
+from dashboard.figures.chart import Axis, Bars, Boxes, Chart, RowPanel, Tone
+from dashboard.figures.people import average_guide
+from dashboard.figures.summary import ZERO, intervals
+from dashboard.findings import groups, summary
+from dashboard.findings.phrases import sentences
+from dashboard.story import Story
+
+SERIES_TONES: tuple[Tone, ...] = ("main", "accent", "second", "third")
+
+
+def group_rows(story: Story, column: str) -> list[str]:
+    sizes = story.result.subgroups(column)["n"]
+    return [f"{level} (n = {sizes[level]:,})" for level in story.shown_levels(column)]
+
+
+def boxes(story: Story, column: str, tone: Tone = "main", name: str = "") -> Boxes:
+    estimates = pd.Series(story.result.units["estimate"].to_numpy() * story.scale)
+    quantiles = estimates.groupby(groups_of(story.result.study, column)).quantile(
+        np.array([0.05, 0.25, 0.5, 0.75, 0.95])
+    )
+    low, q1, median, q3, high = quantiles.unstack().loc[story.shown_levels(column)].to_numpy().T
+    return Boxes(low, q1, median, q3, high, tone=tone, name=name)
+
+
+def effects_panel(story: Story, column: str) -> RowPanel:
+    found = story.result.compare_groups(column)
+    table = found.table.where(found.reliable, axis=0).loc[story.shown_levels(column)]
+    guides = [ZERO, average_guide(story)]
+    title = f"Group's effect, {story.interval_name}"
+    return RowPanel(group_rows(story, column), Axis(story.effect_axis), [intervals(story, table)], guides, title)
+
+
+def by_group(story: Story, column: str) -> Chart:
+    effects = effects_panel(story, column)
+    spread = RowPanel(effects.rows, effects.axis, [boxes(story, column)], effects.guides, "People's estimates")
+    note = sentences(summary.variation(story).text, groups.omissions(story, column))
+    return Chart(groups.difference(story, column).headline, [spread, effects], note, ratios=(2, 3), shared=True)
+
+
+def gap(story: Story, split: GapSplit) -> Chart:
+    parts = {
+        "The whole gap": split.gap,
+        "They take part at different rates": split.uptake,
+        "Taking part works differently": split.effect,
+        "People whom the offer does not move": split.others,
+    }
+    axis = Axis(
+        f"{split.first.level} minus {split.second.level}, effect of the offer" + " (points)" * story.result.study.yes_no
+    )
+    panel = RowPanel(list(parts), axis, [intervals(story, pd.DataFrame(map(vars, parts.values())))], [ZERO])
+    return Chart(groups.why(story, split).headline, [panel])
+
+
+def share_bars(shares: pd.Series, tone: Tone, name: str = "") -> Bars:
+    return Bars(100 * shares.to_numpy(), [f"{share:.0%}" for share in shares], tone=tone, name=name)
+
+
+def profile(story: Story, column: str) -> Chart:
+    table, strata = story.result.profile(column).loc[story.shown_levels(column)], story.result.strata["share"]
+    bars = [
+        share_bars(table[name], tone, f"{story.stratum_name(name)} ({share:.0%})")
+        for (name, share), tone in zip(strata.items(), SERIES_TONES, strict=False)
+    ]
+    panel = RowPanel(list(table.index), Axis("Share of the stratum", suffix="%"), bars)
+    return Chart(f"Who is in each stratum, by {story.name(column)}", [panel])

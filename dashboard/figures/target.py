@@ -1,0 +1,34 @@
+"""The gain from targeting, and who would be selected."""
+
+import pandas as pd
+
+from cpce_core.insight.targeting import Targeting
+from dashboard.figures.chart import Axis, Band, Chart, CurvePanel, Guide, Line, RowPanel
+from dashboard.figures.groups import share_bars
+from dashboard.findings import target
+from dashboard.story import Story
+
+
+def gain(story: Story, targeting: Targeting, share: float | None = None) -> Chart:
+    x = 100 * targeting.curve.index.to_numpy()
+    estimate, lower, upper = targeting.curve[["estimate", "lower", "upper"]].to_numpy().T * story.scale
+    marks = (Band(x, lower, upper, name=story.interval_name), Line(x, estimate, name="Top of the ranking first"))
+    guides = [Guide(0, "Offering at random")]
+    if share is not None:
+        guides.append(Guide(100 * share, "Your capacity", "accent", on_x=True))
+    y = Axis("Gain per 100 eligible people (cases)" if story.result.study.yes_no else "Gain per eligible person")
+    panel = CurvePanel(Axis("Share offered the program", (0, 100), "%"), y, marks, guides)
+    return Chart(target.gain(story, targeting).headline, [panel])
+
+
+def selected(story: Story, column: str, table: pd.DataFrame) -> Chart:
+    """`table` is from `Targeting.selected`."""
+    table = table.loc[story.shown_levels(column)]
+    bars = [
+        share_bars(table["selected"], "main", "Of those selected"),
+        share_bars(table["everyone"], "muted", "Of everyone"),
+    ]
+    return Chart(
+        f"Who would be selected, by {story.name(column)}",
+        [RowPanel(list(table.index), Axis("Share", suffix="%"), bars)],
+    )

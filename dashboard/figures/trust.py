@@ -1,0 +1,85 @@
+"""Balance, overlap and sensitivity."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cpce_core.estimation.strata import STRATA, cell_names
+from dashboard.figures.chart import Axis, Band, Bars, Chart, CurvePanel, Guide, Line, RowPanel
+from dashboard.figures.groups import SERIES_TONES
+from dashboard.figures.summary import ZERO
+from dashboard.findings import groups, trust
+from dashboard.story import Story
+
+_MOST_PANELS = 4
+
+
+def balance(story: Story) -> Chart:
+    checks = story.result.checks()
+    tables = {
+        "Offered and not offered": checks["balance"].table,
+        "In the stratum, weighted": checks["weighted_balance"].table,
+    }
+    columns = sum(table["difference"] for table in tables.values()).nlargest(10).index
+    rows, axis = [story.name(column) for column in columns], Axis("Standardised difference")
+    panels = [
+        RowPanel(rows, axis, [Bars(table["difference"][columns].to_numpy())], [Guide(0.1, "0.1", "accent")], title)
+        for title, table in tables.items()
+    ]
+    return Chart("The largest differences between the groups that are compared", panels, shared=True)
+
+
+def overlap(story: Story) -> Chart:
+    nuisances, stratum = story.result.nuisances, STRATA[story.result.settings.stratum]
+    edges = np.linspace(0, 1, 41)
+    lines = [
+        Line(
+            50 * (edges[1:] + edges[:-1]),
+            100 * np.histogram(nuisances.unclipped_chance[cell], edges)[0] / story.result.rows_used,
+            tone=tone,
+            name=cell_names(nuisances.study)[cell].capitalize(),
+        )
+        for cell, tone in zip((stratum.treated, stratum.control), SERIES_TONES, strict=False)
+    ]
+    panel = CurvePanel(Axis("Chance of being in the group", (0, 100), "%"), Axis("Share of people", suffix="%"), lines)
+    return Chart("People's chances of being in each of the compared groups", [panel])
+
+
+def sensitivity(story: Story) -> Chart:
+    found = story.result.sensitivity()
+    guides = [ZERO]
+    if found.tipping_point is not None:
+        guides.append(Guide(float(_place(story, found.tipping_point)), "The conclusion tips", "harm", on_x=True))
+    if found.benchmark is not None and found.curve.index[0] <= found.benchmark.difference <= found.curve.index[-1]:
+        label = f"Leaving out {story.name(found.benchmark.column)}"
+        guides.append(Guide(float(_place(story, found.benchmark.difference)), label, "second", on_x=True))
+    if found.instrumental is not None:
+        value = found.instrumental.estimate
+        guides.append(Guide(value * story.scale, f"Instrumental-variable estimate: {story.number(value)}", "accent"))
+    return Chart(
+        trust.sensitivity(story).headline, [_curve(story, found.curve, guides)], trust.hidden_difference_meaning(story)
+    )
+
+
+def group_sensitivity(story: Story, column: str) -> list[Chart]:
+    """One panel a group, a few to a chart."""
+    table, levels = story.result.group_sensitivity(column), groups.comparable_levels(story, column)
+    panels = [_curve(story, table.xs(level, level=1), [ZERO], level) for level in levels]
+    title = f"Each group's effect as the hidden difference grows, by {story.name(column)}"
+    batches = np.array_split(np.arange(len(panels)), -(-len(panels) // _MOST_PANELS)) if panels else []
+    return [Chart(title, [panels[index] for index in batch], shared=True) for batch in batches]
+
+
+def _place(story: Story, difference: ArrayLike) -> np.ndarray:
+    """Odds ratios from 1/8 to 8 lie on a doubling scale, at the ticks 0 to 6."""
+    return np.log2(difference) + 3 if story.result.study.yes_no else np.asarray(difference)
+
+
+def _curve(story: Story, curve: pd.DataFrame, guides: list[Guide], title: str = "") -> CurvePanel:
+    x = _place(story, curve.index.to_numpy())
+    estimate, lower, upper = curve[["estimate", "lower", "upper"]].to_numpy().T * story.scale
+    axis = Axis("Hidden difference")
+    if story.result.study.yes_no:
+        axis = Axis("Hidden difference (odds ratio)", ticks=["1/8", "1/4", "1/2", "1", "2", "4", "8"])
+    marks = (Band(x, lower, upper, name=story.interval_name), Line(x, estimate, name="Average effect"))
+    return CurvePanel(axis, Axis(story.effect_axis), marks, guides, title)

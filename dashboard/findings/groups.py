@@ -1,0 +1,109 @@
+"""Do groups differ, and why?"""
+
+from cpce_core.estimation.strata import obstacle
+from cpce_core.insight.gaps import GapSplit
+from dashboard.findings.phrases import Finding, listing, p_value, sentences
+from dashboard.story import SMALLEST_GROUP, Story
+
+
+def comparable_levels(story: Story, column: str) -> list[str]:
+    """The levels that may be shown and have enough people to be estimated."""
+    reliable = story.result.compare_groups(column).reliable
+    return [level for level in story.shown_levels(column) if reliable[level]]
+
+
+def difference(story: Story, column: str) -> Finding:
+    found, name, levels = story.result.compare_groups(column), story.name(column), comparable_levels(story, column)
+    if len(levels) < 2:
+        return Finding(f"Too few people to compare the effect by {name}", "Fewer than two groups are large enough.")
+    effects = found.table.loc[levels].sort_values("estimate", ascending=not story.labels.higher_is_better)
+    ends = " and ".join(f"{story.signed(effects.iloc[end])} for {effects.index[end]}" for end in (0, -1))
+    sizes = f"The effect is {ends}." if len(levels) == 2 else f"At the two extremes, the effect is {ends}."
+    test = p_value(found.p_value)
+    if found.p_value >= 0.05:
+        return Finding(
+            f"No clear difference in the effect by {name}",
+            f"{sizes} A difference like this can arise by chance ({test}).",
+        )
+    scan = story.result.scan()
+    if column in scan.index and scan["flagged"][column]:
+        return Finding(
+            f"The effect differs by {name}",
+            f"{sizes} The groups differ by more than chance ({test}), even allowing for the number of looks.",
+        )
+    return Finding(
+        f"The effect may differ by {name}, but this is unconfirmed",
+        f"{sizes} Taken alone the difference is beyond chance ({test}), but not after allowing for looks at "
+        f"{len(scan)} characteristics. Trust it only if you set out to ask this.",
+    )
+
+
+def omissions(story: Story, column: str) -> str:
+    """Which groups have no estimate, or are not shown at all."""
+    reliable, shown = story.result.compare_groups(column).reliable, story.shown_levels(column)
+    thin = [level for level in shown if not reliable[level]]
+    return sentences(
+        f"Too few people to estimate: {listing(thin)}." * bool(thin),
+        f"Groups of fewer than {SMALLEST_GROUP} people are not shown." * (len(shown) < len(reliable)),
+    )
+
+
+def scan(story: Story) -> Finding:
+    table = story.result.scan()
+    flagged = [story.name(column) for column in table.index[table["flagged"]]]
+    opening = f"After comparing groups in each of {len(table)} characteristics, and allowing for that many looks,"
+    if flagged:
+        return Finding(
+            f"Groups differ by {listing(flagged, 3)}", f"{opening} the effect differs by {listing(flagged)}."
+        )
+    return Finding("No characteristic's groups clearly differ", f"{opening} no difference is beyond chance.")
+
+
+def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
+    """The two largest groups, chosen without a look at their effects. None if no gap can be split."""
+    levels = comparable_levels(story, column)
+    if len(levels) < 2 or obstacle(story.result.study, "compliers"):
+        return None
+    largest = story.result.subgroups(column)["n"][levels].nlargest(2).index
+    first, second = (level for level in levels if level in largest)
+    return first, second
+
+
+def why(story: Story, split: GapSplit) -> Finding:
+    """Advice follows only from a part whose interval excludes zero."""
+    first, second, name = split.first, split.second, story.name(split.column)
+    facts = (
+        f"The effect of the offer is {story.number(first.offer_effect.estimate, True)}{story.unit} for {first.level} and "
+        f"{story.number(second.offer_effect.estimate, True)} for {second.level}: a gap of {story.signed(split.gap)}. "
+        f"The offer gets {first.share.estimate:.0%} of the first group to take part, and {second.share.estimate:.0%} "
+        "of the second."
+    )
+    rarer = min(first, second, key=lambda group: group.share.estimate)
+    best, worst = sorted(
+        (first, second), key=lambda group: group.effect.estimate, reverse=story.labels.higher_is_better
+    )
+    advice = []
+    if split.uptake.excludes_zero:
+        helped = rarer.effect.excludes_zero and story.is_benefit(rarer.effect.estimate)
+        advice.append(f"People in group {rarer.level} take part less often, which makes part of the gap.")
+        advice.append(
+            "Better outreach to them should help."
+            if helped
+            else "Outreach alone may not help, since taking part shows no clear benefit for them."
+        )
+    if split.effect.excludes_zero:
+        advice.append(
+            f"Taking part works better for {best.level} than for {worst.level}, so consider changing the program "
+            f"for {worst.level}."
+        )
+    if split.others.excludes_zero:
+        advice.append("Part of the gap comes from people whose taking part the offer does not change.")
+    headline = {
+        (True, True): "both taking part and its effect differ",
+        (True, False): "the groups take part at different rates",
+        (False, True): "taking part works differently for the two groups",
+        (False, False): "the trial cannot say that uptake or its effect makes a gap",
+    }[split.uptake.excludes_zero, split.effect.excludes_zero]
+    if not advice:
+        advice.append("No part of the gap is clearly different from zero, so it points to no action.")
+    return Finding(f"By {name}, {headline}", sentences(facts, *advice))

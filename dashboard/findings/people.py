@@ -1,0 +1,68 @@
+"""How do effects spread, and what moves them?"""
+
+import numpy as np
+
+from dashboard.findings import summary
+from dashboard.findings.phrases import Finding, listing, sentences
+from dashboard.story import Story
+
+UNIT_ESTIMATE = (
+    "Each estimate is the average effect for people like this one, if they are in the stratum. "
+    "It is not that person's own effect."
+)
+
+
+def spread(story: Story) -> Finding:
+    low, high = np.quantile(story.result.units["estimate"], [0.05, 0.95])
+    reach = f"Nine in ten estimates lie between {story.number(low, True)} and {story.number(high, True)}{story.unit}."
+    if story.result.heterogeneity.varies:
+        return Finding("The effect differs from one kind of person to another", reach)
+    return Finding(summary.variation(story).headline, f"{reach} Any slope here may be chance.")
+
+
+def clear_units(story: Story) -> tuple[int, int]:
+    """How many units' intervals show a benefit, and how many a harm."""
+    units = story.result.units
+    higher, lower = int((units["lower"] > 0).sum()), int((units["upper"] < 0).sum())
+    return (higher, lower) if story.labels.higher_is_better else (lower, higher)
+
+
+def share_benefiting(story: Story) -> float:
+    """The share of the stratum whose estimate, sure or not, is on the good side of zero."""
+    units = story.result.units
+    helped = units["estimate"] > 0 if story.labels.higher_is_better else units["estimate"] < 0
+    return float(np.average(helped, weights=units["membership"].clip(1e-9)))
+
+
+def significant(story: Story) -> str:
+    benefit, harm = clear_units(story)
+    return (
+        f"Of {story.result.rows_used:,} people, the {story.interval_name} shows a benefit for {story.people(benefit)} "
+        f"and a harm for {story.people(harm)}. These intervals are pointwise: each holds on its own, not all at once, "
+        "so some can exclude zero by chance."
+    )
+
+
+def drivers(story: Story) -> Finding:
+    result = story.result
+    clear = [story.name(column) for column in result.stands_out]
+    if clear:
+        stands = f"{listing(clear, 3)} {'stands' if len(clear) == 1 else 'stand'} out from noise"
+        rest = "The order of the others is unconfirmed." * (len(clear) < len(result.study.names))
+        return Finding(f"{stands} in moving the effect", sentences(f"{stands}.", rest))
+    first = story.name(result.importance.index[0])
+    return Finding(
+        "No characteristic stands out from noise",
+        f"The ranking is unconfirmed. {first} comes first, but something always does, even when the effect is the "
+        "same for everyone.",
+    )
+
+
+def dependence(story: Story, column: str) -> Finding:
+    name = story.name(column)
+    if column in story.result.stands_out:
+        return Finding(f"How the effect changes with {name}", f"{name} stands out from noise.")
+    return Finding(
+        f"No confirmed link between {name} and the effect",
+        f"{name} does not stand out from noise, so any pattern here is unconfirmed.",
+    )

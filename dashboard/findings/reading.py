@@ -1,0 +1,49 @@
+"""How to read each figure: under it on screen and in the report, and in the slides' speaker notes."""
+
+from dashboard.findings.people import UNIT_ESTIMATE
+
+STRATA = (
+    "Each dot is an average effect and each line its interval; a line that crosses zero is not a clear effect. "
+    "The effect of the offer is the strata's effects, weighted by their shares."
+)
+ORDERED = (
+    "People are lined up by their estimate, so the line always rises, even when the effect is the same for everyone. "
+    f"The lower panel keeps those whose interval excludes zero. {UNIT_ESTIMATE}"
+)
+IMPORTANCE = (
+    "A longer bar means that the effect changes more with that characteristic. Only the dark bars stand out from "
+    "noise. A characteristic that goes with the effect need not cause it."
+)
+SWARM = (
+    "Each dot is a person. Its place shows how far that characteristic moves the estimate for people like them from "
+    "the average (its SHAP value)."
+)
+WATERFALL = f"Starting from the average, each bar adds one characteristic's part (its SHAP value). {UNIT_ESTIMATE}"
+DEPENDENCE = (
+    "Each thin line is one kind of person, with only this characteristic changed (ICE). The thick line is their "
+    "average (partial dependence). For numbers, the axis runs from the 1st to the 99th percentile."
+)
+GROUPS = (
+    "On the left, each box holds the middle half of a group's estimates and its whiskers nine in ten; boxes show "
+    "spread, not certainty. On the right is each group's own effect with its interval: judge differences by these."
+)
+GAP = (
+    "The three parts add up to the gap at the top. A part whose line crosses zero may be chance. "
+    "A gap from taking part calls for outreach; a gap from its effect calls for a change to the program."
+)
+PROFILE = "Each bar is a group's share of that stratum. Where the bars differ, the groups take part at different rates."
+BALANCE = (
+    "Each bar is the difference between the two sides, in standard deviations. Under 0.1 is small; "
+    "small trials exceed it by chance, and the check allows for that."
+)
+OVERLAP = (
+    "Each line shows how people's chances of being in that group are spread. Many chances near zero would be a problem."
+)
+SENSITIVITY = (
+    "The line is the average effect if the hidden difference were as shown, with its interval shaded. "
+    "The main result assumes no difference."
+)
+GAIN = (
+    "The line is the extra benefit from offering to the top of the ranking, compared with the same number of offers "
+    "at random. A shaded interval that includes zero means no clear gain at that share."
+)

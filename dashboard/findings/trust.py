@@ -1,0 +1,118 @@
+"""Can we trust it?"""
+
+from dataclasses import dataclass
+
+from cpce_core.insight.checks.check import Check, Status
+from dashboard.findings.phrases import Finding, listing, sentences
+from dashboard.story import Story, plain_number
+
+STATUS_WORDS: dict[Status, str] = {"passed": "No problem found", "warning": "Warning", "untestable": "Cannot be tested"}
+
+# Each assumption in plain words, its technical name, and the checks that bear on it.
+_ASSUMPTIONS = (
+    ("The offer was as good as random", "Treatment ignorability", ("balance", "weighted_balance")),
+    ("Nobody does the opposite of the offer", "Monotonicity", ("monotonicity",)),
+    ("Every kind of person turns up in both groups", "Overlap", ("overlap", "size")),
+    ("Those who take part differ only in what was measured", "Principal ignorability", ("ignorability",)),
+)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    title: str
+    technical: str
+    checks: dict[str, Check]
+
+    @property
+    def status(self) -> Status:
+        statuses = [check.status for check in self.checks.values()]
+        return "warning" if "warning" in statuses else statuses[0]
+
+    @property
+    def finding(self) -> str:
+        """What the checks with this status saw."""
+        return sentences(*(check.finding for check in self.checks.values() if check.status == self.status))
+
+    @property
+    def advice(self) -> str:
+        return sentences(*(check.advice for check in self.checks.values())) or "Nothing to do."
+
+
+def assumptions(story: Story) -> list[Assumption]:
+    """The method's four assumptions, then every other check on its own."""
+    checks = story.result.checks()
+    found = [Assumption(title, name, {key: checks.pop(key) for key in keys}) for title, name, keys in _ASSUMPTIONS]
+    return found + [Assumption(check.title, "", {key: check}) for key, check in checks.items()]
+
+
+def overall(story: Story) -> Finding:
+    warned = [check.title.lower() for check in story.result.checks().values() if check.status == "warning"]
+    untestable = "One assumption, that there is no hidden difference between strata, cannot be tested."
+    if not warned:
+        return Finding(
+            "The checks raise no warning, but one assumption cannot be tested",
+            f"No check raises a warning. {untestable}",
+        )
+    count = "One check raises" if len(warned) == 1 else f"{len(warned)} checks raise"
+    return Finding(f"Read with care: {count.lower()} a warning", f"{count} a warning: {listing(warned)}. {untestable}")
+
+
+def hidden_difference(story: Story, difference: float) -> str:
+    if story.result.study.yes_no:
+        return f"an odds ratio of {difference:.2f}"
+    return plain_number(difference, story.decimals, signed=True)
+
+
+def hidden_difference_meaning(story: Story) -> str:
+    keen = "more likely to survive" if story.result.study.survival else "keener to take part"
+    measure = "as an odds ratio" if story.result.study.yes_no else "in the outcome's units"
+    return (
+        f"The hidden difference is how much higher {story.labels.outcome} would be anyway among people who are {keen}, "
+        f"beyond what their characteristics explain, {measure}."
+    )
+
+
+def sensitivity(story: Story) -> Finding:
+    found, claimed = story.result.sensitivity(), story.result.average.excludes_zero
+    if found.curve["estimate"].nunique() == 1:
+        return Finding(
+            "No hidden difference can affect this result", "Neither of the compared groups mixes two strata."
+        )
+    scale, fragile = "", False
+    if found.benchmark is not None:
+        column, size = story.name(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
+        scale = f"For scale, leaving out {column}, the strongest measured characteristic, would make a difference of {size}."
+        if found.tipping_point is not None:
+            needed, known = (
+                max(each, 1 / each) if found.odds_ratios else abs(each)
+                for each in (found.tipping_point, found.benchmark.difference)
+            )
+            fragile = needed < 1 + 2 * (known - 1) if found.odds_ratios else needed < 2 * known
+    if found.tipping_point is None:
+        tips = "The conclusion holds for every hidden difference shown."
+        return Finding("The conclusion survives even a large hidden difference", sentences(tips, scale))
+    point = hidden_difference(story, found.tipping_point)
+    turn = "the interval would include zero" if claimed else "the interval would exclude zero"
+    vanishes = ""
+    if claimed and found.zero_point is not None:
+        vanishes = f"The estimate itself would be zero at {hidden_difference(story, found.zero_point)}."
+    headline = (
+        "A small hidden difference could change the conclusion"
+        if fragile
+        else f"The conclusion tips at a hidden difference of {point}"
+    )
+    return Finding(
+        headline.replace("a hidden difference of an", "a hidden"),
+        sentences(f"The conclusion tips at {point}: there {turn}.", vanishes, scale),
+    )
+
+
+def instrumental(story: Story) -> str:
+    """Empty where there is no such estimate: it concerns only those who take part when offered."""
+    found = story.result.sensitivity().instrumental
+    if found is None:
+        return ""
+    return (
+        f"The instrumental-variable estimate is {story.signed(found)}. It allows any hidden difference, but assumes "
+        "instead that the offer does nothing for people whose taking part it does not change."
+    )

@@ -1,0 +1,122 @@
+"""A result in the evaluator's words. Every sentence, figure and export starts from one."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cpce_core import Result
+from cpce_core.insight.averages import Estimate
+from cpce_core.insight.groups import groups_of, totals
+from dashboard.labels import Labels, stratum_names
+
+SMALLEST_GROUP = 11
+_USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """When `public`, nothing may identify a person: no IDs, no one's characteristics, and no group under 11."""
+
+    result: Result
+    labels: Labels
+    public: bool = False
+
+    def for_outsiders(self) -> "Story":
+        return replace(self, public=True)
+
+    def name(self, column: str) -> str:
+        return self.labels.names.get(column, str(column))
+
+    def stratum_name(self, stratum: str | None = None) -> str:
+        return stratum_names(self.result.study.survival)[stratum or self.result.settings.stratum]
+
+    @property
+    def who(self) -> str:
+        """The stratum within a sentence."""
+        return "p" + self.stratum_name()[1:]
+
+    @property
+    def cause(self) -> str:
+        """What has the effect. Outside the compliers, the offer does not change who takes part."""
+        took_part = self.result.settings.stratum == "compliers" or self.result.study.survival
+        return self.labels.program if took_part else f"the offer of {self.labels.program}"
+
+    @cached_property
+    def usual_groupings(self) -> list[str]:
+        """The columns for sex and education, where present."""
+        columns = self.result.study.names
+        found = [
+            next((name for name in columns if re.search(pattern, f"{name} {self.name(name)}".lower())), None)
+            for pattern in _USUAL_GROUPINGS
+        ]
+        return [name for name in dict.fromkeys(found) if name is not None]
+
+    @property
+    def groupings(self) -> list[str]:
+        """Every characteristic: sex and education first, then by importance."""
+        ranked = [name for name in self.result.importance.index if name in self.result.study.names]
+        return list(dict.fromkeys([*self.usual_groupings, *ranked]))
+
+    def shown_levels(self, column: str) -> pd.Index:
+        groups = groups_of(self.result.study, column)
+        return groups.categories[totals(groups) >= (SMALLEST_GROUP if self.public else 1)]
+
+    def people(self, count: int) -> str:
+        return f"fewer than {SMALLEST_GROUP}" if self.public and 0 < count < SMALLEST_GROUP else f"{count:,}"
+
+    @property
+    def scale(self) -> float:
+        """A yes/no outcome is reported in percentage points."""
+        return 100.0 if self.result.study.yes_no else 1.0
+
+    @property
+    def unit(self) -> str:
+        return " points" if self.result.study.yes_no else ""
+
+    @property
+    def effect_axis(self) -> str:
+        return f"Effect on {self.labels.outcome}" + " (percentage points)" * self.result.study.yes_no
+
+    @property
+    def interval_name(self) -> str:
+        return f"{100 * self.result.settings.level:g}% interval"
+
+    @cached_property
+    def decimals(self) -> int:
+        """As many as the average's precision supports."""
+        error = max(self.result.average.std_error, 1e-4 * self.result.study.outcome_range) * self.scale
+        return max(0, int(np.ceil(-np.log10(error / 2))))
+
+    def number(self, effect: float, signed: bool = False, extra: int = 0) -> str:
+        """An effect in the units of the report."""
+        return plain_number(effect * self.scale, self.decimals + extra, signed)
+
+    def bounds(self, lower: float, upper: float, signed: bool = False) -> str:
+        """An interval. A bound next to zero gets more digits, since its side of zero is the finding."""
+
+        def bound(value: float) -> str:
+            extra = next((more for more in range(3) if round(value * self.scale, self.decimals + more)), 0)
+            return self.number(value, signed, extra)
+
+        return f"{bound(lower)} to {bound(upper)}"
+
+    def brief(self, found: Estimate | pd.Series) -> str:
+        """An estimate as a label: "−9 (−17 to −1)"."""
+        return f"{self.number(found.estimate)} ({self.bounds(found.lower, found.upper)})"
+
+    def signed(self, found: Estimate | pd.Series) -> str:
+        """An estimate within a sentence: "−9 points (95% interval −17 to −1)"."""
+        interval = self.bounds(found.lower, found.upper, signed=True)
+        return f"{self.number(found.estimate, signed=True)}{self.unit} ({self.interval_name} {interval})"
+
+    def is_benefit(self, effect: float) -> bool:
+        return (effect > 0) == self.labels.higher_is_better
+
+
+def plain_number(value: float, decimals: int = 0, signed: bool = False) -> str:
+    """With a true minus sign, and no sign on a zero."""
+    rounded = round(float(value), decimals)
+    return ("−" if rounded < 0 else "+" * (signed and rounded > 0)) + f"{abs(rounded):,.{decimals}f}"
