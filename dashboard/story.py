@@ -27,6 +27,14 @@ class Story:
     def for_outsiders(self) -> "Story":
         return replace(self, public=True)
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether refitting several times is fast enough to be done unasked."""
+        settings = self.result.settings
+        models = (settings.offer_model, settings.uptake_model, settings.outcome_model)
+        light = settings.second_stage != "forest" and settings.estimator != "t_learner"
+        return light and self.result.study.x.size <= 100_000 and all(model == "auto" for model in models)
+
     def name(self, column: str) -> str:
         return self.labels.names.get(column, str(column))
 

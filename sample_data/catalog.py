@@ -9,6 +9,7 @@ SIMULATED_SOURCE = (
 JOBS_II = Sample(
     key="jobs_ii",
     title="JOBS II job-search workshop",
+    short_title="JOBS II",
     summary=(
         "A real trial of 899 unemployed people, two thirds of whom were offered a job-search workshop. "
         "Did it raise the confidence of those who attended?"
@@ -111,6 +112,7 @@ JOBS_II = Sample(
 CARE = Sample(
     key="care",
     title="Care management after hospital (simulated)",
+    short_title="the care trial",
     summary=(
         "4,000 invented patients, half of them offered a care team after leaving hospital. "
         "By design, it prevents readmissions for women and not for men."
@@ -209,6 +211,7 @@ CARE = Sample(
 TWO_SIDED = Sample(
     key="two_sided",
     title="Blood-pressure coaching (simulated)",
+    short_title="the two-sided trial",
     summary=(
         "3,000 invented patients, half of them invited to coaching that anyone could join. "
         "By design, it helps most where blood pressure starts highest."

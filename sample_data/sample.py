@@ -16,6 +16,7 @@ class Sample:
 
     key: str
     title: str
+    short_title: str
     summary: str
     source: str
     simulated: bool

@@ -2,19 +2,18 @@
 
 import pandas as pd
 
-from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel, Tone
+from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel
 from dashboard.findings import summary
 from dashboard.story import Story
 
 ZERO = Guide(0)
 
 
-def intervals(story: Story, table: pd.DataFrame, tone: Tone = "main", name: str = "") -> Intervals:
+def intervals(story: Story, table: pd.DataFrame) -> Intervals:
     """A table with estimate, lower and upper as labelled intervals. A row of NaN is left blank."""
     labels = ["" if pd.isna(row.estimate) else story.brief(row) for _, row in table.iterrows()]
-    return Intervals(
-        *(table[["estimate", "lower", "upper"]].to_numpy(float).T * story.scale), labels, tone=tone, name=name
-    )
+    estimate, lower, upper = table[["estimate", "lower", "upper"]].to_numpy(float).T * story.scale
+    return Intervals(estimate, lower, upper, labels)
 
 
 def strata(story: Story) -> Chart:

@@ -20,7 +20,7 @@ def balance(story: Story) -> Chart:
         "Offered and not offered": checks["balance"].table,
         "In the stratum, weighted": checks["weighted_balance"].table,
     }
-    columns = sum(table["difference"] for table in tables.values()).nlargest(10).index
+    columns = pd.concat(tables, axis=1).xs("difference", axis=1, level=1).max(axis=1).nlargest(10).index
     rows, axis = [story.name(column) for column in columns], Axis("Standardised difference")
     panels = [
         RowPanel(rows, axis, [Bars(table["difference"][columns].to_numpy())], [Guide(0.1, "0.1", "accent")], title)

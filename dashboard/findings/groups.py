@@ -1,7 +1,9 @@
 """Do groups differ, and why?"""
 
-from cpce_core.estimation.strata import obstacle
+from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.strata import STRATA, obstacle
 from cpce_core.insight.gaps import GapSplit
+from cpce_core.insight.subgroups import group_effects
 from dashboard.findings.phrases import Finding, listing, p_value, sentences
 from dashboard.story import SMALLEST_GROUP, Story
 
@@ -59,10 +61,20 @@ def scan(story: Story) -> Finding:
     return Finding("No characteristic's groups clearly differ", f"{opening} no difference is beyond chance.")
 
 
+def splittable_levels(story: Story, column: str) -> list[str]:
+    """The levels with enough compliers, whose taking part the split concerns, whichever stratum is on show."""
+    result, compliers = story.result, STRATA["compliers"]
+    if obstacle(result.study, "compliers"):
+        return []
+    parts = influence_parts(result.nuisances, compliers)
+    reliable = group_effects(result.study, compliers, parts, column, result.settings.level).reliable
+    return [level for level in story.shown_levels(column) if reliable[level]]
+
+
 def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
     """The two largest groups, chosen without a look at their effects. None if no gap can be split."""
-    levels = comparable_levels(story, column)
-    if len(levels) < 2 or obstacle(story.result.study, "compliers"):
+    levels = splittable_levels(story, column)
+    if len(levels) < 2:
         return None
     largest = story.result.subgroups(column)["n"][levels].nlargest(2).index
     first, second = (level for level in levels if level in largest)
@@ -73,8 +85,9 @@ def why(story: Story, split: GapSplit) -> Finding:
     """Advice follows only from a part whose interval excludes zero."""
     first, second, name = split.first, split.second, story.name(split.column)
     facts = (
-        f"The effect of the offer is {story.number(first.offer_effect.estimate, True)}{story.unit} for {first.level} and "
-        f"{story.number(second.offer_effect.estimate, True)} for {second.level}: a gap of {story.signed(split.gap)}. "
+        f"The effect of the offer is {story.number(first.offer_effect.estimate, True)}{story.unit} for "
+        f"{first.level} and {story.number(second.offer_effect.estimate, True)} for {second.level}: "
+        f"a gap of {story.signed(split.gap)}. "
         f"The offer gets {first.share.estimate:.0%} of the first group to take part, and {second.share.estimate:.0%} "
         "of the second."
     )

@@ -1,9 +1,12 @@
 """How do effects spread, and what moves them?"""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dashboard.findings import summary
 from dashboard.findings.phrases import Finding, listing, sentences
+from dashboard.labels import ESTIMATOR_NAMES
 from dashboard.story import Story
 
 UNIT_ESTIMATE = (
@@ -65,4 +68,21 @@ def dependence(story: Story, column: str) -> Finding:
     return Finding(
         f"No confirmed link between {name} and the effect",
         f"{name} does not stand out from noise, so any pattern here is unconfirmed.",
+    )
+
+
+def agreement(stories: Sequence[Story]) -> str:
+    """How far the other estimators' unit estimates lie from the first's, beside the first's own uncertainty."""
+    first, *others = stories
+    units = first.result.units
+    gaps = [(each.result.units["estimate"].to_numpy() - units["estimate"]).abs().mean() for each in others]
+    listed = [
+        f"{first.number(gap, extra=1)} ({ESTIMATOR_NAMES[each.result.settings.estimator]})"
+        for each, gap in zip(others, gaps, strict=True)
+    ]
+    margin = (units["upper"] - units["lower"]).mean() / 2
+    return (
+        f"The average effect, {first.number(first.result.average.estimate, signed=True)}{first.unit}, is the same under "
+        f"every estimator. People's estimates differ from the {ESTIMATOR_NAMES[first.result.settings.estimator]} "
+        f"estimates by {listing(listed)} on average, against a margin of error of {first.number(margin)}{first.unit}."
     )

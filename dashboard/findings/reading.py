@@ -47,3 +47,14 @@ GAIN = (
     "The line is the extra benefit from offering to the top of the ranking, compared with the same number of offers "
     "at random. A shaded interval that includes zero means no clear gain at that share."
 )
+RANKING = (
+    "People are ranked by the expected benefit of an offer: their chance of taking part, times the effect if they do."
+)
+ESTIMATORS = (
+    "Each panel lines people up by one estimator's estimate. Trust what the first three agree on; "
+    "the T-learner has no protection against a wrong outcome model."
+)
+OFFER = (
+    "The effect of the offer averages over people who take part and people who do not, so it is usually the smaller. "
+    "It also varies where only taking part does."
+)

@@ -89,6 +89,6 @@ def _change(story: Story, cause: str, found: Estimate) -> str:
     outcome = story.labels.outcome
     if not found.excludes_zero:
         return f"there is no clear sign that {cause} changed {outcome}. The estimate is {story.signed(found)}."
-    interval = story.bounds(*sorted((abs(found.lower), abs(found.upper))))
+    interval = story.bounds(min(abs(found.lower), abs(found.upper)), max(abs(found.lower), abs(found.upper)))
     amount = story.number(abs(found.estimate)) + " percentage points" * story.result.study.yes_no
     return f"{cause} {_moved(found)} {outcome} by {amount} ({story.interval_name} {interval})."

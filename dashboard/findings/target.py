@@ -33,7 +33,8 @@ def expected(story: Story, targeting: Targeting, plan: Plan) -> str:
 
 def _per_person(story: Story, targeting: Targeting) -> str:
     half = targeting.curve.iloc[len(targeting.curve) // 2] * 2
-    return f"{story.number(half.estimate)}{story.unit} an offer ({story.interval_name} {story.bounds(half.lower, half.upper)})"
+    interval = f"{story.interval_name} {story.bounds(half.lower, half.upper)}"
+    return f"{story.number(half.estimate)}{story.unit} an offer ({interval})"
 
 
 def _outcome(story: Story, total: Estimate, offers: int) -> str:

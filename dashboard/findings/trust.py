@@ -60,7 +60,7 @@ def overall(story: Story) -> Finding:
 def hidden_difference(story: Story, difference: float) -> str:
     if story.result.study.yes_no:
         return f"an odds ratio of {difference:.2f}"
-    return plain_number(difference, story.decimals, signed=True)
+    return f"a difference of {plain_number(difference, story.decimals, signed=True)}"
 
 
 def hidden_difference_meaning(story: Story) -> str:
@@ -81,7 +81,9 @@ def sensitivity(story: Story) -> Finding:
     scale, fragile = "", False
     if found.benchmark is not None:
         column, size = story.name(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
-        scale = f"For scale, leaving out {column}, the strongest measured characteristic, would make a difference of {size}."
+        scale = (
+            f"For scale, leaving out {column}, the measured characteristic that matters most here, would make {size}."
+        )
         if found.tipping_point is not None:
             needed, known = (
                 max(each, 1 / each) if found.odds_ratios else abs(each)
@@ -99,10 +101,10 @@ def sensitivity(story: Story) -> Finding:
     headline = (
         "A small hidden difference could change the conclusion"
         if fragile
-        else f"The conclusion tips at a hidden difference of {point}"
+        else f"The conclusion tips at {point.replace(point.split()[0], 'a hidden', 1)}"
     )
     return Finding(
-        headline.replace("a hidden difference of an", "a hidden"),
+        headline,
         sentences(f"The conclusion tips at {point}: there {turn}.", vanishes, scale),
     )
 

@@ -1,0 +1,134 @@
+"""What am I analysing? This page opens first, so it imports nothing heavy until there is a file."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from dashboard import state
+from dashboard.views import text
+from dashboard.views.pages import go_to
+from sample_data import SAMPLES
+
+if TYPE_CHECKING:
+    from dashboard.workspace import Workspace
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
+_SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Vertical bar"}
+_DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western European (Windows)",
+    "cp1250": "Central European (Windows)",
+    "cp1251": "Cyrillic (Windows)",
+    "cp1253": "Greek (Windows)",
+    "cp1254": "Turkish (Windows)",
+    "cp932": "Japanese (Windows)",
+    "gb18030": "Chinese",
+    "mac_roman": "Western European (Mac)",
+}
+
+
+def show() -> None:
+    visit = state.visit()
+    text.block(
+        text.tag(
+            "p",
+            "Bring a table with one row a person: who was offered the program, who took part, the outcome, and what "
+            "was known beforehand. Learn whether it worked, for whom, and how sure you can be.",
+            "lead",
+        )
+    )
+    st.file_uploader(
+        "**Upload your table, or a saved analysis**",
+        help="Your data stay on the computer that runs CPCE.",
+        **state.receiver("upload"),
+    )
+    text.small(
+        "Excel, CSV or other text, SPSS, Stata, SAS or Parquet, as it is: there is no need to clean it. Saved analyses end in .cpce."
+    )
+    with st.spinner("Reading the file…"):
+        is_new = state.read_upload()
+    if is_new and visit.work and visit.work.reviewed:
+        go_to("summary")
+    if visit.upload and visit.upload.problem:
+        text.callout(visit.upload.problem, "problem", f"{visit.upload.name} could not be read")
+        if not visit.upload.name.lower().endswith(".cpce"):
+            _reading_options(visit.upload, None)
+    if visit.work:
+        _current(visit.work, visit.upload if visit.upload and not visit.upload.problem else None)
+    _samples()
+
+
+def _samples() -> None:
+    text.heading("Or try a sample")
+    for place, sample in zip(st.columns(len(SAMPLES), border=True), SAMPLES.values(), strict=True):
+        with place, st.container(height="stretch", vertical_alignment="distribute"):
+            badge = text.tag("span", "Simulated data" if sample.simulated else "Real trial, for illustration", "badge")
+            text.block(badge, text.tag("h3", sample.title), text.tag("p", sample.summary))
+            if st.button(f"Open {sample.short_title}", key=sample.key, icon=":material/play_arrow:", width="stretch"):
+                with st.spinner("Opening…"):
+                    state.open_sample(sample)
+                go_to("summary")
+
+
+def _current(work: Workspace, upload: state.Upload | None) -> None:
+    frame = work.mapping.frame
+    text.heading(f"{work.file_name}: {len(frame):,} rows and {frame.shape[1]:,} columns")
+    text.small(work.mapping.words.source)
+    if st.button("Next: check the columns", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        go_to("columns")
+    st.dataframe(
+        frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], hide_index=True, height=250, alt="The first rows of the table"
+    )
+    if work.reading:
+        text.bullets([f"Read as: {work.reading.format}.", *work.reading.notes[:30]])
+    if work.reading and upload:
+        _reading_options(upload, work)
+    if work.mapping.descriptions:
+        with st.expander("What the columns mean"):
+            text.bullets(f"{name}: {meaning}" for name, meaning in work.mapping.descriptions.items())
+    if work.sample:
+        st.download_button(
+            "Download this sample",
+            work.sample.csv,
+            work.file_name,
+            "text/csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _reading_options(upload: state.Upload, work: Workspace | None) -> None:
+    """Each choice starts on what the reader found. Without a reading, all of them are offered."""
+    from cpce_core.intake.reading import sheet_names
+
+    found = work.reading.options if work and work.reading else None
+    sheets = work.reading.sheets if work and work.reading else sheet_names(upload.data, upload.name)
+
+    def bound(name: str) -> dict[str, Any]:
+        return state.bound(upload.options, name, upload.options.get(name, getattr(found, name, None)), "reading")
+
+    menus = {
+        "sheet": ("Sheet", {name: name for name in sheets}),
+        "separator": ("Separator", _SEPARATORS),
+        "decimal": ("Decimal mark", _DECIMALS),
+        "encoding": ("Text encoding", _ENCODINGS),
+    }
+    applies = {"sheet": bool(sheets), "separator": not sheets, "encoding": not sheets}
+    wanted = [name for name in (*menus, "header_row") if (getattr(found, name) if found else applies.get(name, True))]
+    if not wanted:
+        return
+    with (
+        st.expander("Correct how the file is read", expanded=found is None or len(sheets) > 1),
+        st.container(horizontal=True),
+    ):
+        for name in wanted:
+            if name == "header_row":
+                st.number_input("Row of the column names", 1, None, None, placeholder="Find it", **bound(name))
+                continue
+            label, options = menus[name]
+            options = {value: value for value in [getattr(found, name, None)] if value} | options
+            st.selectbox(label, list(options), None, options.__getitem__, placeholder="Find it", **bound(name))

@@ -1,0 +1,47 @@
+"""How do effects spread?"""
+
+import streamlit as st
+
+from dashboard.figures import people as figures
+from dashboard.findings import people, reading
+from dashboard.story import Story
+from dashboard.views import parts, text
+from dashboard.workspace import Workspace
+
+_MOST_LISTED = 5_000
+
+
+def show(work: Workspace, story: Story) -> None:
+    parts.figure(story, "people", figures.ordered(story), people.spread(story).text, reading.ORDERED)
+    count, (benefit, harm) = story.result.rows_used, people.clear_units(story)
+    shares = {
+        "Estimate points to a benefit": people.share_benefiting(story),
+        "Interval shows a benefit": benefit / count,
+        "Interval shows a harm": harm / count,
+    }
+    for place, (label, share) in zip(st.columns(3), shares.items(), strict=True):
+        place.metric(label, f"{share:.0%}", border=True)
+    text.paragraph(people.significant(story))
+    _table(story)
+
+
+def _table(story: Story) -> None:
+    text.heading("The estimate for people like each person")
+    positions = figures.in_order(story.result.units, _MOST_LISTED)[0]
+    positions = positions[::-1] if story.labels.higher_is_better else positions
+    units = story.result.units.iloc[positions].reset_index(drop=True)
+    table = (units[["estimate", "lower", "upper"]] * story.scale).assign(membership=100 * units["membership"])
+    table.insert(0, "who", figures.identities(story, positions))
+    digits, unit = f"%.{story.decimals + 1}f", " (points)" * story.result.study.yes_no
+    columns = {
+        "who": st.column_config.TextColumn("Person"),
+        "estimate": st.column_config.NumberColumn(f"Estimate{unit}", format=digits),
+        "lower": st.column_config.NumberColumn("Interval from", format=digits),
+        "upper": st.column_config.NumberColumn("Interval to", format=digits),
+        "membership": st.column_config.NumberColumn("Chance of being in the stratum", format="%.0f%%"),
+    }
+    st.dataframe(table, hide_index=True, column_config=columns, alt="Estimates by person, greatest benefit first")
+    if len(table) < story.result.rows_used:
+        text.small(
+            f"Showing {len(table):,} people, evenly spaced in order. The workbook on the Share page has everyone."
+        )

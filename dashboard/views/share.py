@@ -1,0 +1,91 @@
+"""What do I hand over?"""
+
+from collections.abc import Callable
+from functools import partial
+from mimetypes import guess_type
+
+import streamlit as st
+
+from dashboard import state
+from dashboard.exports.figure_files import make_figure_archive
+from dashboard.exports.report import make_report
+from dashboard.exports.saved import save_analysis
+from dashboard.exports.script import make_script
+from dashboard.exports.slides import make_slides
+from dashboard.exports.tables import units_csv
+from dashboard.exports.workbook import make_workbook
+from dashboard.findings import method, summary
+from dashboard.story import Story
+from dashboard.views import parts, text
+from dashboard.workspace import Workspace
+
+# A button's label, what the file is for, the end of its name, and what makes it.
+Export = tuple[str, str, str, Callable[[Story], bytes]]
+
+
+def show(work: Workspace, story: Story) -> None:
+    labels, wording = story.labels, work.mapping.wording
+    title, program, outcome = st.columns(3)
+    title.text_input("Title", max_chars=120, **state.bound(wording, "title", labels.title, "share"))
+    program.text_input(
+        "Name of the program, within a sentence",
+        max_chars=80,
+        **state.bound(wording, "program", labels.program, "share"),
+    )
+    outcome_key = ("outcome", story.result.study.roles.outcome)
+    outcome.text_input(
+        "Name of the outcome", max_chars=80, **state.bound(wording, outcome_key, labels.outcome, "share")
+    )
+    text.callout(summary.average(story).text)
+
+    text.heading("For the board")
+    text.small("These hold no IDs and no one's characteristics, and leave out groups of fewer than 11 people.")
+    _row(
+        story,
+        ("Slides", "About ten PowerPoint slides with editable charts and speaker notes.", ".pptx", make_slides),
+        ("Report", "One web page that works offline. Print it from your browser for a PDF.", ".html", make_report),
+        ("Figures", "The report's figures as PNG and SVG pictures.", "-figures.zip", make_figure_archive),
+    )
+    text.heading("For you and your statistician")
+    text.callout(
+        "The workbook, the CSV and the saved analysis contain patient-level data. Keep them as safe as the table itself.",
+        "warning",
+    )
+    script = partial(make_script, file_name=work.file_name, options=work.reading.options if work.reading else None)
+    _row(
+        story,
+        (
+            "Workbook",
+            "Everyone's estimate by ID, with groups, importances and settings, for Excel.",
+            ".xlsx",
+            make_workbook,
+        ),
+        ("CSV", "Everyone's estimate by ID, for any other program.", ".csv", units_csv),
+        (
+            "Saved analysis",
+            "The data, choices and results. Upload it on the Data page to reopen it.",
+            ".cpce",
+            save_analysis,
+        ),
+        ("Python script", "Repeats this analysis from your table. It holds no data.", ".py", script),
+    )
+    with st.expander("The method, as a paragraph for a paper"):
+        text.paragraph(method.paragraph(story))
+        text.small(method.CITATION)
+
+
+def _row(story: Story, *exports: Export) -> None:
+    for place, (label, purpose, ending, make) in zip(st.columns(len(exports), border=True), exports, strict=True):
+        with place, st.container(height="stretch", vertical_alignment="distribute"):
+            text.paragraph(purpose)
+            name = parts.file_stem(story) + ending
+            st.download_button(
+                label,
+                partial(make, story),
+                name,
+                guess_type(name)[0] or "application/octet-stream",
+                on_click="ignore",
+                type="primary" if ending == ".pptx" else "secondary",
+                icon=":material/download:",
+                width="stretch",
+            )

@@ -1,0 +1,61 @@
+"""What surrounds every page: navigation, the heading, and what happens when something goes wrong."""
+
+import sys
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+import streamlit as st
+
+from cpce_core import InputError
+from dashboard import state, warmup
+from dashboard.views import text
+from dashboard.views.pages import PAGES, Page, link
+from dashboard.views.progress import working
+
+_HERE = Path(__file__).parent
+
+
+def show() -> None:
+    routes = [page.for_streamlit() for page in PAGES.values()]
+    page = PAGES[st.navigation(routes, position="top").title.lower()]
+    st.set_page_config(f"{page.name.title()} · CPCE", str(_HERE / "icon.svg"), layout="wide")
+    st.html(_HERE / "style.css")
+    st.title(page.question, anchor=False)
+    try:
+        _show_page(page)
+    except InputError as refusal:
+        text.callout(str(refusal), "problem")
+        if page.needs == "result":
+            link("columns", "Review the columns")
+    except MemoryError:
+        text.callout("This computer ran out of memory. Try fewer characteristics or fewer rows.", "problem")
+    except Exception as error:
+        # An error's message may quote a patient's values, so only its kind and place reach the log.
+        print(f"{type(error).__name__} at:", *traceback.format_tb(error.__traceback__), sep="\n", file=sys.stderr)
+        text.callout(
+            "Something went wrong on this page, through no fault of yours. Your data and choices are safe. "
+            "The window in which you started CPCE has details to pass on, without any of your data.",
+            "problem",
+        )
+    warmup.start()
+
+
+def _show_page(page: Page) -> None:
+    work = state.visit().work
+    if page.needs == "nothing":
+        import_module(f"dashboard.views.{page.name}").show()
+    elif work is None:
+        text.callout("There are no data yet. Upload a file or open a sample first.")
+        link("data", "Choose data")
+    elif page.needs == "table":
+        import_module(f"dashboard.views.{page.name}").show(work)
+    elif not work.reviewed:
+        text.callout("Before the findings, check which column is which.")
+        link("columns", "Review the columns")
+    else:
+        import_module("dashboard.views.sidebar").show(work)
+        with working() as progress:
+            story = work.story(progress)
+        import_module("dashboard.views.parts").context(story)
+        import_module(f"dashboard.views.{page.name}").show(work, story)

@@ -1,0 +1,95 @@
+"""Whom should we offer it to?"""
+
+import pandas as pd
+import streamlit as st
+
+from cpce_core import InputError
+from cpce_core.insight.targeting import Targeting
+from cpce_core.intake.reading import read_bytes
+from dashboard import state
+from dashboard.exports.tables import safe_csv
+from dashboard.figures import target as figures
+from dashboard.findings import reading, target
+from dashboard.story import Story
+from dashboard.views import parts, text
+from dashboard.views.progress import working
+from dashboard.workspace import Workspace
+
+_MOST_LISTED = 1_000
+
+
+def show(work: Workspace, story: Story) -> None:
+    if story.result.study.survival:
+        text.callout(
+            "The outcome exists only for survivors, so an offer has no overall effect by which to rank people."
+        )
+        return
+    with working() as progress:
+        targeting = story.result.targeting(story.labels.higher_is_better, progress)
+    count = story.result.rows_used
+    offers, eligible = work.views.get("offers", max(count // 4, 1)), work.views.get("eligible", count)
+    chart = figures.gain(story, targeting, min(offers / eligible, 1))
+    parts.figure(story, "gain", chart, target.gain(story, targeting).text, f"{reading.RANKING} {reading.GAIN}")
+    st.divider()
+    text.heading("What would your capacity achieve?")
+    with st.container(horizontal=True):
+        st.number_input("Offers you can make", 1, 10**9, width=220, **state.bound(work.views, "offers", offers))
+        st.number_input("Out of eligible people", 1, 10**9, width=220, **state.bound(work.views, "eligible", eligible))
+    try:
+        text.callout(target.expected(story, targeting, targeting.plan(offers, eligible)))
+        column = parts.pick(work, "Compare the selected by", "selected grouping", story.groupings, story.name)
+        parts.figure(story, "selected", figures.selected(story, column, targeting.selected(column, offers, eligible)))
+    except InputError as refusal:
+        text.callout(str(refusal), "problem")
+    st.divider()
+    _new_people(story, targeting)
+
+
+def _new_people(story: Story, targeting: Targeting) -> None:
+    text.heading("Score a list of new people")
+    st.file_uploader("A table with the same characteristics, one row a person", **state.receiver("new_people"))
+    visit = state.visit()
+    if visit.new_people is None:
+        return
+    upload, people = visit.new_people
+    try:
+        with st.spinner("Scoring…"):
+            people = read_bytes(upload.data, upload.name).frame if people is None else people
+            visit.new_people = upload, people
+            scores = targeting.score(people)
+    except InputError as refusal:
+        text.callout(str(refusal), "problem", f"{upload.name} could not be scored")
+        return
+    flagged = int((scores["flags"] != "").sum())
+    text.paragraph(f"{upload.name}: {len(scores):,} people scored.")
+    if flagged:
+        text.callout(
+            f"{flagged:,} of them have a level or a value that the trial did not have. Their scores are guesses.",
+            "warning",
+        )
+    if not targeting.shows_gain:
+        text.callout(
+            "The trial does not show that this ranking beats chance. Do not use it to refuse anyone.", "warning"
+        )
+    table = _readable(story, people, scores)
+    st.dataframe(table.head(_MOST_LISTED), hide_index=True, alt="New people, greatest expected benefit first")
+    name = f"{parts.file_stem(story)}-scores.csv"
+    st.download_button(
+        "Download all scores", lambda: safe_csv(table), name, "text/csv", on_click="ignore", icon=":material/download:"
+    )
+
+
+def _readable(story: Story, people: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
+    identifier = story.result.study.roles.identifier
+    columns = {
+        "Rank": scores["rank"],
+        **({"ID": people[identifier]} if identifier in people.columns else {"Row": people.index + 1}),
+        "Expected benefit of an offer" + " (points)" * story.result.study.yes_no: (
+            scores["benefit"] * story.scale
+        ).round(story.decimals + 2),
+        "Chance of taking part if offered (%)": (100 * scores["takes_part_if_offered"]).round(),
+        "Flags": scores["flags"],
+    }
+    return pd.DataFrame(
+        columns | ({"Data": "Scored from a simulated trial"} if story.labels.simulated else {})
+    ).sort_values("Rank")

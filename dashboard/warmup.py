@@ -1,0 +1,32 @@
+"""Load the heavy libraries in the background, so that the first page need not wait for them."""
+
+import threading
+from importlib import import_module
+
+_NEEDED = ("cpce_core.analysis", "cpce_core.intake.reading", "dashboard.mapping", "dashboard.figures.screen")
+_WANTED_LATER = ("econml.grf", "shap")
+_started, _hurry, _ready = threading.Lock(), threading.Event(), threading.Event()
+
+
+def start() -> None:
+    if _started.acquire(blocking=False):
+        threading.Thread(target=_load, name="warmup", daemon=True).start()
+
+
+def wait() -> None:
+    """Call before touching pandas or the core: two threads that import them at once can meet half-made modules."""
+    start()
+    _hurry.set()
+    _ready.wait()
+
+
+def _load() -> None:
+    # Importing holds the interpreter, and the browser is still fetching the first page's scripts from it.
+    _hurry.wait(timeout=1)
+    try:
+        for name in _NEEDED:
+            import_module(name)
+    finally:
+        _ready.set()
+    for name in _WANTED_LATER:
+        import_module(name)

@@ -1,0 +1,102 @@
+"""One visitor's data, choices and results. Results are found by their choices, so none can go stale."""
+
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import PurePath
+from typing import Any
+
+from cpce_core import InputError, Result, Roles, Settings
+from cpce_core.analysis import analyze_study
+from cpce_core.estimation.parallel import Progress
+from cpce_core.estimation.strata import available_strata, obstacle
+from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
+from cpce_core.intake.study import Study, build_study
+from dashboard.labels import Labels
+from dashboard.mapping import Mapping
+from dashboard.story import Story
+from sample_data import Sample
+
+_MOST_RESULTS = 12
+_MOST_CELLS_KEPT = 100_000_000
+
+
+@dataclass(eq=False)
+class Workspace:
+    """`reviewed` says that she has seen how the columns are mapped; until then there are no findings."""
+
+    file_name: str
+    mapping: Mapping
+    reading: Reading | None = None
+    sample: Sample | None = None
+    reviewed: bool = True
+    method: dict[Hashable, Any] = field(default_factory=dict)
+    views: dict[Hashable, Any] = field(default_factory=dict)
+    _study: Study | None = None
+    _results: dict[Settings, Result] = field(default_factory=dict)
+
+    def study(self) -> Study:
+        roles = self.mapping.roles()
+        if self._study is None or self._study.roles != roles:
+            self._study, self._results = build_study(self.mapping.frame, roles), {}
+        return self._study
+
+    def strata(self) -> list[str]:
+        study = self.study()
+        if found := available_strata(study):
+            return found
+        raise InputError(obstacle(study, "always_takers" if study.survival else "compliers"))
+
+    def settings(self) -> Settings:
+        chosen, strata = Settings(**{str(name): value for name, value in self.method.items()}), self.strata()
+        return chosen if chosen.stratum in strata else replace(chosen, stratum=strata[0])
+
+    def story(self, progress: Progress, **changes: Any) -> Story:
+        settings, study = replace(self.settings(), **changes), self.study()
+        result = self._results.get(settings) or analyze_study(study, settings, progress)
+        # The most recently used come last. Compare needs four at once, however large the study.
+        self._results.pop(settings, None)
+        self._results[settings] = result
+        room = max(4, min(_MOST_RESULTS, _MOST_CELLS_KEPT // (len(study) * 20)))
+        self._results = dict(list(self._results.items())[-room:])
+        return Story(result, self.mapping.labels())
+
+
+def from_sample(sample: Sample) -> Workspace:
+    words = Labels(
+        sample.title,
+        sample.program,
+        sample.outcome,
+        sample.higher_is_better,
+        sample.names,
+        sample.source,
+        sample.simulated,
+    )
+    mapping = Mapping(sample.load(), sample.descriptions, words, Roles(**sample.roles))
+    return Workspace(sample.file_name, mapping, sample=sample)
+
+
+def from_file(name: str, data: bytes, options: ReadOptions, earlier: Workspace | None) -> Workspace:
+    """A corrected file, or another reading of the same one, keeps the choices made for the `earlier` one."""
+    if name.lower().endswith(".cpce"):
+        return _from_saved(name, data)
+    reading = read_bytes(data, name, options)
+    words = Labels(simulated="simulated" in PurePath(name).stem.lower())
+    work = Workspace(name, Mapping(reading.frame, reading.descriptions, words), reading, reviewed=False)
+    if (
+        earlier
+        and earlier.reading
+        and (name == earlier.file_name or earlier.reading.frame.columns.equals(reading.frame.columns))
+    ):
+        work.mapping.choices, work.mapping.wording = earlier.mapping.choices, earlier.mapping.wording
+        work.method = earlier.method
+    return work
+
+
+def _from_saved(name: str, data: bytes) -> Workspace:
+    from dashboard.exports.saved import open_analysis
+
+    story = open_analysis(data)
+    result, study = story.result, story.result.study
+    mapping = Mapping(study.frame, {}, story.labels, study.roles)
+    method: dict[Hashable, Any] = dict(asdict(result.settings).items())
+    return Workspace(name, mapping, method=method, _study=study, _results={result.settings: result})
