@@ -36,6 +36,12 @@ class Story:
         return light and self.result.study.x.size <= 100_000 and all(model == "auto" for model in models)
 
     def name(self, column: str) -> str:
+        """A column as a label. Its own name stays as typed; a plainer one gets a capital."""
+        noun = self.noun(column)
+        return noun[:1].upper() + noun[1:] if column in self.labels.names else noun
+
+    def noun(self, column: str) -> str:
+        """A column within a sentence."""
         return self.labels.names.get(column, str(column))
 
     def stratum_name(self, stratum: str | None = None) -> str:

@@ -42,14 +42,14 @@ def by_group(stories: Sequence[Story], column: str) -> Chart:
         groups.boxes(each, column, tone, _name(each)) for each, tone in zip(stories, groups.SERIES_TONES, strict=False)
     ]
     spread = RowPanel(effects.rows, effects.axis, marks, [ZERO], "People's estimates")
-    return _chart(f"Estimates by {stories[0].name(column)} under each estimator", [spread, effects], stories[0])
+    return _chart(f"Estimates by {stories[0].noun(column)} under each estimator", [spread, effects], stories[0])
 
 
 def dependence(stories: Sequence[Story], column: str) -> Chart:
     panels = [drivers.dependence_panel(each, column, _name(each)) for each in stories]
     ends = [end for panel in panels for end in panel.y.range or ()]
     panels = [replace(panel, y=replace(panel.y, range=(min(ends), max(ends)))) for panel in panels]
-    return _chart(f"The effect by {stories[0].name(column)} under each estimator", panels, stories[0])
+    return _chart(f"The effect by {stories[0].noun(column)} under each estimator", panels, stories[0])
 
 
 def with_offer(story: Story) -> Chart:

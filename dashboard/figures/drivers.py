@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Vector
+from cpce_core.arrays import Indices, Vector
+from cpce_core.insight.dependence import typical_rows
+from cpce_core.insight.groups import MISSING, POOLED, groups_of
 from dashboard.figures.chart import (
     Axis,
     Bars,
@@ -57,27 +59,31 @@ def importance(story: Story) -> Chart:
 
 def swarm(story: Story) -> Chart:
     study, values = story.result.study, story.result.shap_values().values
+    positions = typical_rows(story.result.units["membership"].to_numpy(), len(values))
     columns = list(values.abs().mean().nlargest(8).index)
-    rows = values.index if study.index.is_unique else None
-
-    def shades(column: str) -> Vector:
-        owner = study.names.index(column)
-        own = study.column(column)
-        ordered = study.covariates[owner].numeric or (own.dtype.kind in "iuf" and own.nunique() == 2)
-        if not ordered or rows is None:
-            return np.full(len(values), np.nan)
-        ranks = own.loc[rows].rank(method="dense").to_numpy(float)
-        return (ranks - 1) / max(np.nanmax(ranks, initial=1) - 1, 1)
-
-    dots = Swarm(
-        [values[column].to_numpy() * story.scale for column in columns], [*map(shades, columns)], name="Its value"
-    )
+    rows, shades = zip(*(_shading(story, column, positions) for column in columns), strict=True)
+    dots = Swarm([values[column].to_numpy() * story.scale for column in columns], shades, name="The person's value")
     axis = Axis("Change in the estimate" + " (points)" * study.yes_no)
     note = sentences(
         summary.variation(story).text, f"Showing {len(values):,} of {len(study):,} people." * (len(values) < len(study))
     )
     title = "How each characteristic moves people's estimates" + ", unconfirmed" * (not story.result.stands_out)
-    return Chart(title, [RowPanel([story.name(column) for column in columns], axis, [dots], [ZERO])], note)
+    return Chart(title, [RowPanel(rows, axis, [dots], [ZERO])], note)
+
+
+def _shading(story: Story, column: str, positions: Indices) -> tuple[str, Vector]:
+    """A row's label, and its people's values from 0 to 1: by rank, by a natural order of levels, or not at all."""
+    study, name = story.result.study, story.name(column)
+    owner = study.names.index(column)
+    if study.covariates[owner].numeric:
+        ranks = pd.Series(study.x[owner, positions]).rank(method="dense")
+        return name, ((ranks - 1) / max(ranks.max() - 1, 1)).to_numpy()
+    groups = groups_of(study, column)
+    levels = [level for level in groups.categories if level not in (MISSING, POOLED)]
+    if len(levels) < 2 or (len(levels) > 2 and levels == sorted(levels, key=str.casefold)):
+        return name, np.full(len(positions), np.nan)
+    codes = groups.codes[positions]
+    return f"{name} (high: {levels[-1]})", np.where(codes < len(levels), codes / (len(levels) - 1), np.nan)
 
 
 def waterfall(story: Story, position: int) -> Chart:
@@ -102,11 +108,14 @@ def waterfall(story: Story, position: int) -> Chart:
     guides = [
         ZERO,
         Guide(found.base * story.scale, f"Mean estimate: {story.number(found.base)}", "accent"),
-        Guide(estimate * story.scale, f"People like this: {story.number(estimate)}", "main"),
     ]
     panel = RowPanel([*rows, "Everything else"], Axis(story.effect_axis), [bars], guides)
     who = identities(story, np.array([position]))[0]
-    return Chart(f"The estimate for people like {who}", [panel], summary.variation(story).text)
+    return Chart(
+        f"The estimate for people like {who} is {story.number(estimate, signed=True)}{story.unit}",
+        [panel],
+        summary.variation(story).text,
+    )
 
 
 def dependence_panel(story: Story, column: str, title: str = "") -> CurvePanel:

@@ -69,4 +69,4 @@ def profile(story: Story, column: str) -> Chart:
         for (name, share), tone in zip(strata.items(), SERIES_TONES, strict=False)
     ]
     panel = RowPanel(list(table.index), Axis("Share of the stratum", suffix="%"), bars)
-    return Chart(f"Who is in each stratum, by {story.name(column)}", [panel])
+    return Chart(f"Who is in each stratum, by {story.noun(column)}", [panel])

@@ -16,11 +16,11 @@ from dashboard.figures.lettering import longest, printable, wrap, wrap_within
 Spec = dict[str, Any]
 
 PIXELS_PER_POINT = 4 / 3
-FONT_SIZE = 14
-LINE = 18
-# Plotly never wraps, so text is broken to fit the narrowest supported page, 500 pixels.
-PAGE_CHARACTERS = 66
-ROW_CHARACTERS = 24
+FONT_SIZE = 15
+LINE = 19
+# Plotly never wraps, so text is broken to fit the narrowest supported page, 640 pixels.
+PAGE_CHARACTERS = 88
+ROW_CHARACTERS = 28
 TICK_CHARACTERS = 18
 
 
@@ -83,7 +83,7 @@ def _heights(drawing: Drawing) -> list[float]:
             continue
         lines = max((len(wrap(row, ROW_CHARACTERS)) for row in plot.rows), default=1)
         row = max(LINE * lines + 8, plot.lanes * (46 if plot.captions else 20), 42 if drawing.colour_key else 32)
-        heights.append(max(row * len(plot.rows), min(64 * len(plot.rows), 220), 80))
+        heights.append(max(row * len(plot.rows), min(90 * len(plot.rows), 260), 80))
     return heights
 
 
@@ -132,7 +132,7 @@ def _layout(chart: Chart, drawing: Drawing, titled: bool, title_height: int, bod
         "template": "none",
         "height": round(top + body + bottom),
         "margin": {"l": 10, "r": 24, "t": top, "b": bottom},
-        "font": {"family": theme.FONT_STACK, "size": FONT_SIZE, "color": theme.TEXT},
+        "font": {"family": f"'Source Sans', {theme.FONT_STACK}", "size": FONT_SIZE, "color": theme.TEXT},
         "paper_bgcolor": theme.PAPER,
         "plot_bgcolor": theme.PAPER,
         "title": {
@@ -253,7 +253,7 @@ def _draw(figure: go.Figure, shape: s.Shape, plot: Plot, xref: str, yref: str) -
             share = float(np.clip((shape.x - plot.x_range[0]) / (plot.x_range[1] - plot.x_range[0]), 0, 1))
             anchor = "left" if share < 0.2 else "right" if share > 0.8 else "center"
             place = {"x": np.clip(shape.x, *plot.x_range), "y": shape.y, "xanchor": anchor, "yanchor": "bottom"}
-            look = {"font": {"size": 13}, "bgcolor": "rgba(255,255,255,0.85)", "borderpad": 0, "yshift": 6}
+            look = {"font": {"size": 14}, "bgcolor": "rgba(255,255,255,0.85)", "borderpad": 0, "yshift": 6}
             figure.add_annotation(text=_escape(shape.text), xref=xref, yref=yref, **place, **look)
 
 

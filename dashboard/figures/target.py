@@ -29,6 +29,6 @@ def selected(story: Story, column: str, table: pd.DataFrame) -> Chart:
         share_bars(table["everyone"], "muted", "Of everyone"),
     ]
     return Chart(
-        f"Who would be selected, by {story.name(column)}",
+        f"Who would be selected, by {story.noun(column)}",
         [RowPanel(list(table.index), Axis("Share", suffix="%"), bars)],
     )

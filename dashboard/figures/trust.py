@@ -5,8 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from cpce_core.estimation.strata import STRATA, cell_names
-from dashboard.figures.chart import Axis, Band, Bars, Chart, CurvePanel, Guide, Line, RowPanel
-from dashboard.figures.groups import SERIES_TONES
+from dashboard.figures.chart import Axis, Band, Bars, Boxes, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.summary import ZERO
 from dashboard.findings import groups, trust
 from dashboard.story import Story
@@ -23,7 +22,13 @@ def balance(story: Story) -> Chart:
     columns = pd.concat(tables, axis=1).xs("difference", axis=1, level=1).max(axis=1).nlargest(10).index
     rows, axis = [story.name(column) for column in columns], Axis("Standardised difference")
     panels = [
-        RowPanel(rows, axis, [Bars(table["difference"][columns].to_numpy())], [Guide(0.1, "0.1", "accent")], title)
+        RowPanel(
+            rows,
+            axis,
+            [Bars(table["difference"][columns].to_numpy())],
+            [Guide(0.1, "Small below this line", "accent")],
+            title,
+        )
         for title, table in tables.items()
     ]
     return Chart("The largest differences between the groups that are compared", panels, shared=True)
@@ -31,17 +36,10 @@ def balance(story: Story) -> Chart:
 
 def overlap(story: Story) -> Chart:
     nuisances, stratum = story.result.nuisances, STRATA[story.result.settings.stratum]
-    edges = np.linspace(0, 1, 41)
-    lines = [
-        Line(
-            50 * (edges[1:] + edges[:-1]),
-            100 * np.histogram(nuisances.unclipped_chance[cell], edges)[0] / story.result.rows_used,
-            tone=tone,
-            name=cell_names(nuisances.study)[cell].capitalize(),
-        )
-        for cell, tone in zip((stratum.treated, stratum.control), SERIES_TONES, strict=False)
-    ]
-    panel = CurvePanel(Axis("Chance of being in the group", (0, 100), "%"), Axis("Share of people", suffix="%"), lines)
+    cells = [stratum.treated, stratum.control]
+    low, q1, median, q3, high = np.percentile(100 * nuisances.unclipped_chance[cells], [1, 25, 50, 75, 99], axis=1)
+    rows = [cell_names(nuisances.study)[cell].capitalize() for cell in cells]
+    panel = RowPanel(rows, Axis("Chance of being in the group", (0, 100), "%"), [Boxes(low, q1, median, q3, high)])
     return Chart("People's chances of being in each of the compared groups", [panel])
 
 
@@ -51,7 +49,7 @@ def sensitivity(story: Story) -> Chart:
     if found.tipping_point is not None:
         guides.append(Guide(float(_place(story, found.tipping_point)), "The conclusion tips", "harm", on_x=True))
     if found.benchmark is not None and found.curve.index[0] <= found.benchmark.difference <= found.curve.index[-1]:
-        label = f"Leaving out {story.name(found.benchmark.column)}"
+        label = f"Leaving out {story.noun(found.benchmark.column)}"
         guides.append(Guide(float(_place(story, found.benchmark.difference)), label, "second", on_x=True))
     if found.instrumental is not None:
         value = found.instrumental.estimate
@@ -65,7 +63,7 @@ def group_sensitivity(story: Story, column: str) -> list[Chart]:
     """One panel a group, a few to a chart."""
     table, levels = story.result.group_sensitivity(column), groups.comparable_levels(story, column)
     panels = [_curve(story, table.xs(level, level=1), [ZERO], level) for level in levels]
-    title = f"Each group's effect as the hidden difference grows, by {story.name(column)}"
+    title = f"Each group's effect as the hidden difference grows, by {story.noun(column)}"
     batches = np.array_split(np.arange(len(panels)), -(-len(panels) // _MOST_PANELS)) if panels else []
     return [Chart(title, [panels[index] for index in batch], shared=True) for batch in batches]
 

@@ -15,7 +15,7 @@ def comparable_levels(story: Story, column: str) -> list[str]:
 
 
 def difference(story: Story, column: str) -> Finding:
-    found, name, levels = story.result.compare_groups(column), story.name(column), comparable_levels(story, column)
+    found, name, levels = story.result.compare_groups(column), story.noun(column), comparable_levels(story, column)
     if len(levels) < 2:
         return Finding(f"Too few people to compare the effect by {name}", "Fewer than two groups are large enough.")
     effects = found.table.loc[levels].sort_values("estimate", ascending=not story.labels.higher_is_better)
@@ -52,7 +52,7 @@ def omissions(story: Story, column: str) -> str:
 
 def scan(story: Story) -> Finding:
     table = story.result.scan()
-    flagged = [story.name(column) for column in table.index[table["flagged"]]]
+    flagged = [story.noun(column) for column in table.index[table["flagged"]]]
     opening = f"After comparing groups in each of {len(table)} characteristics, and allowing for that many looks,"
     if flagged:
         return Finding(
@@ -83,7 +83,7 @@ def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
 
 def why(story: Story, split: GapSplit) -> Finding:
     """Advice follows only from a part whose interval excludes zero."""
-    first, second, name = split.first, split.second, story.name(split.column)
+    first, second, name = split.first, split.second, story.noun(split.column)
     facts = (
         f"The effect of the offer is {story.number(first.offer_effect.estimate, True)}{story.unit} for "
         f"{first.level} and {story.number(second.offer_effect.estimate, True)} for {second.level}: "
@@ -117,6 +117,9 @@ def why(story: Story, split: GapSplit) -> Finding:
         (False, True): "taking part works differently for the two groups",
         (False, False): "the trial cannot say that uptake or its effect makes a gap",
     }[split.uptake.excludes_zero, split.effect.excludes_zero]
+    uptake, effect = abs(split.uptake.estimate), abs(split.effect.estimate)
+    if split.uptake.excludes_zero and split.effect.excludes_zero and max(uptake, effect) > 3 * min(uptake, effect):
+        headline = "the gap comes mostly from " + ("who takes part" if uptake > effect else "what taking part does")
     if not advice:
         advice.append("No part of the gap is clearly different from zero, so it points to no action.")
     return Finding(f"By {name}, {headline}", sentences(facts, *advice))

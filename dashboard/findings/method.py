@@ -43,7 +43,7 @@ def paragraph(story: Story) -> str:
         second = f"Pointwise intervals are from {BOOTSTRAP_DRAWS} bootstrap refits."
     else:
         second = f"Its pseudo-outcome was regressed on the characteristics by {_SECOND_STAGES[settings.second_stage]}."
-    covariates = [story.name(column) for column in result.study.names]
+    covariates = [story.noun(column) for column in result.study.names]
     return sentences(
         f"We estimated conditional principal causal effects (Zhang, Doss and Huling) of {story.cause} on "
         f"{story.labels.outcome} among {story.who} ({settings.stratum.replace('_', '-')}), with {estimator}.",

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard.findings import summary
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.labels import ESTIMATOR_NAMES
 from dashboard.story import Story
@@ -20,7 +19,7 @@ def spread(story: Story) -> Finding:
     reach = f"Nine in ten estimates lie between {story.number(low, True)} and {story.number(high, True)}{story.unit}."
     if story.result.heterogeneity.varies:
         return Finding("The effect differs from one kind of person to another", reach)
-    return Finding(summary.variation(story).headline, f"{reach} Any slope here may be chance.")
+    return Finding("The spread of the estimates may be chance alone", reach)
 
 
 def clear_units(story: Story) -> tuple[int, int]:
@@ -48,7 +47,7 @@ def significant(story: Story) -> str:
 
 def drivers(story: Story) -> Finding:
     result = story.result
-    clear = [story.name(column) for column in result.stands_out]
+    clear = [story.name(column) for column in result.stands_out[:1]] + [*map(story.noun, result.stands_out[1:])]
     if clear:
         stands = f"{listing(clear, 3)} {'stands' if len(clear) == 1 else 'stand'} out from noise"
         rest = "The order of the others is unconfirmed." * (len(clear) < len(result.study.names))
@@ -62,11 +61,11 @@ def drivers(story: Story) -> Finding:
 
 
 def dependence(story: Story, column: str) -> Finding:
-    name = story.name(column)
+    name, noun = story.name(column), story.noun(column)
     if column in story.result.stands_out:
-        return Finding(f"How the effect changes with {name}", f"{name} stands out from noise.")
+        return Finding(f"How the effect changes with {noun}", f"{name} stands out from noise.")
     return Finding(
-        f"No confirmed link between {name} and the effect",
+        f"No confirmed link between {noun} and the effect",
         f"{name} does not stand out from noise, so any pattern here is unconfirmed.",
     )
 
@@ -81,8 +80,9 @@ def agreement(stories: Sequence[Story]) -> str:
         for each, gap in zip(others, gaps, strict=True)
     ]
     margin = (units["upper"] - units["lower"]).mean() / 2
+    average, reference = first.result.average.estimate, ESTIMATOR_NAMES[first.result.settings.estimator]
     return (
-        f"The average effect, {first.number(first.result.average.estimate, signed=True)}{first.unit}, is the same under "
-        f"every estimator. People's estimates differ from the {ESTIMATOR_NAMES[first.result.settings.estimator]} "
-        f"estimates by {listing(listed)} on average, against a margin of error of {first.number(margin)}{first.unit}."
+        f"The average effect, {first.number(average, signed=True)}{first.unit}, is the same under every estimator. "
+        f"People's estimates differ from the {reference} estimates by {listing(listed)} on average, "
+        f"against a margin of error of {first.number(margin)}{first.unit}."
     )

@@ -27,9 +27,9 @@ def average(story: Story) -> Finding:
 
 def variation(story: Story) -> Finding:
     """The verdict. It stands beside every picture of unit effects, importances or dependence."""
-    test, clear = story.result.heterogeneity, [story.name(column) for column in story.result.stands_out]
+    test, clear = story.result.heterogeneity, [story.noun(column) for column in story.result.stands_out]
     if test.varies:
-        driver = f"It depends on {listing(clear)}." if clear else "No single characteristic stands out as the reason."
+        driver = f"It varies with {listing(clear)}." if clear else "No single characteristic stands out as the reason."
         headline = f"The effect varies with {listing(clear, 3)}" if clear else "The effect varies from person to person"
         return Finding(
             headline, f"The effect differs between people by more than chance ({p_value(test.p_value)}). {driver}"
@@ -48,12 +48,12 @@ def offer(story: Story) -> Finding:
     """The effect of the offer on everyone, beside the stratum's share."""
     result = story.result
     share = (
-        f"{story.stratum_name()} are {result.share.estimate:.0%} of everyone "
+        f"{story.stratum_name()} make up {result.share.estimate:.0%} of the trial "
         f"({story.interval_name} {result.share.lower:.0%} to {result.share.upper:.0%})."
     )
     headline = f"{story.stratum_name()} are {result.share.estimate:.0%} of everyone"
     if result.offer_effect is None:
-        return Finding(headline, f"{share} The outcome does not exist for the others in both arms.")
+        return Finding(headline, f"{share} For the others, there is no pair of outcomes to compare.")
     return Finding(
         headline, f"{share} Across everyone, taking part or not, {_change(story, 'the offer', result.offer_effect)}"
     )

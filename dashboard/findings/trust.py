@@ -80,7 +80,7 @@ def sensitivity(story: Story) -> Finding:
         )
     scale, fragile = "", False
     if found.benchmark is not None:
-        column, size = story.name(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
+        column, size = story.noun(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
         scale = (
             f"For scale, leaving out {column}, the measured characteristic that matters most here, would make {size}."
         )

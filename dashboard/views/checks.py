@@ -26,7 +26,7 @@ def show(work: Workspace, story: Story) -> None:
                     text.tag("span", each.technical, "small"),
                     text.tag("h3", each.title),
                     text.tag("p", each.finding),
-                    text.tag("p", f"What to do: {each.advice}", "small"),
+                    text.tag("p", each.advice, "small"),
                 )
     st.divider()
     _sensitivity(work, story)

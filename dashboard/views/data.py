@@ -43,12 +43,9 @@ def show() -> None:
     )
     st.file_uploader(
         "**Upload your table, or a saved analysis**",
-        help="Your data stay on the computer that runs CPCE.",
         **state.receiver("upload"),
     )
-    text.small(
-        "Excel, CSV or other text, SPSS, Stata, SAS or Parquet, as it is: there is no need to clean it. Saved analyses end in .cpce."
-    )
+    text.small("Excel, CSV, SPSS, Stata, SAS or Parquet, as it is: you need not clean it. Saved analyses end in .cpce.")
     with st.spinner("Reading the file…"):
         is_new = state.read_upload()
     if is_new and visit.work and visit.work.reviewed:

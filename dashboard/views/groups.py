@@ -10,7 +10,7 @@ from dashboard.story import Story
 from dashboard.views import parts, text
 from dashboard.workspace import Workspace
 
-_MOST_LISTED = 30
+_MOST_LISTED = 8
 
 
 def show(work: Workspace, story: Story) -> None:
@@ -28,6 +28,7 @@ def show(work: Workspace, story: Story) -> None:
     st.divider()
     finding, scan = groups.scan(story), story.result.scan().head(_MOST_LISTED)
     text.block(text.tag("h2", finding.headline), text.tag("p", finding.text))
+    text.small(f"The {len(scan)} characteristics whose groups differ most." * (len(scan) < len(story.groupings)))
     text.table(
         ["Characteristic", "Taken alone", "Allowing for all the looks", "Groups differ?"],
         (

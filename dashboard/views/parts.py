@@ -34,7 +34,7 @@ def figure(story: Story, key: str, chart: Chart, finding: str = "", how_to_read:
     st.plotly_chart(
         to_plotly(chart, titled=False), theme=None, key=key, config={"displayModeBar": False}, alt=chart.title
     )
-    with st.container(horizontal=True, vertical_alignment="top"):
+    with st.container(horizontal=True, vertical_alignment="top", horizontal_alignment="right"):
         with st.container():
             text.small(how_to_read)
         formats: tuple[Literal["png", "svg"], ...] = ("png", "svg")

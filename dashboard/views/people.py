@@ -9,18 +9,19 @@ from dashboard.views import parts, text
 from dashboard.workspace import Workspace
 
 _MOST_LISTED = 5_000
+_HELP = {
+    "Estimate points to a benefit": "The share of the stratum whose estimate is on the good side of zero, sure or not.",
+    "Interval shows a benefit": "The share of people whose whole interval is on the good side of zero.",
+    "Interval shows a harm": "The share of people whose whole interval is on the bad side of zero.",
+}
 
 
 def show(work: Workspace, story: Story) -> None:
     parts.figure(story, "people", figures.ordered(story), people.spread(story).text, reading.ORDERED)
     count, (benefit, harm) = story.result.rows_used, people.clear_units(story)
-    shares = {
-        "Estimate points to a benefit": people.share_benefiting(story),
-        "Interval shows a benefit": benefit / count,
-        "Interval shows a harm": harm / count,
-    }
-    for place, (label, share) in zip(st.columns(3), shares.items(), strict=True):
-        place.metric(label, f"{share:.0%}", border=True)
+    shares = (people.share_benefiting(story), benefit / count, harm / count)
+    for place, label, share in zip(st.columns(3), _HELP, shares, strict=True):
+        place.metric(label, f"{share:.0%}", border=True, help=_HELP[label])
     text.paragraph(people.significant(story))
     _table(story)
 

@@ -48,7 +48,7 @@ def show(work: Workspace, story: Story) -> None:
     )
     text.heading("For you and your statistician")
     text.callout(
-        "The workbook, the CSV and the saved analysis contain patient-level data. Keep them as safe as the table itself.",
+        "The workbook, the CSV and the saved analysis contain patient-level data. Keep them safe.",
         "warning",
     )
     script = partial(make_script, file_name=work.file_name, options=work.reading.options if work.reading else None)

@@ -21,6 +21,7 @@ def show() -> None:
     page = PAGES[st.navigation(routes, position="top").title.lower()]
     st.set_page_config(f"{page.name.title()} · CPCE", str(_HERE / "icon.svg"), layout="wide")
     st.html(_HERE / "style.css")
+    st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
     st.title(page.question, anchor=False)
     try:
         _show_page(page)
@@ -43,6 +44,8 @@ def show() -> None:
 
 def _show_page(page: Page) -> None:
     work = state.visit().work
+    if page.needs != "result" or work is None or not work.reviewed:
+        _steps()
     if page.needs == "nothing":
         import_module(f"dashboard.views.{page.name}").show()
     elif work is None:
@@ -59,3 +62,18 @@ def _show_page(page: Page) -> None:
             story = work.story(progress)
         import_module("dashboard.views.parts").context(story)
         import_module(f"dashboard.views.{page.name}").show(work, story)
+
+
+def _steps() -> None:
+    """The sidebar until there are results to steer."""
+    with st.sidebar:
+        st.markdown(
+            "**Three steps**\n\n"
+            "1. **Data**: upload your table, or open a sample.\n"
+            "2. **Columns**: say which column is which.\n"
+            "3. **Summary**: read the findings, then share them."
+        )
+        text.small(
+            "Your data stay on the computer that runs CPCE, and are forgotten after you close or reload this tab."
+        )
+        text.small("CPCE estimates conditional principal causal effects, by the method of Zhang, Doss and Huling.")

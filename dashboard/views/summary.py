@@ -18,8 +18,7 @@ def show(work: Workspace, story: Story) -> None:
         text.tag("p", story.number(result.average.estimate, signed=True) + story.unit, "figure"),
         text.tag("p", f"{story.interval_name} {bounds}", "small"),
         "</div><div>",
-        text.tag("h2", main.headline),
-        text.tag("p", main.text),
+        text.tag("p", main.text, "finding"),
         "</div>",
         style="headline",
     )
