@@ -13,6 +13,7 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
+from dashboard.exports.cells import write_cell
 from dashboard.figures import theme
 from dashboard.figures.lettering import printable
 from dashboard.figures.shapes import Vector
@@ -55,10 +56,7 @@ class ChartData:
             sheet = book.add_worksheet("Sheet1")
             for column, (heading, values) in enumerate(self.columns):
                 for row, value in enumerate([heading, *values]):
-                    if isinstance(value, str):
-                        sheet.write_string(row, column, value)
-                    elif np.isfinite(value):
-                        sheet.write_number(row, column, value)
+                    write_cell(sheet, row, column, value)
         return buffer.getvalue()
 
 

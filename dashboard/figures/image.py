@@ -61,9 +61,9 @@ _LOCK = threading.Lock()
 
 
 def to_image(
-    chart: Chart, format: Literal["png", "svg"], titled: bool = True, size: tuple[float, float] | None = None
+    chart: Chart, format: Literal["png", "svg"], titled: bool = True, size: tuple[float, float | None] = (WIDTH, None)
 ) -> bytes:
-    """`size` fixes the width and height in inches; without it the height follows the content."""
+    """`size` is the width and height in inches; a height of None follows the content."""
     buffer = io.BytesIO()
     with _LOCK, matplotlib.rc_context(_STYLE):
         _figure(chart, titled, size).savefig(buffer, format=format, dpi=200, facecolor=theme.PAPER)
@@ -84,16 +84,16 @@ def _inlinable(svg: str, title: str) -> str:
     return re.sub(r"<[^>]+>", rewrite, svg).replace("<svg", root, 1)
 
 
-def _figure(chart: Chart, titled: bool, size: tuple[float, float] | None) -> Figure:
+def _figure(chart: Chart, titled: bool, size: tuple[float, float | None]) -> Figure:
     drawing = plan(chart)
-    width = size[0] if size else WIDTH
+    width = size[0]
     title = wrap(chart.title, width / 0.145) if titled else []
     note = wrap(chart.note, width / CHARACTER) if titled else []
     header = 0.31 * len(title) + LINE * len(note) + (0.28 if title or note else 0)
     names = ["\n".join(wrap(key.name, 50)) for key in drawing.keys]
     columns = _legend_columns(names, width)
     footer = 0.8 + 0.3 * -(-sum(name.count("\n") + 1 for name in names) // columns)
-    body = size[1] - header - footer if size else _body_height(drawing)
+    body = size[1] - header - footer if size[1] else _body_height(drawing)
     height = header + body + footer
 
     figure = Figure(figsize=(width, height))

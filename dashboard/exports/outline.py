@@ -1,0 +1,199 @@
+"""What outsiders are told, in order. The slides, the report and the figure files all follow it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from dashboard.exports import refits
+from dashboard.figures import drivers as driver_figures
+from dashboard.figures import groups as group_figures
+from dashboard.figures import people as people_figures
+from dashboard.figures import summary as summary_figures
+from dashboard.figures import target as target_figures
+from dashboard.figures import trust as trust_figures
+from dashboard.figures.chart import Chart
+from dashboard.findings import groups, handover, method, people, reading, summary, target, trust
+from dashboard.findings.phrases import Finding, sentences
+from dashboard.story import SMALLEST_GROUP, Story
+
+_MOST_CURVES = 3
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text, ready to print. The last `numeric` columns hold numbers."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: int = 0
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """A number to be shown large."""
+
+    value: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure under its finding. The chart's note is its caveat, and must be shown beside it."""
+
+    topic: str
+    finding: Finding
+    chart: Chart
+    reading: str
+    highlight: Highlight | None = None
+    on_slides: bool = True
+
+
+@dataclass(frozen=True)
+class Outline:
+    title: str
+    question: str
+    source: str
+    simulated: bool
+    footer: str
+    in_brief: str
+    answers: dict[str, Finding]
+    warnings: list[str]
+    studied: Finding
+    counts: list[Highlight]
+    cells: Table
+    left_out: Table
+    coding: list[str]
+    results: list[Exhibit]
+    trust: Finding
+    checks: Table
+    evidence: list[Exhibit]
+    method_steps: dict[str, str]
+    method: str
+    settings: dict[str, str]
+    versions: dict[str, str]
+
+
+def outline(story: Story) -> Outline:
+    story = story.for_outsiders()
+    refits.all_checks(story)
+    left_out = story.result.left_out
+    return Outline(
+        title=story.labels.title,
+        question=handover.question(story),
+        source=story.labels.source,
+        simulated=story.labels.simulated,
+        footer=summary.footer(story),
+        in_brief=handover.in_brief(story),
+        answers={
+            "Did it work?": summary.average(story),
+            "For whom?": summary.variation(story),
+            "How sure are we?": _how_sure(story),
+        },
+        warnings=[handover.without_small_counts(story, warning) for warning in story.result.warnings],
+        studied=handover.studied(story),
+        counts=_counts(story),
+        cells=_cells(story),
+        left_out=Table(
+            ["Reason left out", *left_out.columns],
+            [[str(reason), *(f"{count:,}" for count in counts)] for reason, counts in left_out.iterrows()],
+            numeric=left_out.shape[1],
+        ),
+        coding=handover.public_coding(story),
+        results=[_average(story), *_variation(story), *_groups(story), *_targeting(story)],
+        trust=trust.overall(story),
+        checks=_checks(story),
+        evidence=list(_evidence(story)),
+        method_steps=handover.method_steps(story),
+        method=method.paragraph(story),
+        settings=method.settings_used(story),
+        versions=method.versions(),
+    )
+
+
+def _how_sure(story: Story) -> Finding:
+    overall = trust.overall(story)
+    return replace(overall, text=f"{overall.text} {trust.sensitivity(story).headline}.")
+
+
+def _counts(story: Story) -> list[Highlight]:
+    result = story.result
+    return [
+        Highlight(f"{result.rows_used:,}", "people in the analysis"),
+        Highlight(f"{result.study.z.mean():.0%}", f"were offered {story.labels.program}"),
+        Highlight(f"{result.share.estimate:.0%}", f"are estimated to be {story.who}"),
+    ]
+
+
+def _cells(story: Story) -> Table:
+    study = story.result.study
+    rows = []
+    for arm, (no, yes) in zip(("Offered", "Not offered"), study.cell_sizes.reshape(2, 2)[::-1].tolist(), strict=True):
+        # Beside the total, a hidden count's neighbour would give it away.
+        hidden = 0 < min(no, yes) < SMALLEST_GROUP
+        counts = ["the rest" if hidden and count >= SMALLEST_GROUP else story.people(count) for count in (yes, no)]
+        rows.append([arm, *counts, story.people(no + yes)])
+    answers = ("Survived", "Did not survive") if study.survival else ("Took part", "Did not take part")
+    return Table(["People", *answers, "Total"], rows, numeric=3)
+
+
+def _average(story: Story) -> Exhibit:
+    found, finding = story.result.average, summary.average(story)
+    highlight = Highlight(
+        story.number(found.estimate, signed=True) + story.unit,
+        f"{story.interval_name} {story.bounds(found.lower, found.upper, signed=True)}",
+    )
+    chart = replace(summary_figures.strata(story), note=summary.offer(story).text)
+    return Exhibit("The main finding", finding, chart, reading.STRATA, highlight)
+
+
+def _variation(story: Story) -> Iterator[Exhibit]:
+    spread = people.spread(story)
+    spread = replace(spread, text=sentences(spread.text, people.significant(story)))
+    yield Exhibit("How effects spread", spread, people_figures.ordered(story), reading.ORDERED)
+    topic, clear = "What moves the effect", story.result.stands_out
+    yield Exhibit(topic, people.drivers(story), driver_figures.importance(story), reading.IMPORTANCE)
+    for place, column in enumerate(clear[:_MOST_CURVES] or driver_figures.leading_columns(story, 1)):
+        numeric = story.result.dependence(column).numeric
+        if numeric or len(story.result.dependence(column).average.index.intersection(story.shown_levels(column))) > 1:
+            # For a column of levels, the slide of its groups says the same with intervals.
+            on_slides = numeric and place == 0 and column in clear
+            chart = driver_figures.dependence(story, column)
+            yield Exhibit(topic, people.dependence(story, column), chart, reading.DEPENDENCE, on_slides=on_slides)
+
+
+def _groups(story: Story) -> Iterator[Exhibit]:
+    columns = handover.featured_groupings(story)
+    for column in columns:
+        chart = group_figures.by_group(story, column)
+        yield Exhibit("Groups compared", groups.difference(story, column), chart, reading.GROUPS)
+    pairs = [(column, pair) for column in columns if (pair := groups.usual_pair(story, column))]
+    if story.result.settings.stratum == "compliers" and pairs:
+        column, pair = next((each for each in pairs if each[0] in story.result.stands_out), pairs[0])
+        split = story.result.explain_gap(column, *pair)
+        topic = "Why groups differ" if split.gap.excludes_zero else "Taking part, or its effect?"
+        yield Exhibit(topic, groups.why(story, split), group_figures.gap(story, split), reading.GAP)
+
+
+def _targeting(story: Story) -> Iterator[Exhibit]:
+    if (found := refits.targeting(story)) is not None:
+        chart = target_figures.gain(story, found)
+        yield Exhibit("Whom to offer it to", target.gain(story, found), chart, reading.GAIN, on_slides=False)
+
+
+def _checks(story: Story) -> Table:
+    rows = []
+    for each in trust.assumptions(story):
+        said = each.finding
+        if each.status == "untestable":
+            said = f"{said} {trust.sensitivity(story).headline}."
+        rows.append([each.title, trust.STATUS_WORDS[each.status], handover.without_small_counts(story, said)])
+    return Table(["What the result relies on", "Verdict", "What we saw"], rows)
+
+
+def _evidence(story: Story) -> Iterator[Exhibit]:
+    finding = trust.sensitivity(story)
+    finding = replace(finding, text=sentences(finding.text, trust.instrumental(story)))
+    chart = trust_figures.sensitivity(story)
+    yield Exhibit("If there is a hidden difference", finding, chart, reading.SENSITIVITY, on_slides=False)
+    chart, checks = trust_figures.balance(story), story.result.checks()
+    finding = Finding(chart.title, sentences(checks["balance"].finding, checks["weighted_balance"].finding))
+    yield Exhibit("Balance", finding, chart, reading.BALANCE, on_slides=False)

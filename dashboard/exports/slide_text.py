@@ -1,0 +1,151 @@
+"""Put text and tables on a slide at the largest size that fits. Lengths are in points."""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pptx.dml.color import RGBColor
+from pptx.enum.shapes import MSO_SHAPE
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
+from pptx.util import Emu, Pt
+
+from dashboard.exports import slide_chart_xml as xml
+from dashboard.exports.outline import Table
+from dashboard.exports.slide_chart import Box
+from dashboard.figures import theme
+from dashboard.figures.lettering import printable
+from dashboard.findings.trust import STATUS_WORDS
+
+LEADING = 1.2
+_GAP = 0.5
+_SCALES = (1, 0.93, 0.86, 0.8, 0.74, 0.68, 0.62, 0.56, 0.5)
+_CELL_SIDE, _CELL_TOP = 8, 7
+_NO_TABLE_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
+_STATUS_COLOURS = {words: theme.STATUS_COLOURS[status] for status, words in STATUS_WORDS.items()}
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    words: str
+    size: float
+    colour: str = theme.TEXT
+    bold: bool = False
+
+
+def _letter_width(letter: str) -> float:
+    """In ems, a little more than Arial needs."""
+    if letter in " iljtfrI.,:;'()-/!":
+        return 0.3
+    if letter in "mwMW%@" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0 if ord(letter) > 127 else 0.88
+    return 0.72 if letter.isupper() else 0.56
+
+
+def _lines(text: Text, width: float, scale: float) -> int:
+    room = width / (text.size * scale * (1.08 if text.bold else 1))
+    lines, used = 1, -0.3
+    for word in text.words.split():
+        length = sum(map(_letter_width, word))
+        if used > 0 and used + 0.3 + length > room:
+            lines, used = lines + 1, -0.3
+        more = math.ceil(length / room) - 1
+        lines, used = lines + more, used + 0.3 + length - more * room
+    return lines
+
+
+def height_of(texts: Sequence[Text], width: float, scale: float = 1) -> float:
+    heights = [text.size * scale * LEADING * _lines(text, width, scale) for text in texts]
+    return sum(heights) + _GAP * scale * min(text.size for text in texts) * (len(texts) - 1)
+
+
+def scale_for(texts: Sequence[Text], width: float, height: float) -> float:
+    return next((scale for scale in _SCALES if height_of(texts, width, scale) <= height), _SCALES[-1])
+
+
+def write(frame: Any, texts: Sequence[Text], scale: float = 1, align: PP_ALIGN = PP_ALIGN.LEFT) -> None:
+    for place, text in enumerate(texts):
+        paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
+        paragraph.alignment = align
+        paragraph.space_before = Pt(_GAP * scale * min(each.size for each in texts) * (place > 0))
+        run = paragraph.add_run()
+        run.text = printable(text.words)
+        run.font.size, run.font.bold = Pt(math.floor(2 * text.size * scale) / 2), text.bold
+        run.font.color.rgb = RGBColor.from_string(text.colour[1:])
+
+
+def fill_placeholder(shape: Any, *texts: Text) -> None:
+    write(shape.text_frame, texts, scale_for(texts, shape.width.pt, shape.height.pt))
+
+
+def add_text(
+    slide: Any, box: Box, texts: Sequence[Text], fill: str = "", padding: float = 0, scale: float | None = None
+) -> None:
+    """With a `fill`, the text is on a card."""
+    shape = slide.shapes.add_textbox(*box.emu)
+    if fill:
+        _paint(shape, fill)
+    frame = shape.text_frame
+    frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
+    frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = Pt(padding)
+    write(frame, texts, scale or scale_for(texts, box.width - 2 * padding, box.height - 2 * padding))
+
+
+def add_rule(slide: Any, left: float, top: float, width: float, colour: str = theme.GRID, weight: float = 1) -> None:
+    shape = slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *Box(left, top, width, weight).emu)
+    _paint(shape, colour)
+    shape._element.remove(shape._element.xpath("p:style")[0])
+
+
+def _paint(shape: Any, colour: str) -> None:
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = RGBColor.from_string(colour[1:])
+    shape.line.fill.background()
+
+
+def _cells(table: Table, size: float) -> list[list[Text]]:
+    return [
+        [Text(heading, size, theme.SOFT_TEXT, bold=True) for heading in table.headings],
+        *(
+            [
+                Text(cell, size, _STATUS_COLOURS.get(cell, theme.TEXT), bold=place == 0 or cell in _STATUS_COLOURS)
+                for place, cell in enumerate(row)
+            ]
+            for row in table.rows
+        ),
+    ]
+
+
+def row_heights(table: Table, widths: Sequence[float], size: float) -> list[float]:
+    """The heading's first."""
+    return [
+        2 * _CELL_TOP + max(height_of([cell], width - _CELL_SIDE * 2) for cell, width in zip(row, widths, strict=True))
+        for row in _cells(table, size)
+    ]
+
+
+def add_table(slide: Any, box: Box, table: Table, widths: Sequence[float], largest: int) -> None:
+    fitting = (size for size in range(largest, 9, -1) if sum(row_heights(table, widths, size)) <= box.height)
+    size = next(fitting, 9)
+    heights = row_heights(table, widths, size)
+    spare = min(max(box.height - sum(heights), 0) / len(heights), 14)
+    grid = slide.shapes.add_table(len(heights), len(widths), *box.emu).table
+    grid._tbl.xpath(".//a:tableStyleId")[0].text = _NO_TABLE_STYLE
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = Emu(Pt(width))
+    for number, (row, texts) in enumerate(zip(grid.rows, _cells(table, size), strict=True)):
+        row.height = Emu(Pt(heights[number] + spare))
+        below = xml.line(theme.GRID, 1) if number else xml.line(theme.PRIMARY, 1.75)
+        for place, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
+            cell.vertical_anchor = MSO_ANCHOR.MIDDLE
+            cell.margin_left, cell.margin_right = Pt(_CELL_SIDE * (place > 0)), Pt(_CELL_SIDE)
+            cell.margin_top = cell.margin_bottom = Pt(_CELL_TOP - 2)
+            is_number = place >= len(widths) - table.numeric
+            write(cell.text_frame, [text], align=PP_ALIGN.RIGHT if is_number else PP_ALIGN.LEFT)
+            border = below.replace("<a:ln ", f"<a:lnB {nsdecls('a')} ").replace("</a:ln>", "</a:lnB>")
+            cell._tc.get_or_add_tcPr().append(parse_xml(border))

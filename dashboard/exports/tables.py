@@ -1,0 +1,44 @@
+"""Unit estimates as a table, and any table as CSV that a spreadsheet cannot mistake for formulas."""
+
+import re
+
+import pandas as pd
+
+from dashboard.story import Story
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_NUMBER = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
+
+
+def unit_table(story: Story) -> pd.DataFrame:
+    """Each person's ID, or else their row of the table counted from 1, then the columns of `Result.units`."""
+    study, table = story.result.study, story.result.units.reset_index(drop=True)
+    name = study.roles.identifier
+    if name is None:
+        table.insert(0, "row", study.rows + 1)
+        return table
+    ids = study.frame[name].iloc[study.rows].reset_index(drop=True)
+    # One gap turns a column of whole numbers into floats, and 1001 would be written as 1001.0.
+    if ids.dtype.kind == "f" and ((ids % 1 == 0) & (ids.abs() < 2**63) | ids.isna()).all():
+        ids = ids.astype("Int64")
+    table.insert(0, f"{name} (ID)" if name in table.columns else name, ids)
+    return table
+
+
+def units_csv(story: Story) -> bytes:
+    return safe_csv(unit_table(story))
+
+
+def safe_csv(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that would run as a formula gets a leading apostrophe."""
+    columns = {
+        position: column if column.dtype.kind in "iufbmM" else column.astype(object).map(_defuse).astype(object)
+        for position, (_, column) in enumerate(frame.reset_index(drop=True).items())
+    }
+    header = [_defuse(str(name)) for name in frame.columns]
+    return pd.DataFrame(columns).to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def _defuse(value: object) -> object:
+    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+    return f"'{value}" if risky else value

@@ -1,0 +1,112 @@
+"""Sentences that only the exports and the command line need."""
+
+import re
+
+from cpce_core.intake.study import clean_column
+from dashboard.findings import groups, people, summary, trust
+from dashboard.findings.phrases import Finding, capital, listing, sentences
+from dashboard.story import SMALLEST_GROUP, Story
+
+PATIENT_LEVEL = "This file contains patient-level data. Store and share it only as you would the original table."
+SUPPRESSION = f"No individual is identified, and groups of fewer than {SMALLEST_GROUP} people are not shown."
+
+
+def question(story: Story) -> str:
+    return f"Did {story.cause} change {story.labels.outcome} among {story.who}, and for whom?"
+
+
+def in_brief(story: Story) -> str:
+    """Both answers in a line."""
+    average, varies = story.result.average, story.result.heterogeneity.varies
+    effect = "No clear effect"
+    if average.excludes_zero:
+        effect = "A benefit" if story.is_benefit(average.estimate) else "A change for the worse"
+    if varies:
+        return f"{effect} on average, {'and' if average.excludes_zero else 'but'} it differs from person to person"
+    return f"{effect} on average, and no clear sign that it differs between people"
+
+
+def studied(story: Story) -> Finding:
+    study, program = story.result.study, story.labels.program
+    return Finding(
+        f"Of {len(study):,} people studied, {story.people(int(study.z.sum()))} were offered {program}",
+        sentences(summary.rows(story), f"The outcome is {story.labels.outcome}; {better(story)} is better."),
+    )
+
+
+def better(story: Story) -> str:
+    return "higher" if story.labels.higher_is_better else "lower"
+
+
+def featured_groupings(story: Story) -> list[str]:
+    """Sex and education, then any leading driver. Without them, the most important characteristics, to make two."""
+    usable = [column for column in story.groupings if len(story.shown_levels(column)) > 1]
+    chosen = [column for column in usable if column in (*story.usual_groupings, *story.result.stands_out[:1])]
+    return list(dict.fromkeys([*chosen, *usable]))[: max(len(chosen), 2)]
+
+
+def findings(story: Story) -> list[Finding]:
+    """The findings in order, for readers who get no figures."""
+    return [
+        summary.average(story),
+        summary.offer(story),
+        summary.variation(story),
+        people.drivers(story),
+        *(groups.difference(story, column) for column in featured_groupings(story)),
+        trust.overall(story),
+        trust.sensitivity(story),
+    ]
+
+
+def method_steps(story: Story) -> dict[str, str]:
+    """The method for a listener who is not a statistician."""
+    names = [story.name(column) for column in story.result.importance.index if column in story.result.study.names]
+    happens = "survive" if story.result.study.survival else "take part"
+    return {
+        "Work out who is who": (
+            f"Nobody is seen both with and without the offer. So we estimate who would {happens} in each case, from "
+            f"{len(names)} characteristic{'s' * (len(names) > 1)}: {listing(sorted(names), 4)}."
+        ),
+        "Compare like with like": capital(
+            f"{story.stratum_name()} are compared with similar people who were not offered {story.labels.program}. "
+            "The models that adjust a person's result are fitted on other people."
+        ),
+        "Guard against chance": (
+            f"Every average has a {story.interval_name}. The effect is said to differ between people only when a "
+            "test shows more variation than chance would give."
+        ),
+    }
+
+
+def table_units(story: Story) -> str:
+    outcome = story.labels.outcome
+    units = f"Effects are in the units of {outcome}."
+    if story.result.study.yes_no:
+        units = f"Effects in the tables are changes in the chance of {outcome}: 0.05 is 5 percentage points."
+    return f"{units} A {better(story)} outcome is better."
+
+
+def without_small_counts(story: Story, text: str) -> str:
+    """A check's finding, with any small count of people or rows hidden from outsiders."""
+
+    def hide(found: re.Match[str]) -> str:
+        count = story.people(int(found["count"]))
+        if count == found["count"]:
+            return found[0]
+        return count.capitalize() if found["only"] or found.start() == 0 else count
+
+    return re.sub(r"(?P<only>Only )?(?<![\d,.])(?P<count>\d{1,2})(?= (?:people|person|rows?)\b)", hide, text)
+
+
+def public_coding(story: Story) -> list[str]:
+    """Which values mean yes. A note lists its column's values, so it is left out if any of them is rare."""
+    study = story.result.study
+    columns = (study.roles.assignment, study.roles.intermediate, study.roles.outcome)
+    notes = []
+    for name, note in zip(columns, study.notes, strict=False):
+        counts = clean_column(study.frame, name, study.roles).values.value_counts()
+        if " is yes where " not in note or counts[counts > 0].min() >= SMALLEST_GROUP:
+            notes.append(note)
+    if unused := [story.name(name) for name in study.roles.covariates if name not in study.names]:
+        notes.append(f"Chosen as characteristics, but not usable: {listing(unused, 12)}.")
+    return notes
