@@ -34,7 +34,7 @@ class Lookup:
         place = np.interp(values, self.knots, np.arange(len(self.knots)))
         place[np.isnan(values)] = len(self.knots)
         left = place.astype(np.intp)
-        table = self.table[features].astype(dtype)
+        table: Matrix = self.table[features].astype(dtype)
         slopes = np.diff(table, append=table[:, -1:])
         return table.take(left, axis=1) + slopes.take(left, axis=1) * (place - left).astype(dtype)
 

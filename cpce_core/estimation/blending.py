@@ -1,6 +1,7 @@
 """Where simple terms fall short, as for a pocket cut by three thresholds, an honest forest takes over in part."""
 
 from dataclasses import replace
+from math import comb
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cpce_core.estimation.surface import Surface, Target
 
 _BOXES = 1_000
 _TREES = 160
+_FEW_COVARIATES = 20
 
 
 def blend_in_forest(basis: Basis, x: Matrix, target: Target, averaged: Averaged, seed: int) -> Surface:
@@ -25,23 +27,29 @@ def blend_in_forest(basis: Basis, x: Matrix, target: Target, averaged: Averaged,
     leaders = np.argsort(-averaged.variance, kind="stable")[:6]
     # A function that takes several terms to describe may well be one that they describe badly.
     suspect = averaged.clear_terms >= 2
-    if averaged.clear_terms < 3 and _strongest_box(basis, own, leaders, missed, weights) < (3.6 if suspect else 4.2):
+    # The best few of many covariates look promising by chance, even out of bag: a box of three must beat them all.
+    needed = (3.6 if suspect else 4.2) ** 2 + 6 * np.log(max(len(x) / _FEW_COVARIATES, 1))
+    boxed = _strongest_box(basis, own, leaders, missed, weights) ** 2 >= needed
+    confirmed = leaders[averaged.inclusion[leaders] > 0.5]
+    if not boxed and (averaged.clear_terms < 3 or len(confirmed) == 0):
         return simple
-    if (averaged.inclusion[leaders] > 0.5).sum() >= 3:
-        leaders = leaders[averaged.inclusion[leaders] > 0.5]
+    if not boxed or len(confirmed) >= 3:
+        leaders = confirmed
     inputs = basis.lines[np.isin(basis.owner[basis.lines], leaders)]
     # The averaged model has seen each row's noise. By Tweedie's formula, this is how much that flatters it.
     optimism = weights @ (simple.predict(basis, own)[1] - simple.extra_variance)
+    # Having picked the unconfirmed leaders on these rows flatters the forest, by about the log of the choices.
+    choices = comb(len(x) - len(confirmed), len(leaders) - len(confirmed))
+    picking = np.log(float(choices)) * np.sum((weights * missed) ** 2)
 
     def blend(replaces: bool) -> tuple[float, Surface]:
         """The fall in squared error, and the surface that gives it."""
         given_up = replaces * (fitted - level)
         forest = grow_forest(basis, x, inputs, target.rows, missed + given_up, weights, _TREES, seed)
-        change = Surface(ONLY_CONSTANT, np.zeros(1), np.zeros((1, 1)), forest=forest).predict(basis, own, target.rows)[
-            0
-        ]
+        alone = Surface(ONLY_CONSTANT, np.zeros(1), np.zeros((1, 1)), forest=forest)
+        change = alone.predict(basis, own, target.rows)[0]
         change -= weights @ change + given_up
-        agreement, size = weights @ (change * missed) + replaces * optimism, weights @ change**2
+        agreement, size = weights @ (change * missed) + replaces * optimism - picking, weights @ change**2
         # Rows vote on each other's estimates, which doubles the variance of the agreement under pure noise.
         if agreement <= (0.5 if suspect else 2) * np.sqrt(2) * np.linalg.norm(weights * change * missed):
             return 0.0, simple

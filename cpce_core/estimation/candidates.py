@@ -15,6 +15,7 @@ from cpce_core.estimation.surface import Target
 
 _MAIN, _PRODUCT, _POCKET, _SHEET, _DENSE = 0.76, 0.08, 0.08, 0.03, 0.05
 _MOST_FACTORS = 100
+_MOST_SIDES = 240
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ def pocket_terms(basis: Basis, owners: Indices) -> Terms:
 
 
 def quadrant_terms(basis: Basis, x: Matrix, preference: Vector) -> Terms:
-    """The pockets that a product of lines describes worst: a numeric covariate's half within another's half or level."""
+    """The pockets that a product of lines describes worst: one covariate's half within another's half or level."""
     sides = np.flatnonzero(basis.kind >= ABOVE)
     tilt = np.abs(basis.features(x[:, at_most(5_000, np.arange(x.shape[1]))], sides, np.bool_).mean(axis=1) - 0.5)
     least = np.full(len(x), np.inf)
@@ -109,7 +110,7 @@ def sheet_terms(basis: Basis, owners: Indices) -> list[Terms]:
 
 
 def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
-    """The candidates with any hope, judged one at a time. Pockets are sought among the leading covariates."""
+    """The candidates with any hope, judged one at a time. Pockets are sought among as many leaders as is cheap."""
     target = target.within(at_most(20_000, np.arange(len(target.rows))))
     x, weights = x[:, target.rows], (target.weights / target.weights.sum()).astype(np.float32)
     signal = weights * (target.values - weights @ target.values)
@@ -145,7 +146,8 @@ def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
     products = product_terms(basis, promise)
     product_scores = evidence(products)
     leaders = np.argsort(-np.maximum(promise, by_covariate(products, product_scores)), kind="stable")
-    pockets = pocket_terms(basis, leaders[:5])
+    sides = np.bincount(basis.owner[basis.kind >= ABOVE], minlength=len(x))
+    pockets = pocket_terms(basis, leaders[np.cumsum(sides[leaders]) <= _MOST_SIDES])
     return join(
         [
             best(mains, main_scores, 450),
