@@ -1,7 +1,7 @@
 """What `analyze` returns. It gathers the answers; the statistics behind them are in `insight`."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -24,7 +24,7 @@ from cpce_core.insight.dependence import Dependence, dependence_on, typical_rows
 from cpce_core.insight.gaps import GapSplit, profile, split_gap
 from cpce_core.insight.heterogeneity import Heterogeneity
 from cpce_core.insight.sensitivity import Sensitivity, hidden_differences, sensitivity_of, shifted_parts
-from cpce_core.insight.shapley import Shapley, shapley_values
+from cpce_core.insight.shapley import Shapley, explain_units
 from cpce_core.insight.subgroups import GroupEffects, group_effects, scan
 from cpce_core.insight.targeting import Targeting, rank_by_offer_effect
 from cpce_core.intake.study import Study
@@ -85,35 +85,38 @@ class Result:
         bound = self.study.outcome_range
         return None if self.study.survival else mean_of(offer_score(self.nuisances), self.settings.level, -bound, bound)
 
-    @cached_property
+    @property
     def strata(self) -> pd.DataFrame:
         """Every stratum that the design has: its share, and its average effect with the interval."""
-        parts = {name: influence_parts(self.nuisances, STRATA[name]) for name in available_strata(self.study)}
-        rows = {
-            name: {"share": each.g.mean().clip(0, 1), **asdict(self._average_of(each))} for name, each in parts.items()
-        }
-        return pd.DataFrame.from_dict(rows, orient="index")
 
-    @cached_property
+        def describe(name: str) -> dict[str, float]:
+            parts = influence_parts(self.nuisances, STRATA[name])
+            return {"share": parts.g.mean().clip(0, 1), **asdict(self._average_of(parts))}
+
+        names = available_strata(self.study)
+        return self._once("strata", lambda: pd.DataFrame(map(describe, names), names))
+
+    @property
     def units(self) -> pd.DataFrame:
         """For each row in use, the effect for people like it if they are in the stratum, and its chance of being so."""
-        table = self._table(self.effects.estimate, self.effects.std_error, self.study.index)
-        return table.assign(membership=self._membership)
+        fit, index = self.effects, self.study.index
+        return self._once(
+            "units", lambda: self._table(fit.estimate, fit.std_error, index).assign(membership=self._membership)
+        )
 
-    @cached_property
+    @property
     def importance(self) -> pd.Series:
         """By column, the standard deviation of the effect that is due to it. Largest first."""
         found = pd.Series(self.effects.importance, self.study.names, name="importance")
         return found.reindex(self.study.roles.covariates, fill_value=0.0).sort_values(ascending=False, kind="stable")
 
-    @cached_property
+    @property
     def stands_out(self) -> list[str]:
         """The columns whose part in the effect stands out from noise, most important first."""
         test = self.heterogeneity
         clear = test.varies & (test.covariate_p_values < 0.05) & (self.effects.inclusion > 0.3)
-        return [
-            name for name in self.importance.index if name in self.study.names and clear[self.study.names.index(name)]
-        ]
+        names = self.study.names
+        return [names[at] for at in np.argsort(-self.effects.importance, kind="stable") if clear[at]]
 
     def predict(self, people: pd.DataFrame) -> pd.DataFrame:
         """The columns of `units`, for new people."""
@@ -131,7 +134,7 @@ class Result:
 
     def subgroups(self, column: str) -> pd.DataFrame:
         """The effect by level of a column, or by range of a numeric one."""
-        return self.compare_groups(column).table.copy()
+        return self.compare_groups(column).table
 
     def compare_groups(self, column: str) -> GroupEffects:
         """`subgroups`, with a test of their difference."""
@@ -150,9 +153,15 @@ class Result:
     def shap_values(self, positions: Sequence[int] | None = None) -> Shapley:
         """SHAP values for these positions in `units`; by default, for up to 300 people like those in the stratum."""
         typical = self._once("typical", lambda: typical_rows(self._membership, 300))
-        if positions is not None:
-            return shapley_values(self.nuisances, self.effects.surface, np.asarray(positions), typical)
-        return self._once("shap", lambda: shapley_values(self.nuisances, self.effects.surface, typical, typical))
+        rows = typical if positions is None else np.asarray(positions)
+        if rows.ndim != 1 or rows.dtype.kind not in "iu" or not ((rows >= 0) & (rows < self.rows_used)).all():
+            raise InputError(f"Positions must be a list of whole numbers from 0 to {self.rows_used - 1:,}.")
+
+        def explain() -> Shapley:
+            estimates = self.units["estimate"].to_numpy()
+            return explain_units(self.nuisances, self.effects.surface, estimates, rows, typical)
+
+        return self._once("shap", explain) if positions is None else explain()
 
     def explain_gap(self, column: str, first: object, second: object) -> GapSplit:
         """Split two groups' gap in the effect of the offer into taking part, its effect, and the other strata."""
@@ -241,4 +250,15 @@ class Result:
         if key not in self._answers:
             with single_threaded_algebra():
                 self._answers[key] = work()
-        return self._answers[key]
+        return _lend(self._answers[key])
+
+
+def _lend(answer: Any) -> Any:
+    """A kept answer with tables of its own, so that a caller's edits do not reach the next caller."""
+    if isinstance(answer, pd.DataFrame | pd.Series):
+        return answer.copy(deep=False)
+    if isinstance(answer, dict):
+        return {name: _lend(value) for name, value in answer.items()}
+    if isinstance(answer, Check | Dependence | GroupEffects | Sensitivity | Shapley):
+        return replace(answer, **_lend(vars(answer)))
+    return answer

@@ -32,10 +32,7 @@ class Forest:
         """Estimates and variances, by the bootstrap of little bags (Athey, Tibshirani and Wager, 2019)."""
         leaves = self.leaves(basis.features(x, self.inputs, np.float32))
         values = self.value[leaves].reshape(len(self.seen), _BAG, x.shape[1])
-        unseen = np.ones((len(self.seen), x.shape[1]), dtype=bool)
-        if own_rows is not None:
-            place = np.searchsorted(self.rows, own_rows).clip(max=len(self.rows) - 1)
-            unseen = ~(self.seen[:, place] & (self.rows[place] == own_rows))
+        unseen = np.ones((len(self.seen), x.shape[1]), dtype=bool) if own_rows is None else self.unseen(own_rows)
         count = unseen.sum(axis=0).clip(1)
         bags = values.mean(axis=1)
         estimate = (bags * unseen).sum(axis=0) / count
@@ -45,6 +42,11 @@ class Forest:
         error = (np.maximum(between, within) * np.sqrt(2 / count)).clip(1e-300)
         variance = between - within + error * np.sqrt(2 / np.pi) / erfcx((within - between) / error / np.sqrt(2))
         return np.array([estimate, variance.clip(0) + between / count])
+
+    def unseen(self, own_rows: Indices) -> Mask:
+        """Whether each bag was grown without each of these study rows."""
+        place = np.searchsorted(self.rows, own_rows).clip(max=len(self.rows) - 1)
+        return ~(self.seen[:, place] & (self.rows[place] == own_rows))
 
     def leaves(self, features: Matrix) -> Indices:
         """The leaf that each person reaches in each tree."""

@@ -11,6 +11,7 @@ from cpce_core.arrays import Indices, Mask, Matrix, Vector, chunks
 from cpce_core.estimation.basis import Basis, build_basis
 from cpce_core.estimation.learners import fit_learner
 from cpce_core.estimation.parallel import Progress, part_of, run_each, unwatched
+from cpce_core.estimation.strata import FEWEST_IN_CELL
 from cpce_core.intake.study import Study
 from cpce_core.settings import Settings
 
@@ -136,4 +137,8 @@ def fit_nuisances(study: Study, settings: Settings, progress: Progress = unwatch
     outcome = learning.cross_fit(
         settings.outcome_model, study.y, ~np.isnan(study.y), range(4), part_of(progress, 0.45, 1), "Learning outcomes"
     )
+    for cell in np.flatnonzero(study.cell_sizes >= FEWEST_IN_CELL):
+        # What a pooled model makes of a cell whose outcome never varies would be mistaken for variation.
+        if np.ptp(outcomes := study.y[study.cell == cell]) == 0:
+            outcome[cell] = outcomes[0]
     return Nuisances(study, learning.basis, fold, offer, np.array(uptake), outcome, settings.hajek)

@@ -60,7 +60,8 @@ def dependence_on(nuisances: Nuisances, surface: Surface, membership: Vector, na
     rows = typical_rows(membership, _PEOPLE)
     x = np.repeat(study.x[:, rows], len(grid), axis=1)
     x[owner] = np.tile(grid, len(rows))
-    estimates = surface.predict(nuisances.basis, x)[0].clip(-study.outcome_range, study.outcome_range)
+    estimates = surface.predict(nuisances.basis, x, np.repeat(rows, len(grid)))[0]
+    estimates = estimates.clip(-study.outcome_range, study.outcome_range)
     curves = pd.DataFrame(estimates.reshape(len(rows), len(grid)), study.index[rows], index)
     # A small study is drawn whole, so the draw has not weighted it.
     weights = membership[rows].clip(1e-9) if len(study) < 4 * _PEOPLE else None

@@ -27,7 +27,7 @@ def groups_of(study: Study, name: str) -> pd.Categorical:
         if name in (roles.assignment, roles.intermediate, roles.outcome, roles.identifier):
             raise InputError(f"Column {name} has another role. Group by something known before the offer.")
         column = study.column(name)
-        if column.dtype.kind not in "iuf" and column.nunique() > 1 and (reason := unusable_reason(column)):
+        if column.nunique() > 1 and (reason := unusable_reason(column)):
             raise InputError(f"Column {name} cannot form groups: it {reason}.")
         ranged = column.dtype.kind in "iuf" and name not in roles.categorical and column.nunique() > _MOST_VALUES
         codes, labels = _ranges(column.to_numpy(float)) if ranged else _levels(column)
@@ -59,15 +59,18 @@ def _ranges(values: Vector) -> tuple[Indices, list[str]]:
     ends = np.unique(np.abs(below[:, None] - [0.25, 0.5, 0.75]).argmin(axis=0))
     bounds = np.column_stack([distinct[np.append(0, ends + 1)], distinct[np.append(ends, -1)]])
     decimals = 0 if (distinct % 1 == 0).all() else max(0, 2 - int(np.floor(np.log10(np.ptp(bounds[1:, 0]) or 1))))
-    for places in count(decimals):
-        texts = [
-            [f"{bound:,.{places}f}" if abs(bound) >= 1e4 else f"{bound:.{places}f}" for bound in pair]
-            for pair in bounds
-        ]
+    for extra in count():
+        texts = [[_written(bound, decimals, extra) for bound in pair] for pair in bounds]
         labels = [(low if low == high else f"{low} to {high}").replace("-", "−") for low, high in texts]
         if len(set(labels)) == len(labels):
             break
     return np.where(np.isnan(values), -1, np.searchsorted(distinct[ends], values)), labels
+
+
+def _written(bound: float, decimals: int, extra: int) -> str:
+    if abs(bound) >= 1e15 or decimals > 9:
+        return f"{bound:.{3 + extra}g}"
+    return f"{bound:{',' * bool(abs(bound) >= 1e4)}.{decimals + extra}f}"
 
 
 def _unused(label: str, labels: list[str]) -> str:

@@ -14,6 +14,7 @@ from cpce_core.insight.averages import Estimate, ratio_of
 _STEPS = 12
 _LARGEST_ODDS_RATIO = 8.0
 _NUDGE = 1e-5
+_ABSURD = np.log(1e3)
 
 
 @dataclass(frozen=True)
@@ -139,5 +140,5 @@ def _benchmark(nuisances: Nuisances, stratum: Stratum) -> Benchmark | None:
     strongest = int(np.abs(shared).argmax())
     difference = shared[strongest] / (keener * (1 - keener))
     if study.yes_no:
-        difference = np.exp(difference / max(study.y[study.cell == cell].var(), 0.01))
+        difference = np.exp(np.clip(difference / max(study.y[study.cell == cell].var(), 0.01), -_ABSURD, _ABSURD))
     return Benchmark(study.names[strongest], float(difference))

@@ -69,7 +69,10 @@ def rank_by_offer_effect(nuisances: Nuisances, seed: int, progress: Progress) ->
         ]
         # Places are within the fold: each fold's model has a level of its own, which says nothing about its rows.
         place[rows[np.argsort(np.sum(effects, axis=0), kind="stable")]] = (np.arange(len(rows)) + 0.5) / len(rows)
-    chances = {name: mimic(basis, study.x, each.e.clip(0, 1), seed) for name, each in parts.items()}
+    chances = {
+        name: mimic(basis, study.x, STRATA[name].chance(nuisances.uptake).clip(0, 1), seed)
+        for name in dict.fromkeys([*parts, "never_takers"])
+    }
     return Ranking(place, chances, whole, judge_variation(nuisances, offer_target(nuisances), seed).p_value)
 
 
@@ -82,7 +85,7 @@ class Targeting:
     higher_is_better: bool
     level: float
 
-    @cached_property
+    @property
     def curve(self) -> pd.DataFrame:
         """By share offered, the gain over offering at random, per person eligible; and the benefit of each way."""
         shares = np.linspace(0, 1, 21)
@@ -137,7 +140,7 @@ class Targeting:
             {
                 "rank": benefit.rank(ascending=False, method="first").astype(int).to_numpy(),
                 "benefit": benefit.to_numpy(),
-                "takes_part_if_offered": 1 - chances.get("never_takers", np.zeros(len(people))),
+                "takes_part_if_offered": 1 - chances["never_takers"],
                 "flags": [flag[2:] for flag in flags],
             },
             people.index,

@@ -64,8 +64,10 @@ def read_outcome(column: pd.Series, roles: Roles) -> Answers:
     distinct = pd.unique(values[~np.isnan(values)])
     if len(distinct) <= 2 and set(distinct) <= {0, 1}:
         return Answers(values, f'"Outcome" is yes where {column.name} is 1, and no where it is 0.')
-    if len(distinct) and np.abs(distinct).max() > 1e100:
+    if np.abs(distinct).max() > 1e100:
         raise InputError(f"Column {column.name} holds numbers too large to be an outcome. Mark them as missing.")
+    if np.abs(distinct).max() < 1e-100:
+        raise InputError(f"Column {column.name} holds numbers too small to be an outcome. Use smaller units.")
     hint = " It has only two values: choose the one that means yes (event) to see percentage points."
     return Answers(values, f"The outcome {column.name} is read as a number." + hint * (len(distinct) == 2), False)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
 _GLANCE = 200
+_LARGEST = 1e300
 # With more levels than this, one column fixes another by accident, so only their order is evidence.
 _FEW_LEVELS = 50
 _DATE = (
@@ -23,6 +24,8 @@ def unusable_reason(column: pd.Series) -> str | None:
     if column.dtype.kind in "iuf":
         values = column.to_numpy(dtype=float, na_value=np.nan)
         values = values[~np.isnan(values)]
+        if values.size and np.abs(values).max() > _LARGEST:
+            return "holds numbers too large to compute with (mark them if they mean missing)"
         return None if values.size and values.min() < values.max() else _unvarying(values.size, len(column))
     present = int(column.count())
     if column.dtype.kind == "M" and present:

@@ -33,6 +33,13 @@ class Covariate:
         codes, distinct = pd.factorize(column)
         return np.array([*(known.get(level_key(level), len(self.levels)) for level in distinct), np.nan])[codes]
 
+    def restore(self, tidied: pd.Series, typed: pd.Series) -> pd.Series:
+        """A few new rows can pass for numbers or gaps, as "$10" and "NA" do. Put back those that name a level."""
+        if self.numeric or _is_text(tidied) or not _is_text(typed):
+            return tidied
+        known = typed.notna().to_numpy() & ~self.unfamiliar(typed.astype(str))
+        return tidied.astype(object).mask(known, typed.to_numpy(object))
+
     def unfamiliar(self, column: pd.Series) -> Mask:
         """Rows with a level that the trial did not have, or anything but a number within the trial's range."""
         if self.numeric:

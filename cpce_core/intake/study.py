@@ -67,13 +67,14 @@ class Study:
 
     def encode(self, people: pd.DataFrame) -> tuple[Matrix, pd.DataFrame]:
         """New people as `x`, and which of their values lie outside the trial's experience."""
+        _require_table(people)
         absent = [str(name) for name in self.names if name not in people.columns]
         if absent:
             raise InputError(f"The new table lacks these characteristics: {', '.join(absent)}.")
         x, unfamiliar = [], {}
         for covariate in self.covariates:
             _require(people, covariate.name)
-            column = clean_column(people, covariate.name, self.roles).values
+            column = covariate.restore(clean_column(people, covariate.name, self.roles).values, people[covariate.name])
             x.append(covariate.encode(column))
             unfamiliar[covariate.name] = covariate.unfamiliar(column)
         return np.array(x), pd.DataFrame(unfamiliar, index=people.index)
@@ -143,12 +144,16 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
 
 
 def check_columns(frame: pd.DataFrame, roles: Roles) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError("The data must be a pandas DataFrame. Read a file with read_table.")
+    _require_table(frame)
     for name in (*(name for name, _ in roles.columns()), *roles.categorical, *roles.missing_codes):
         _require(frame, name)
     if frame.empty:
         raise InputError("The table has no rows.")
+
+
+def _require_table(frame: object) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("The data must be a pandas DataFrame. Read a file with read_table.")
 
 
 def _require(frame: pd.DataFrame, name: str) -> None:

@@ -195,6 +195,9 @@ def _read_numbers(
     column: pd.Series, texts: pd.Series, counts: NDArray[np.intp], stored: NDArray[np.float64], decimal: str | None
 ) -> Tidied | None:
     """The number that each distinct text stands for, or None if this is not a column of numbers."""
+    only_gaps = texts.isin({"", "NA", *_MACHINE_GAPS}).all()
+    if not only_gaps and np.isnan(stored).all() and not texts.str.contains("[0-9０-９]").any():
+        return None
     typed = _narrow(texts.where(np.isnan(stored), ""))
     if typed.str.fullmatch(_CODE).any() or _is_zero_padded(typed, counts):
         return None
@@ -205,7 +208,7 @@ def _read_numbers(
     is_gap[~is_number] = (lower.isin(_MISSING_WORDS) | lower.str.fullmatch(r"\.[a-z]|[+-]?inf(inity)?")).to_numpy()
     is_stray &= ~is_gap
     if not is_number.any():
-        if not texts.isin({"", "NA", *_MACHINE_GAPS}).all():
+        if not only_gaps:
             return None
     elif not _mostly_numbers(counts[is_number], counts[is_stray], texts[is_stray]):
         return None

@@ -1,5 +1,6 @@
 """Is there enough to go on?"""
 
+import numpy as np
 import pandas as pd
 
 from cpce_core.estimation.strata import cell_names
@@ -18,8 +19,11 @@ def enough_people(evidence: Evidence) -> Check:
         name, outcomes = cell_names(study)[cell], study.y[study.cell == cell]
         if len(outcomes) < _SMALL_CELL:
             problems.append(f"Only {len(outcomes)} people were {name}: that cell is small.")
-        elif study.yes_no and min(outcomes.sum(), (1 - outcomes).sum()) < _FEW_EVENTS:
+        elif np.count_nonzero(outcomes != np.median(outcomes)) < _FEW_EVENTS:
             problems.append(f"Nearly everyone who was {name} had the same outcome.")
+    squares = (study.y - np.nanmean(study.y)) ** 2
+    if not study.yes_no and np.nanmax(squares) > 0.5 * np.nansum(squares):
+        problems.append("One person's outcome is so extreme that it outweighs all the others together.")
     share = mean_of(evidence.parts.g, settings.level, 0, 1)
     if share.estimate < 0.05 or share.lower < 0.02:
         problems.append(
