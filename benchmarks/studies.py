@@ -19,6 +19,9 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from benchmarks.designs import DESIGNS
 from benchmarks.harness import command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.scoring import ESTIMATORS, analyze_trial, unit_error
+from cpce_core.estimation import strata
+from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 STRATA = {"compliers": "compliers", "never_takers": "never-takers", "always_takers": "always-takers"}
@@ -83,9 +86,12 @@ def errors_in_trial(task: tuple[str, int], seed: int, study: Study) -> dict[str,
         name: analyze_trial(
             trial, stratum=study.stratum, estimator=name, second_stage=study.second_stage, seed=seed, **models
         )
-        for name in ESTIMATORS
+        for name in PSEUDO_OUTCOMES
     }
-    return {name: unit_error(trial, study.stratum, fit.units["estimate"].to_numpy()) for name, fit in results.items()}
+    estimates = {name: result.units["estimate"].to_numpy() for name, result in results.items()}
+    # The T-learner's estimate is at hand. Analysing with it would only add a bootstrap that is not scored.
+    estimates["t_learner"] = influence_parts(results["one_step"].nuisances, strata.STRATA[study.stratum]).contrast
+    return {name: unit_error(trial, study.stratum, estimates[name]) for name in ESTIMATORS}
 
 
 def run_study(study: Study, seeds: range, jobs: int) -> dict[tuple[str, int], pd.DataFrame]:
