@@ -9,6 +9,7 @@ from typing import Any
 from pptx.enum.shapes import PP_PLACEHOLDER
 
 from dashboard.exports.outline import Exhibit, Outline, outline
+from dashboard.exports.paging import pages
 from dashboard.exports.slide_chart import Box, add_chart
 from dashboard.exports.slide_master import BODY, CONTENT, COVER, INSIDE, MARGIN, ON_COVER, TITLE, TITLE_SIZE, new_deck
 from dashboard.exports.slide_text import (
@@ -24,7 +25,6 @@ from dashboard.exports.slide_text import (
 from dashboard.figures import theme
 from dashboard.figures.chart import Chart, RowPanel
 from dashboard.figures.lettering import printable
-from dashboard.exports.paging import pages
 from dashboard.findings import handover, method, summary
 from dashboard.story import Story
 
