@@ -1,0 +1,73 @@
+"""The default second stage is flat when the effect is, and follows shapes that the data support."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cpce_core import Roles
+from cpce_core.estimation.basis import ABOVE, build_basis
+from cpce_core.estimation.candidates import shortlist
+from cpce_core.estimation.second_stages import Problem, auto
+from cpce_core.estimation.surface import Target
+from cpce_core.intake.study import build_study
+
+
+def laid_out(x):
+    n, columns = x.shape
+    frame = pd.DataFrame(x).assign(z=np.arange(n) % 2, s=np.arange(n) // 2 % 2, y=np.arange(n) % 7)
+    study = build_study(frame, Roles("z", "s", "y", range(columns)))
+    return build_basis(study), study.x
+
+
+def fit(basis, x, truth, seed=0):
+    """The surface, its errors and their stated variances, when the noise has a variance of one."""
+    rows = np.arange(len(truth))
+    values = truth + np.random.default_rng([1, seed]).normal(size=len(rows))
+    surface = auto(Problem(basis, x, Target(rows, values, np.ones(len(rows))), seed))
+    estimate, variance = surface.predict(basis, x, rows)
+    return surface, estimate - truth, variance
+
+
+NARROW = laid_out(np.random.default_rng(0).normal(size=(1500, 6)))
+SHAPES = {
+    "line": lambda x: 0.5 * x[0],
+    "step": lambda x: 1.0 * (x[0] > 0.5),
+    "curve": lambda x: np.sin(2 * x[1]),
+    "product": lambda x: 0.5 * x[0] * x[1],
+    "pocket": lambda x: 1.5 * ((x[0] > 0) & (x[2] < 0.5)),
+}
+
+
+def test_flat_when_the_effect_is_flat():
+    # Least squares on the six columns would draw a spread of √(6 / 1500) = 0.063.
+    assert np.mean([fit(*NARROW, np.full(1500, 0.3), seed)[1].std() for seed in range(8)]) < 0.02
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_follows_a_shape(shape):
+    truth = SHAPES[shape](NARROW[1])
+    _, errors, variance = fit(*NARROW, truth)
+    assert errors.std() < 0.3 * truth.std()
+    assert np.mean(errors**2 < 1.96**2 * variance) > 0.85
+
+
+def test_a_forest_takes_over_a_pocket_cut_three_ways():
+    truth = 4.0 * (NARROW[1][:3] > 0).all(axis=0)
+    surface, errors, _ = fit(*NARROW, truth)
+    assert surface.forest is not None
+    assert errors.std() < 0.3 * truth.std()
+
+
+def test_the_luckiest_of_many_columns_do_not_earn_a_forest():
+    basis, x = laid_out(np.random.default_rng(0).normal(size=(600, 60)))
+    assert not any(fit(basis, x, 0.5 * x[2], seed)[0].forest for seed in range(10))
+
+
+def test_a_pocket_is_sought_beyond_the_leading_few_columns():
+    rng = np.random.default_rng(0)
+    basis, x = laid_out(rng.integers(0, 4, (3000, 16)))
+    truth = 0.18 * x[2:8].sum(axis=0) + 0.7 * ((x[0] > 1) & (x[1] > 1))
+    rows = np.arange(3000)
+    pairs = shortlist(basis, x, Target(rows, truth + rng.normal(size=3000), np.ones(3000))).pairs
+    pockets = pairs[(basis.kind[pairs] >= ABOVE).all(axis=1)]
+    assert [0, 1] in basis.owner[pockets].tolist()

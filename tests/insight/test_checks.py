@@ -1,0 +1,68 @@
+"""Each check fires on a trial built to break it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import expit
+from sklearn.dummy import DummyRegressor
+
+from cpce_core.insight.checks import CHECKS
+from cpce_core.insight.checks.stability import stability
+from tests.trials import run, simple
+
+SOUND = simple(800).frame
+BROKEN = [
+    ("balance", "differ by more than chance allows in age", lambda: run(simple(offer=lambda x: expit(x["age"])).frame)),
+    (
+        "weighted_balance",
+        "compared differ in age",
+        lambda: run(simple(1500, p1=lambda x: expit(3 * x["age"]), p0=0).frame, uptake_model=DummyRegressor()),
+    ),
+    (
+        "monotonicity",
+        "Where site is East, uptake falls",
+        lambda: run(simple(1200, p1=lambda x: np.where(x["site"] == "East", 0.15, 0.9), p0=0.4).frame),
+    ),
+    ("overlap", "almost no chance", lambda: run(simple(p1=lambda x: expit(12 * x["age"]), p0=0).frame)),
+    ("overlap", "Weights are extreme", lambda: run(simple(1500, offer=lambda x: expit(3 * x["dose"])).frame)),
+    ("size", "that cell is small", lambda: run(SOUND.head(90))),
+    ("size", "share is near zero", lambda: run(simple(3000, p1=0.52, p0=0.48).frame)),
+    ("size", "had the same outcome", lambda: run(SOUND.assign(y=(SOUND.index < 5) * 1))),
+    ("size", "outweighs all the others", lambda: run(SOUND.assign(y=SOUND["y"].mask(SOUND.index == 3, 500)))),
+    ("size", "EIF estimator is fragile", lambda: run(SOUND, estimator="eif")),
+    (
+        "records",
+        "of those offered the program and 0% of those not",
+        lambda: run(SOUND.assign(y=SOUND["y"].mask((SOUND["z"] == 1) & (SOUND.index < 100)))),
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "said", "analyse"), BROKEN, ids=[said for _, said, _ in BROKEN])
+def test_a_check_fires(name, said, analyse):
+    result = analyse()
+    check = result.checks()[name]
+    assert check.status == "warning" and check.advice
+    assert said in check.finding
+    assert check.finding in result.warnings
+
+
+def test_a_sound_trial_passes_all_that_can_be_tested():
+    result = run(SOUND)
+    result.stability()
+    statuses = {name: check.status for name, check in result.checks().items()}
+    assert statuses == dict.fromkeys([*CHECKS, "stability"], "passed") | {"ignorability": "untestable"}
+
+
+def test_weighting_mends_an_offer_that_follows_a_covariate():
+    checks = run(simple(1500, offer=lambda x: expit(x["age"])).frame).checks()
+    assert (checks["balance"].status, checks["weighted_balance"].status) == ("warning", "passed")
+
+
+def test_stability_fires_when_other_runs_do_not_bear_out_a_claim():
+    result = run(SOUND)
+    lucky = replace(result.heterogeneity, p_value=0.01)
+    check = stability(result._evidence, result.effects, lucky, lambda *_: None)
+    assert check.status == "warning"
+    assert "depends on the random split" in check.finding

@@ -1,0 +1,102 @@
+"""The verdict, importances, subgroups and the scan. `benchmarks.calibration` measures the rates in full."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from cpce_core.insight.subgroups import holm
+from tests.trials import run, simple
+
+
+@cache
+def by_sex():
+    return run(simple(1200, effect=lambda x: 0.4 * (x["sex"] == "Female")).frame)
+
+
+@cache
+def flat():
+    return [run(simple(400, seed).frame, seed=seed, folds=2) for seed in range(40)]
+
+
+def test_a_flat_effect_is_seldom_said_to_vary():
+    p_values = np.array([result.heterogeneity.p_value for result in flat()])
+    assert (p_values < 0.05).sum() <= 5
+    assert 0.35 < p_values.mean() < 0.65
+    assert sum(result.scan()["flagged"].any() for result in flat()) <= 5
+    assert not any(result.stands_out for result in flat() if not result.heterogeneity.varies)
+
+
+def test_subgroup_intervals_cover():
+    table = pd.concat([result.subgroups(name) for result in flat() for name in result.study.names])
+    assert 0.92 < ((table["lower"] <= 0.2) & (table["upper"] >= 0.2)).mean() < 0.98
+
+
+def test_sound_trials_seldom_raise_a_warning():
+    assert sum(bool(result.warnings) for result in flat()) <= 4
+
+
+def test_the_detectable_gap_is_the_usual_power_calculation_made_stricter():
+    # Two halves' effects differ with this standard error; a single planned test would need 2.8 of them.
+    error = 2 * 0.3 * np.sqrt(1 / (400 * 0.35) + 1 / (400 * 0.375))
+    assert 2.8 < np.mean([result.heterogeneity.detectable_gap for result in flat()]) / error < 4
+
+
+def test_a_pure_interaction_is_seen():
+    result = run(simple(effect=lambda x: 0.3 * np.sign(x["age"]) * np.where(x["sex"] == "Male", 1, -1)).frame)
+    assert result.heterogeneity.p_value < 0.01
+    assert set(result.stands_out) == {"age", "sex"}
+
+
+def test_the_verdict_is_the_same_for_every_estimator():
+    assert run(by_sex().study.frame, estimator="eif").heterogeneity.p_value == by_sex().heterogeneity.p_value
+
+
+def test_importance_is_the_spread_due_to_a_column():
+    assert by_sex().importance["sex"] == pytest.approx(0.2, abs=0.05)
+    assert by_sex().importance.drop("sex").max() < 0.03
+    assert by_sex().stands_out == ["sex"]
+
+
+def test_columns_with_many_values_are_not_favoured():
+    winners = pd.Series([result.importance.idxmax() for result in flat()])
+    assert 10 <= winners.isin(["sex", "site"]).sum() <= 30
+
+
+def test_subgroups_match_a_plain_comparison_of_the_cells():
+    frame = by_sex().study.frame
+    # With uptake the same for everyone, a difference of means less the known slope on age is a second estimator.
+    cells = (frame["y"] - 0.15 * frame["age"]).groupby([frame["z"], frame["s"], frame["sex"]])
+    means, variances = cells.mean(), cells.var() / cells.size()
+    table = by_sex().subgroups("sex")
+    assert_allclose(table["estimate"], means[1, 1] - means[0, 0], atol=0.015)
+    assert_allclose(table["std_error"], np.sqrt(variances[1, 1] + variances[0, 0]), rtol=0.15)
+    assert list(table["n"]) == list(frame["sex"].value_counts()[table.index])
+
+
+def test_the_scan_flags_only_the_driver():
+    assert list(by_sex().scan().query("flagged").index) == ["sex"]
+
+
+@pytest.mark.parametrize(
+    ("scale", "labels"),
+    [(1, ["0 to 99", "100 to 199"]), (1000, ["0 to 99,000", "100,000 to 199,000"]), (1e30, ["0 to 9.9e+31"])],
+)
+def test_numbers_are_cut_into_readable_quarters(scale, labels):
+    table = run(simple(400).frame.assign(score=np.arange(400) * scale), {"covariates": ["sex"]}).subgroups("score")
+    assert list(table.index[: len(labels)]) == labels
+    assert list(table["n"]) == [100] * 4
+
+
+def test_a_tiny_group_gets_an_interval_that_says_nothing():
+    frame = simple(400, noise=None).frame
+    groups = run(frame.assign(few=frame.index < 6), {"covariates": ["sex"]}).compare_groups("few")
+    assert list(groups.reliable) == [True, False]
+    assert list(groups.table.loc["True", ["lower", "upper"]]) == [-1, 1]
+    assert groups.p_value == 1
+
+
+def test_holm():
+    assert_allclose(holm(np.array([0.04, 0.01, 0.03, 0.5])), [0.09, 0.04, 0.09, 0.5])
