@@ -11,6 +11,7 @@ from cpce_core import InputError, Roles
 from cpce_core.intake.answers import evident_yes, level_counts
 from cpce_core.intake.suggestions import Screening, Suggestions, lower_is_better, screen_covariates, suggest_roles
 from cpce_core.intake.values import level_key, likely_missing_codes
+from dashboard.findings.phrases import listing
 from dashboard.labels import Labels
 
 ROLE_TITLES = {"assignment": "Offered the program", "intermediate": "Took part", "outcome": "Outcome"}
@@ -104,7 +105,7 @@ class Mapping:
         columns = {role: self.column(role) for role in ROLE_TITLES}
         assignment, intermediate, outcome = columns.values()
         if assignment is None or intermediate is None or outcome is None:
-            absent = " and ".join(f'"{ROLE_TITLES[role]}"' for role, column in columns.items() if column is None)
+            absent = listing([f'"{ROLE_TITLES[role]}"' for role, column in columns.items() if column is None])
             raise InputError(f"Choose a column for {absent}.")
         codes: dict[str, list[Any]] = {}
         for name, code in self.missing_codes():

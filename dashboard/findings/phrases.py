@@ -16,7 +16,8 @@ def p_value(value: float) -> str:
     """Enough digits to show which side of 0.05 it is on."""
     if value <= 0.001:
         return "p ≤ 0.001"
-    return f"p = {value:.3f}" if value < 0.01 or 0.045 <= value < 0.055 else f"p = {value:.2f}"
+    digits = 4 if 0.0495 <= value < 0.05 else 3 if value < 0.01 or 0.045 <= value < 0.055 else 2
+    return f"p = {value:.{digits}f}"
 
 
 def listing(items: Sequence[str], most: int = 4) -> str:

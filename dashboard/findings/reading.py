@@ -36,7 +36,10 @@ BALANCE = (
     "Each bar is the difference between the two sides, in standard deviations. Under 0.1 is small; "
     "small trials exceed it by chance, and the check allows for that."
 )
-OVERLAP = "Each box holds the middle half of people's chances of being in that group, and its whiskers all but 2%. Many chances near zero would be a problem."
+OVERLAP = (
+    "Each box holds the middle half of people's chances of being in that group, and its whiskers all but 2%. "
+    "Many chances near zero would be a problem."
+)
 SENSITIVITY = (
     "The line is the average effect if the hidden difference were as shown, with its interval shaded. "
     "The main result assumes no difference."

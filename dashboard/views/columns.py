@@ -42,8 +42,16 @@ def _bound(mapping: Mapping, name: Any, value: Any) -> dict[str, Any]:
 
 def _column(mapping: Mapping, role: str, label: str, explanation: str) -> str | None:
     column = mapping.column(role)
-    options = list(mapping.frame.columns)
-    st.selectbox(label, options, None, placeholder="Choose a column", help=explanation, **_bound(mapping, role, column))
+    options, required = list(mapping.frame.columns), role != "identifier"
+    st.selectbox(
+        label,
+        options,
+        None,
+        placeholder="Choose a column",
+        required=required,
+        help=explanation,
+        **_bound(mapping, role, column),
+    )
     text.small(mapping.descriptions.get(column or "", ""))
     return column
 
@@ -59,12 +67,18 @@ def _yes(mapping: Mapping, name: str, column: str, label: str) -> None:
     else:
         value = chosen[0] if chosen else None
         st.selectbox(
-            label, list(levels), None, shown, placeholder="Choose a value", **_bound(mapping, (name, column), value)
+            label,
+            list(levels),
+            None,
+            shown,
+            placeholder="Choose a value",
+            required=True,
+            **_bound(mapping, (name, column), value),
         )
 
 
 def _offer(mapping: Mapping) -> None:
-    column = _column(mapping, "assignment", "**Offered the program (Z)**", "The arm to which each person was assigned.")
+    column = _column(mapping, "assignment", "Offered the program (Z)", "The arm to which each person was assigned.")
     if column is not None:
         _yes(mapping, "offered", column, "Value that means offered")
         if len(mapping.levels(column)) > 2:
@@ -73,7 +87,7 @@ def _offer(mapping: Mapping) -> None:
 
 def _uptake(mapping: Mapping) -> None:
     explanation = "Whether each person took part. If the outcome exists only for survivors, whether they survived."
-    column = _column(mapping, "intermediate", "**Took part (S)**", explanation)
+    column = _column(mapping, "intermediate", "Took part (S)", explanation)
     if column is not None and mapping.cut() is not None:
         bound = _bound(mapping, ("took_part_from", column), mapping.cut())
         st.number_input("Took part means at least", step=1.0, format="%g", **bound)
@@ -82,7 +96,7 @@ def _uptake(mapping: Mapping) -> None:
 
 
 def _outcome(mapping: Mapping) -> None:
-    column = _column(mapping, "outcome", "**Outcome (Y)**", "A number, or yes and no, measured after the offer.")
+    column = _column(mapping, "outcome", "Outcome (Y)", "A number, or yes and no, measured after the offer.")
     if column is not None and mapping.is_count(column) and not mapping.yes("event"):
         values = mapping.frame[column]
         text.paragraph(f"A number, from {values.min():,.6g} to {values.max():,.6g}.")
@@ -92,7 +106,7 @@ def _outcome(mapping: Mapping) -> None:
 
 def _characteristics(mapping: Mapping) -> None:
     chosen = mapping.covariates()
-    st.multiselect("**Characteristics (X)**", mapping.free_columns(), **_bound(mapping, "covariates", chosen))
+    st.multiselect("Characteristics (X)", mapping.free_columns(), **_bound(mapping, "covariates", chosen))
     text.callout("Use only what was known before the offer. Anything measured later can bias the results.")
     kept_out = [f"{name} {reason}." for name, reason in mapping.screening().kept_out.items() if name not in chosen]
     if kept_out:

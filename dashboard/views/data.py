@@ -42,7 +42,7 @@ def show() -> None:
         )
     )
     st.file_uploader(
-        "**Upload your table, or a saved analysis**",
+        "Upload your table, or a saved analysis",
         **state.receiver("upload"),
     )
     text.small("Excel, CSV, SPSS, Stata, SAS or Parquet, as it is: you need not clean it. Saved analyses end in .cpce.")

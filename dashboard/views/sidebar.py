@@ -31,12 +31,12 @@ def show(work: Workspace) -> None:
 
     with st.sidebar:
         technical = [name.replace("_", "-").capitalize() for name in strata]
-        st.radio("**Effect for whom?**", strata, format_func=names.__getitem__, captions=technical, **bound("stratum"))
+        st.radio("Effect for whom?", strata, format_func=names.__getitem__, captions=technical, **bound("stratum"))
         for name in STRATA:
             if name not in strata:
                 reason = text.tag("p", obstacle(study, name) or "", "small")
                 text.block(text.tag("p", names[name]), reason, style="unavailable")
-        choose("**Estimator**", "estimator", ESTIMATOR_NAMES, help=_ESTIMATOR_HELP)
+        choose("Estimator", "estimator", ESTIMATOR_NAMES, help=_ESTIMATOR_HELP)
         with st.expander("Advanced"):
             choose(
                 "Second stage",

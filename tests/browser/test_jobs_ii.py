@@ -1,0 +1,144 @@
+"""The whole job on the JOBS II trial, in real Chromium."""
+
+import io
+import subprocess
+import sys
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from pptx import Presentation
+
+from cpce_core import Roles, Settings, analyze
+from sample_data import SAMPLES
+
+JOBS = SAMPLES["jobs_ii"]
+CHARTS = {"Summary": 1, "People": 1, "Drivers": 4, "Groups": 4, "Compare": 5, "Checks": 4, "Target": 2}
+
+
+@pytest.fixture(scope="module")
+def result():
+    return analyze(JOBS.load(), Roles(**JOBS.roles))
+
+
+def in_words(average):
+    return f"by {average.estimate:.2f} (95% interval {average.lower:.2f} to {average.upper:.2f})"
+
+
+def test_one_click_reaches_the_findings_and_every_page_draws(arrive, result):
+    visitor = arrive()
+    visitor.open_sample("JOBS II")
+    assert in_words(result.average) in visitor.finding
+    assert "only for illustrative purposes" in visitor.text
+    verdict = f"works better for some than for others (p = {result.heterogeneity.p_value:.2f})"
+    for page, count in CHARTS.items():
+        visitor.go_to(page)
+        assert visitor.charts(count)
+        assert "Based on all 899 rows" in visitor.text
+        if page in ("People", "Drivers", "Compare"):
+            assert visitor.text.count(verdict) == count
+    visitor.go_to("Columns")
+    assert "299" in visitor.text and "372" in visitor.text
+
+
+def test_the_same_file_mapped_by_hand_gives_the_same_numbers(arrive, result):
+    visitor = arrive()
+    visitor.upload("jobs.csv", JOBS.path.read_bytes())
+    visitor.sees("899 rows")
+    visitor.press("Next: check the columns")
+    visitor.choose("Offered the program (Z)", "treat")
+    visitor.choose("Took part (S)", "comply")
+    visitor.choose("Outcome (Y)", "job_seek")
+    visitor.menu("Characteristics (X)").get_by_role("button", name="Clear all").click()
+    visitor.sees("Choose at least one characteristic")
+    for name in reversed(JOBS.roles["covariates"]):
+        visitor.choose("Characteristics (X)", name)
+    visitor.press("Show the findings")
+    visitor.sees("For whom?")
+    assert in_words(result.average) in visitor.finding
+    assert f"(p = {result.heterogeneity.p_value:.2f})" in visitor.text
+
+
+def test_choices_survive_moving_between_pages(arrive):
+    visitor = arrive()
+    visitor.open_sample("JOBS II")
+    visitor.page.get_by_role("radiogroup").get_by_text("People who would not take part").click()
+    visitor.sees("Among people who would not take part")
+    visitor.choose("Estimator", "Subset")
+    visitor.go_to("Groups")
+    visitor.choose("Group by", "Income")
+    visitor.go_to("Columns")
+    visitor.type("Name of the outcome", "self-belief")
+    for page in ("Data", "Columns", "Groups"):
+        visitor.go_to(page)
+    assert "People who would not take part · Subset estimator" in visitor.text
+    assert "effect by income" in visitor.text
+    expect(visitor.menu("Estimator").get_by_role("combobox")).to_have_value("Subset")
+    visitor.go_to("Summary")
+    other = analyze(JOBS.load(), Roles(**JOBS.roles), Settings("never_takers", "subset")).average
+    assert f"changed self-belief. The estimate is +{other.estimate:.2f}" in visitor.finding
+
+
+def test_why_whether_to_trust_it_and_whom_to_offer_it_to(arrive, result):
+    visitor = arrive()
+    visitor.open_sample("JOBS II")
+    visitor.go_to("Groups")
+    assert f"a gap of +{result.explain_gap('sex', 'Female', 'Male').gap.estimate:.2f}" in visitor.text
+    visitor.go_to("Checks")
+    assert visitor.text.count("Cannot be tested") == 1
+    assert f"instrumental-variable estimate is +{result.sensitivity().instrumental.estimate:.2f}" in visitor.text
+    visitor.go_to("Target")
+    assert "Targeting shows no clear gain" in visitor.text
+    visitor.type("Offers you can make", "300")
+    visitor.sees("among the 300 offered")
+    people = JOBS.load().head(5).assign(age=[30, 140, 30, 30, 30], occp=["Sales"] * 4 + ["Pilot"])
+    visitor.upload("new.csv", people.to_csv(index=False).encode())
+    visitor.sees("5 people scored")
+    scores = pd.read_csv(io.BytesIO(visitor.download("Download all scores")), index_col="ID")
+    assert scores["Flags"].dropna().sort_index().to_dict() == {
+        2: "age: outside the trial's range",
+        5: "occp: level not seen in the trial",
+    }
+
+
+def test_every_export_downloads_and_the_saved_analysis_reopens(arrive, result, tmp_path):
+    visitor = arrive()
+    visitor.open_sample("JOBS II")
+    assert visitor.download("PNG").startswith(b"\x89PNG")
+    assert b"<svg" in visitor.download("SVG")
+    visitor.go_to("Share")
+    visitor.type("Title", "Friday's board")
+    sentence = in_words(result.average)
+
+    slides = Presentation(io.BytesIO(visitor.download("Slides"))).slides
+    words = " ".join(shape.text_frame.text for slide in slides for shape in slide.shapes if shape.has_text_frame)
+    assert sentence in words and "Friday's board" in words
+    assert sentence in visitor.download("Report").decode()
+    assert any(name.endswith(".svg") for name in zipfile.ZipFile(io.BytesIO(visitor.download("Figures"))).namelist())
+    book = openpyxl.load_workbook(io.BytesIO(visitor.download("Workbook")))
+    assert any(sentence in str(cell) for sheet in book for row in sheet.values for cell in row)
+    table = pd.read_csv(io.BytesIO(visitor.download("CSV")))
+    assert table["estimate"].to_numpy() == pytest.approx(result.units["estimate"].to_numpy())
+    (tmp_path / "repeat.py").write_bytes(visitor.download("Python script"))
+    saved = visitor.download("Saved analysis")
+    visitor.go_to("Data")
+    (tmp_path / JOBS.file_name).write_bytes(visitor.download("Download this sample"))
+    printed = subprocess.run([sys.executable, "repeat.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert f"{result.average.estimate:.6f}"[:5] in printed.stdout
+
+    later = arrive()
+    later.upload("board.cpce", saved)
+    later.sees("For whom?")
+    assert sentence in later.finding and "Friday's board" in later.text
+
+
+def test_the_findings_can_be_reached_by_keyboard(arrive, result):
+    visitor = arrive()
+    for _ in range(40):
+        visitor.page.keyboard.press("Tab")
+        if visitor.page.locator("button:focus", has_text="Open JOBS II").count():
+            break
+    visitor.page.keyboard.press("Enter")
+    visitor.sees(in_words(result.average))

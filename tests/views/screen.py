@@ -1,0 +1,54 @@
+"""The dashboard without a browser, for trying many designs quickly."""
+
+import html
+import re
+
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+from cpce_core.intake.reading import ReadOptions
+from dashboard.state import Visit
+from dashboard.workspace import from_file
+from run import ROOT
+
+
+def uploaded(frame, **choices):
+    work = from_file("trial.csv", frame.to_csv(index=False).encode(), ReadOptions(), None)
+    work.mapping.choices.update(choices)
+    work.reviewed = True
+    return work
+
+
+class Screen:
+    def __init__(self, work, monkeypatch):
+        self.app, self.page = AppTest.from_file(str(ROOT / "dashboard" / "app.py"), default_timeout=300), "Data"
+        self.app.session_state["visit"] = Visit(work)
+        navigation = st.navigation
+
+        def route(pages, **options):
+            # AppTest can switch only to pages that are files.
+            navigation(pages, **options)
+            return next(page for page in pages if page.title == self.page)
+
+        monkeypatch.setattr(st, "navigation", route)
+
+    def show(self, page):
+        self.page = page
+        self.app.run()
+        return self.text
+
+    def set(self, kind, label, value):
+        next(widget for widget in getattr(self.app, kind) if widget.label == label).set_value(value).run()
+        return self.text
+
+    @property
+    def text(self):
+        markup = " ".join(element.proto.body for element in self.app.get("html"))
+        text = " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+        assert not self.app.exception and "Something went wrong" not in text
+        assert not re.search(r"\b(nan|inf)\b", text)
+        return text
+
+    @property
+    def charts(self):
+        return [element.proto.spec for element in self.app.get("plotly_chart")]
