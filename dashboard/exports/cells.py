@@ -13,7 +13,11 @@ _LONGEST_WHOLE = 10**15
 
 
 def write_cell(sheet: Any, row: int, column: int, value: object, style: Any = None) -> None:
-    if pd.isna(value) or (isinstance(value, float) and math.isinf(value)):
+    if isinstance(value, float):
+        if math.isfinite(value):
+            sheet.write_number(row, column, value, style)
+        return
+    if pd.isna(value):
         return
     too_long = isinstance(value, Integral) and abs(int(value)) >= _LONGEST_WHOLE
     if isinstance(value, Real) and not isinstance(value, bool) and not too_long:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from cpce_core.insight.groups import MISSING
 from dashboard.exports import refits
 from dashboard.figures import drivers as driver_figures
 from dashboard.figures import groups as group_figures
@@ -54,6 +55,7 @@ class Outline:
     source: str
     simulated: bool
     footer: str
+    short_footer: str
     in_brief: str
     answers: dict[str, Finding]
     warnings: list[str]
@@ -82,10 +84,11 @@ def outline(story: Story) -> Outline:
         source=story.labels.source,
         simulated=story.labels.simulated,
         footer=summary.footer(story),
+        short_footer=handover.short_footer(story),
         in_brief=handover.in_brief(story),
         answers={
-            "Did it work?": summary.average(story),
-            "For whom?": summary.variation(story),
+            "Did it work?": handover.average(story),
+            "For whom?": _for_whom(story),
             "How sure are we?": _how_sure(story),
         },
         warnings=[handover.without_small_counts(story, warning) for warning in story.result.warnings],
@@ -107,6 +110,13 @@ def outline(story: Story) -> Outline:
         settings=method.settings_used(story),
         versions=method.versions(),
     )
+
+
+def _for_whom(story: Story) -> Finding:
+    verdict, leading = summary.variation(story), story.result.stands_out[:1]
+    if leading and len(groups.comparable_levels(story, leading[0])) > 1:
+        return replace(verdict, text=groups.difference(story, leading[0]).text)
+    return verdict
 
 
 def _how_sure(story: Story) -> Finding:
@@ -136,7 +146,7 @@ def _cells(story: Story) -> Table:
 
 
 def _average(story: Story) -> Exhibit:
-    found, finding = story.result.average, summary.average(story)
+    found, finding = story.result.average, handover.average(story)
     highlight = Highlight(
         story.number(found.estimate, signed=True) + story.unit,
         f"{story.interval_name} {story.bounds(found.lower, found.upper, signed=True)}",
@@ -165,12 +175,21 @@ def _groups(story: Story) -> Iterator[Exhibit]:
     for column in columns:
         chart = group_figures.by_group(story, column)
         yield Exhibit("Groups compared", groups.difference(story, column), chart, reading.GROUPS)
-    pairs = [(column, pair) for column in columns if (pair := groups.usual_pair(story, column))]
+    pairs = [(column, pair) for column in columns if (pair := _pair(story, column))]
     if story.result.settings.stratum == "compliers" and pairs:
         column, pair = next((each for each in pairs if each[0] in story.result.stands_out), pairs[0])
         split = story.result.explain_gap(column, *pair)
         topic = "Why groups differ" if split.gap.excludes_zero else "Taking part, or its effect?"
         yield Exhibit(topic, groups.why(story, split), group_figures.gap(story, split), reading.GAP)
+
+
+def _pair(story: Story, column: str) -> tuple[str, str] | None:
+    """A number's ranges are of one size, so the lowest and highest say more than the two largest."""
+    study = story.result.study
+    ranges = [level for level in groups.splittable_levels(story, column) if level != MISSING]
+    if study.covariates[study.names.index(column)].numeric and len(ranges) > 1:
+        return ranges[0], ranges[-1]
+    return groups.usual_pair(story, column)
 
 
 def _targeting(story: Story) -> Iterator[Exhibit]:

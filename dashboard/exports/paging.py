@@ -1,4 +1,4 @@
-"""Split a chart with too many rows for one slide into several on the same axes."""
+"""Split a chart with too many rows for one slide or printed page into several on the same axes."""
 
 from dataclasses import fields, replace
 from typing import Any
@@ -8,15 +8,16 @@ import numpy as np
 from dashboard.figures.chart import Chart, RowMark, RowPanel
 from dashboard.figures.drawing import plan
 
+_MOST_ROWS = 13
 _NOT_BY_ROW = ("tone", "name", "tone_names")
 
 
-def pages(chart: Chart, most_rows: int) -> list[Chart]:
+def pages(chart: Chart) -> list[Chart]:
     panels = [panel for panel in chart.panels if isinstance(panel, RowPanel)]
-    if len(panels) < len(chart.panels) or len(panels[0].rows) <= most_rows:
+    if len(panels) < len(chart.panels) or len(panels[0].rows) <= _MOST_ROWS:
         return [chart]
     count, ranges = len(panels[0].rows), [plot.x_range for plot in plan(chart).plots]
-    parts = [slice(part[0], part[-1] + 1) for part in np.array_split(np.arange(count), -(-count // most_rows))]
+    parts = [slice(part[0], part[-1] + 1) for part in np.array_split(np.arange(count), -(-count // _MOST_ROWS))]
     return [
         replace(chart, panels=[_panel(panel, part, limits) for panel, limits in zip(panels, ranges, strict=True)])
         for part in parts

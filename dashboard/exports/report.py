@@ -6,6 +6,7 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from dashboard.exports.outline import outline
+from dashboard.exports.paging import pages
 from dashboard.figures import theme
 from dashboard.figures.chart import Chart
 from dashboard.figures.image import to_image
@@ -14,7 +15,7 @@ from dashboard.findings import handover, method, summary, trust
 from dashboard.story import Story
 
 # Inches. Shrunk to a printed page's width, the figures' letters are then about as large as the captions'.
-_FIGURE_WIDTH = 9.5
+_FIGURE_WIDTH = 10.5
 
 
 def make_report(story: Story) -> bytes:
@@ -22,6 +23,7 @@ def make_report(story: Story) -> bytes:
     template = templates.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
     return template.render(
         told=outline(story),
+        pages=pages,
         draw=_draw,
         theme=theme,
         statuses={words: status for status, words in trust.STATUS_WORDS.items()},

@@ -27,7 +27,7 @@ from dashboard.figures.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Pl
 from dashboard.figures.image import to_image
 from dashboard.figures.lettering import longest, printable, wrap, wrap_within
 
-CHARACTER = 6.3
+CHARACTER = 6.0
 LINE = 14.5
 OVERHANG = 16
 GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "▲", "triangle-down": "◆", "x": "×"}
@@ -46,14 +46,35 @@ class Box:
         return Emu(Pt(self.left)), Emu(Pt(self.top)), Emu(Pt(self.width)), Emu(Pt(self.height))
 
 
-def add_chart(slide: Slide, chart: Chart, left: int, top: int, width: int, height: int) -> None:
-    """Fill the rectangle, given in EMU, with the chart. Its title and note are left to the slide."""
-    drawing = plan(chart)
-    box = Box(*(Emu(int(length)).pt for length in (left, top, width, height)))
+def add_chart(slide: Slide, chart: Chart, left: int, top: int, width: int, height: int, zoom: float = 1) -> None:
+    """Fill the rectangle, given in EMU, with the chart. Its title and note are left to the slide.
+
+    `zoom` enlarges its letters and lines.
+    """
+    drawing, before = plan(chart), len(slide.shapes)
+    box = Box(*(Emu(int(length)).pt / zoom for length in (left, top, width, height)))
     if drawing.colour_key is not None:
         picture = to_image(chart, "png", titled=False, size=(box.width / 72, box.height / 72))
         _describe(slide.shapes.add_picture(io.BytesIO(picture), *box.emu), chart.title)
-        return
+    else:
+        _add_panels(slide, chart, drawing, box)
+    for shape in list(slide.shapes)[before:]:
+        _enlarge(shape, zoom)
+
+
+def _enlarge(shape: Any, zoom: float) -> None:
+    for name in ("left", "top", "width", "height"):
+        setattr(shape, name, Emu(round(getattr(shape, name) * zoom)))
+    drawn = shape.chart._chartSpace if getattr(shape, "has_chart", False) else shape._element
+    for path, name in ((".//*[@sz]", "sz"), (".//a:ln[@w]", "w"), (".//c:marker/c:size", "val")):
+        for element in drawn.xpath(path):
+            element.set(name, str(round(int(element.get(name)) * zoom)))
+
+
+def _add_panels(slide: Slide, chart: Chart, drawing: Drawing, box: Box) -> None:
+    if len(drawing.plots) == 1 and (only := drawing.plots[0]).rows and only.captions:
+        # Between names and captions the plotting area is too narrow for its axis title.
+        drawing = replace(drawing, plots=[replace(only, x=replace(only.x, title=""))], x_title=only.x.title)
     box = _add_footer(slide, drawing, box)
     for plot, panel, (frame, area) in zip(drawing.plots, chart.panels, _places(drawing, box), strict=True):
         as_bars = bool(plot.rows and panel.marks) and all(isinstance(mark, Bars) for mark in panel.marks)
@@ -101,7 +122,10 @@ def _add_footer(slide: Slide, drawing: Drawing, box: Box) -> Box:
             lines[-1] += [(" " * 6, theme.TEXT), *entry]
         else:
             lines.append(entry)
-    for runs in (lines, [[(drawing.x_title, theme.TEXT)]] if drawing.x_title else []):
+    title = [[(drawing.x_title, theme.TEXT)]] if drawing.x_title else []
+    if title and len(lines) == 1 and sum(len(text) for text, _ in title[0] + lines[0]) + 12 < box.width / CHARACTER:
+        lines, title = [[*title[0], (" " * 12, theme.TEXT), *lines[0]]], []
+    for runs in (lines, title):
         if runs:
             height = 6 + LINE * sum(
                 len(wrap("".join(text for text, _ in line), box.width / CHARACTER)) for line in runs
@@ -187,6 +211,9 @@ def _scale(axis: Axis, limits: tuple[float, float], most_steps: float, padding: 
     if axis.range is None:
         # Padding alone is no reason to add a whole step.
         low += padding * (high - low) / (1 + 2 * padding)
+    elif abs(low - round(low / step) * step) < 0.02 * (high - low):
+        # Nor is a sliver of margin, such as the 1% before a rank of zero.
+        low = round(low / step) * step
     if high < 0:
         # Below zero, LibreOffice counts from the maximum instead.
         high = math.ceil(high / step) * step
@@ -259,6 +286,7 @@ def _add_words(slide: Slide, plot: Plot, room: Box, area: Box) -> None:
         return
     row = area.height / len(plot.rows)
     for i, name in enumerate(plot.rows if plot.labels_y else ()):
+        name = name.replace("(n = ", "(n\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
         _add_label(
             slide, Box(room.left, area.top + i * row, area.left - OVERHANG - room.left, row), name, PP_ALIGN.RIGHT
         )

@@ -139,7 +139,8 @@ def value_axis(scale: Scale, horizontal: bool, crosses: str, between: str) -> st
         + (f"<c:majorGridlines><c:spPr>{line(theme.GRID, 0.75)}</c:spPr></c:majorGridlines>" if scale.gridded else "")
         + (f"<c:title>{_rich(scale.title, turn)}{setting('overlay', 0)}</c:title>" if scale.title else "")
         + f'<c:numFmt formatCode={quoteattr(f"{number};−{number};{number}")} sourceLinked="0"/>'
-        + settings(majorTickMark="none", minorTickMark="none", tickLblPos="nextTo" if scale.labelled else "none")
+        + setting("majorTickMark", "out" if horizontal and scale.labelled else "none")
+        + settings(minorTickMark="none", tickLblPos="nextTo" if scale.labelled else "none")
         + f"<c:spPr>{line(theme.UNORDERED, 0.75) if horizontal else NO_LINE}</c:spPr>"
         + f'<c:txPr><a:bodyPr rot="0" vert="horz"/><a:p><a:pPr>{_font("defRPr")}</a:pPr></a:p></c:txPr>'
         + settings(crossAx=2 if horizontal else 1, crosses=crosses, crossBetween=between, majorUnit=scale.step)

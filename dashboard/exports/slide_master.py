@@ -30,8 +30,8 @@ _PLACEHOLDERS = {
     PP_PLACEHOLDER.TITLE: (TITLE, TITLE_SIZE, theme.TEXT, "l", "t"),
     PP_PLACEHOLDER.BODY: (BODY, 20, theme.TEXT, "l", "t"),
     PP_PLACEHOLDER.OBJECT: (BODY, 20, theme.TEXT, "l", "t"),
-    PP_PLACEHOLDER.FOOTER: (Box(MARGIN, 504, INSIDE - 50, 28), 11, theme.SOFT_TEXT, "l", "ctr"),
-    PP_PLACEHOLDER.SLIDE_NUMBER: (Box(WIDTH - MARGIN - 40, 504, 40, 28), 11, theme.SOFT_TEXT, "r", "ctr"),
+    PP_PLACEHOLDER.FOOTER: (Box(MARGIN, 504, INSIDE - 50, 28), 12, theme.SOFT_TEXT, "l", "ctr"),
+    PP_PLACEHOLDER.SLIDE_NUMBER: (Box(WIDTH - MARGIN - 40, 504, 40, 28), 12, theme.SOFT_TEXT, "r", "ctr"),
 }
 _COLOURS = {
     "dk2": theme.TEXT,

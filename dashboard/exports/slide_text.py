@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pptx.dml.color import RGBColor
@@ -21,7 +21,8 @@ from dashboard.figures.lettering import printable
 from dashboard.findings.trust import STATUS_WORDS
 
 LEADING = 1.2
-_GAP = 0.5
+_GAP = 0.6
+_WIDTHS = ((" iljtfI.,:;'/!", 0.29), ("r()-", 0.35), ("cksvxyz", 0.52), ("mwMW%@", 0.9))
 _SCALES = (1, 0.93, 0.86, 0.8, 0.74, 0.68, 0.62, 0.56, 0.5)
 _CELL_SIDE, _CELL_TOP = 8, 7
 _NO_TABLE_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
@@ -36,15 +37,14 @@ class Text:
     size: float
     colour: str = theme.TEXT
     bold: bool = False
+    align: PP_ALIGN = PP_ALIGN.LEFT
 
 
 def _letter_width(letter: str) -> float:
     """In ems, a little more than Arial needs."""
-    if letter in " iljtfrI.,:;'()-/!":
-        return 0.3
-    if letter in "mwMW%@" or unicodedata.east_asian_width(letter) in "WF":
-        return 1.0 if ord(letter) > 127 else 0.88
-    return 0.72 if letter.isupper() else 0.56
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    return next((width for letters, width in _WIDTHS if letter in letters), 0.74 if letter.isupper() else 0.57)
 
 
 def _lines(text: Text, width: float, scale: float) -> int:
@@ -68,10 +68,10 @@ def scale_for(texts: Sequence[Text], width: float, height: float) -> float:
     return next((scale for scale in _SCALES if height_of(texts, width, scale) <= height), _SCALES[-1])
 
 
-def write(frame: Any, texts: Sequence[Text], scale: float = 1, align: PP_ALIGN = PP_ALIGN.LEFT) -> None:
+def write(frame: Any, texts: Sequence[Text], scale: float = 1) -> None:
     for place, text in enumerate(texts):
         paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
-        paragraph.alignment = align
+        paragraph.alignment = text.align
         paragraph.space_before = Pt(_GAP * scale * min(each.size for each in texts) * (place > 0))
         run = paragraph.add_run()
         run.text = printable(text.words)
@@ -91,6 +91,7 @@ def add_text(
     if fill:
         _paint(shape, fill)
     frame = shape.text_frame
+    frame.vertical_anchor = MSO_ANCHOR.MIDDLE if fill else MSO_ANCHOR.TOP
     frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = Pt(padding)
     write(frame, texts, scale or scale_for(texts, box.width - 2 * padding, box.height - 2 * padding))
@@ -146,6 +147,6 @@ def add_table(slide: Any, box: Box, table: Table, widths: Sequence[float], large
             cell.margin_left, cell.margin_right = Pt(_CELL_SIDE * (place > 0)), Pt(_CELL_SIDE)
             cell.margin_top = cell.margin_bottom = Pt(_CELL_TOP - 2)
             is_number = place >= len(widths) - table.numeric
-            write(cell.text_frame, [text], align=PP_ALIGN.RIGHT if is_number else PP_ALIGN.LEFT)
+            write(cell.text_frame, [replace(text, align=PP_ALIGN.RIGHT) if is_number else text])
             border = below.replace("<a:ln ", f"<a:lnB {nsdecls('a')} ").replace("</a:ln>", "</a:lnB>")
             cell._tc.get_or_add_tcPr().append(parse_xml(border))

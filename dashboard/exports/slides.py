@@ -3,10 +3,12 @@
 import copy
 import datetime
 import io
+import re
 from dataclasses import replace
 from typing import Any
 
 from pptx.enum.shapes import PP_PLACEHOLDER
+from pptx.enum.text import PP_ALIGN
 
 from dashboard.exports.outline import Exhibit, Outline, outline
 from dashboard.exports.paging import pages
@@ -30,7 +32,9 @@ from dashboard.story import Story
 
 _BOTTOM = BODY.top + BODY.height
 _SIDE, _GUTTER, _PADDING = 250, 28, 11
-_MOST_ROWS = 13
+_ZOOM = 14 / 12
+# A full stop after a short capitalised word, as in "St. Mary", ends no sentence.
+_SENTENCE_END = re.compile(r"(?<=\.)(?<!\b[A-Z]\.)(?<!\b[A-Z][a-z]\.) (?=[A-Z])")
 _CHECK_WIDTHS = (230, 150, INSIDE - 380)
 _SMALLEST_IN_TABLE = 13
 
@@ -76,8 +80,8 @@ def _new_slide(deck: Any, told: Outline, topic: str, title: str) -> tuple[Any, B
     fill_placeholder(slide.shapes.title, heading)
     add_text(slide, Box(MARGIN, 24, INSIDE - 170, 16), [Text(topic.upper(), 12, theme.PRIMARY, bold=True)])
     if told.simulated:
-        tag = Text("SIMULATED DATA", 12, theme.STATUS_COLOURS["untestable"], bold=True)
-        add_text(slide, Box(MARGIN + INSIDE - 120, 18, 120, 23), [tag], theme.CAUTION, padding=4, scale=1)
+        tag = Text("SIMULATED DATA", 12, theme.STATUS_COLOURS["untestable"], bold=True, align=PP_ALIGN.CENTER)
+        add_text(slide, Box(MARGIN + INSIDE - 130, 16, 130, 23), [tag], theme.CAUTION, padding=4, scale=1)
     for shape in layout.placeholders:
         kind = shape.placeholder_format.type
         if kind in (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER):
@@ -85,8 +89,7 @@ def _new_slide(deck: Any, told: Outline, topic: str, title: str) -> tuple[Any, B
             element.xpath(".//p:cNvPr")[0].set("id", str(slide.shapes._next_shape_id))
             slide.shapes._spTree.append(element)
         if kind == PP_PLACEHOLDER.FOOTER:
-            warned = f" Warnings from the checks: {len(told.warnings)}." * bool(told.warnings)
-            fill_placeholder(slide.shapes[-1], Text(told.footer + warned, 11, theme.SOFT_TEXT))
+            fill_placeholder(slide.shapes[-1], Text(told.short_footer, 12, theme.SOFT_TEXT))
     top = BODY.top
     if height_of([heading], TITLE.width) < TITLE.height * 0.6:
         top -= 24
@@ -97,17 +100,18 @@ def _new_slide(deck: Any, told: Outline, topic: str, title: str) -> tuple[Any, B
 
 def _in_brief(deck: Any, told: Outline) -> None:
     slide, body = _new_slide(deck, told, "In brief", told.in_brief)
-    row, indent = body.height / len(told.answers), 210
-    answers = [
-        [Text(answer.headline, 20, bold=True), Text(answer.text, 16, theme.SOFT_TEXT)]
-        for answer in told.answers.values()
-    ]
-    scale = min(scale_for(texts, body.width - indent, row - 22) for texts in answers)
-    for place, (question, texts) in enumerate(zip(told.answers, answers, strict=True)):
-        top = body.top + place * row
+    indent, gap = 215, 26
+    answers = [[Text(each.headline, 22, bold=True), Text(each.text, 17)] for each in told.answers.values()]
+    width, room = body.width - indent, body.height - gap * len(answers)
+    scale = scale_for([text for texts in answers for text in texts], width, room)
+    heights, top = [height_of(texts, width, scale) for texts in answers], body.top
+    for question, texts, height in zip(told.answers, answers, heights, strict=True):
+        height += (room - sum(heights)) / len(answers)
         add_rule(slide, MARGIN, top, INSIDE)
-        add_text(slide, Box(MARGIN, top + 16, indent - 16, row - 22), [Text(question, 20, theme.PRIMARY, bold=True)])
-        add_text(slide, Box(MARGIN + indent, top + 16, body.width - indent, row - 22), texts, scale=scale)
+        label = Text(question, 22, theme.PRIMARY, bold=True)
+        add_text(slide, Box(MARGIN, top + 16, indent - 10, height), [label], scale=scale)
+        add_text(slide, Box(MARGIN + indent, top + 16, width, height), texts, scale=scale)
+        top += height + gap
     _add_notes(slide, *(f"{question} {answer.text}" for question, answer in told.answers.items()), *told.warnings)
 
 
@@ -131,18 +135,17 @@ def _studied(deck: Any, told: Outline) -> None:
 
 
 def _exhibit(deck: Any, told: Outline, exhibit: Exhibit) -> None:
-    charts = pages(exhibit.chart, _MOST_ROWS)
+    charts = pages(exhibit.chart)
     for number, chart in enumerate(charts, 1):
         title = exhibit.finding.headline + f" ({number} of {len(charts)})" * (len(charts) > 1)
         slide, body = _new_slide(deck, told, exhibit.topic, title)
-        arrange = _words_around if _needs_width(chart) else _words_beside
-        add_chart(slide, chart, *arrange(slide, body, exhibit).emu)
+        rows = [row for panel in chart.panels if isinstance(panel, RowPanel) for row in panel.rows]
+        crowded = len(set(rows)) > 6 and max(map(len, rows)) > 40
+        wide = crowded or exhibit.highlight or (len(chart.panels) > 1 and not chart.stacked)
+        room = (_words_around if wide else _words_beside)(slide, body, exhibit)
+        roomy = not crowded and room.height - 100 > 18 * len(set(rows))
+        add_chart(slide, chart, *room.emu, zoom=_ZOOM if roomy else 1)
         _add_notes(slide, exhibit.finding.text, f"How to read the figure: {exhibit.reading}", chart.note)
-
-
-def _needs_width(chart: Chart) -> bool:
-    rows = [row for panel in chart.panels if isinstance(panel, RowPanel) for row in panel.rows]
-    return (len(chart.panels) > 1 and not chart.stacked) or (len(rows) > 6 and max(map(len, rows)) > 40)
 
 
 def _words_beside(slide: Any, body: Box, exhibit: Exhibit) -> Box:
@@ -153,10 +156,10 @@ def _words_beside(slide: Any, body: Box, exhibit: Exhibit) -> Box:
         height = min(height_of(caveat, _SIDE - 2 * _PADDING) + 2 * _PADDING, 0.5 * body.height)
         add_text(slide, Box(left, floor - height, _SIDE, height), caveat, theme.WASH, _PADDING)
         floor -= height + 10
-    texts = [Text(exhibit.finding.text, 16)]
-    if number := exhibit.highlight:
-        size = min(40, 1.6 * _SIDE / len(number.value))
-        texts[:0] = [Text(number.value, size, theme.PRIMARY, bold=True), Text(number.caption, 16, theme.SOFT_TEXT)]
+    texts = [Text(sentence, 16) for sentence in _SENTENCE_END.split(exhibit.finding.text)]
+    brief = height_of(texts, _SIDE) < 0.4 * body.height
+    guided = [*texts, Text(exhibit.reading, 14, theme.SOFT_TEXT)]
+    texts = guided if brief and height_of(guided, _SIDE) < floor - body.top - 20 else texts
     add_text(slide, Box(left, body.top + 6, _SIDE, floor - body.top - 6), texts)
     return replace(body, width=body.width - _SIDE - _GUTTER)
 
@@ -164,11 +167,17 @@ def _words_beside(slide: Any, body: Box, exhibit: Exhibit) -> Box:
 def _words_around(slide: Any, body: Box, exhibit: Exhibit) -> Box:
     """Put the finding above and its caveat below, and return the room for the chart."""
     finding, caveat = [Text(exhibit.finding.text, 16)], [Text(exhibit.chart.note, 13)]
-    above = min(height_of(finding, body.width), 50)
-    below = min(height_of(caveat, body.width - 12), 32) + 12
-    add_text(slide, replace(body, top=body.top - 4, height=above), finding)
+    above, lead = min(height_of(finding, body.width), 50), replace(body, top=body.top - 4)
+    if number := exhibit.highlight:
+        large = [Text(number.value, min(44, 1.6 * _SIDE / len(number.value)), theme.PRIMARY, bold=True)]
+        add_text(slide, Box(body.left, body.top - 6, _SIDE, 54), large, scale=1)
+        add_text(slide, Box(body.left, body.top + 48, _SIDE, 22), [Text(number.caption, 16, theme.SOFT_TEXT)])
+        finding, above = [Text(exhibit.finding.text, 18)], 72
+        lead = Box(body.left + _SIDE + _GUTTER, body.top + 2, body.width - _SIDE - _GUTTER, above)
+    below = min(height_of(caveat, body.width - 12), 48) + 12
+    add_text(slide, replace(lead, height=above), finding)
     add_text(slide, replace(body, top=_BOTTOM + 4 - below, height=below), caveat, theme.WASH, padding=6)
-    return replace(body, top=body.top + above + 2, height=body.height - above - below - 2)
+    return replace(body, top=body.top + above + 6, height=body.height - above - below - 8)
 
 
 def _trust(deck: Any, told: Outline) -> None:
@@ -187,10 +196,10 @@ def _trust(deck: Any, told: Outline) -> None:
 def _method(deck: Any, told: Outline) -> None:
     slide, body = _new_slide(deck, told, "Method", "The result compares people who are alike, apart from the offer")
     steps = [
-        [Text(str(number), 40, theme.PRIMARY, bold=True), Text(name, 20, bold=True), Text(text, 16)]
+        [Text(str(number), 40, theme.PRIMARY, bold=True), Text(name, 22, bold=True), Text(text, 18)]
         for number, (name, text) in enumerate(told.method_steps.items(), 1)
     ]
-    _columns(slide, replace(body, top=body.top + 10, height=body.height - 100), steps)
+    _columns(slide, replace(body, top=body.top + 10, height=body.height - 110), steps)
     settings = told.settings
     small = [
         f"Conditional principal causal effects: {method.CITATION}",

@@ -28,7 +28,7 @@ WIDTH = 11.0
 FONT_SIZE = 13
 CHARACTER = 0.095
 LINE = 0.22
-ROW_CHARACTERS = 32
+ROW_CHARACTERS = 38
 
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X"}
 DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (4, 2.5)), "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
@@ -143,11 +143,11 @@ def _body_height(drawing: Drawing) -> float:
     for plot in drawing.plots:
         if plot.rows is None:
             upright = longest([wrap(tick, 24) for tick in plot.x.ticks]) * CHARACTER if len(plot.x.ticks) > 8 else 0
-            heights.append((5.0 / len(drawing.plots) if drawing.stacked else 4.2) + upright)
+            heights.append((4.4 / len(drawing.plots) if drawing.stacked else 3.4) + upright)
         else:
             lines = max((len(wrap(row, ROW_CHARACTERS)) for row in plot.rows), default=1)
-            row = max(LINE * lines + 0.08, 0.29 * plot.lanes, 0.36)
-            heights.append(max(row * len(plot.rows), min(0.7 * len(plot.rows), 3.6), 1.4) + 0.4 * bool(plot.title))
+            row = max(LINE * lines + 0.12, 0.29 * plot.lanes, 0.3)
+            heights.append(max(row * len(plot.rows), min(0.7 * len(plot.rows), 2.8), 1.4) + 0.4 * bool(plot.title))
     return sum(heights) if drawing.stacked else max(heights)
 
 

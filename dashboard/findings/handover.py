@@ -1,10 +1,11 @@
 """Sentences that only the exports and the command line need."""
 
 import re
+from dataclasses import replace
 
 from cpce_core.intake.study import clean_column
 from dashboard.findings import groups, people, summary, trust
-from dashboard.findings.phrases import Finding, capital, listing, sentences
+from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.story import SMALLEST_GROUP, Story
 
 PATIENT_LEVEL = "This file contains patient-level data. Store and share it only as you would the original table."
@@ -15,15 +16,31 @@ def question(story: Story) -> str:
     return f"Did {story.cause} change {story.labels.outcome} among {story.who}, and for whom?"
 
 
+def average(story: Story) -> Finding:
+    """As a title, it opens with a capital even where her name for the program has none."""
+    found = summary.average(story)
+    first = found.headline.split()[0]
+    return replace(found, headline=first.capitalize() + found.headline[len(first) :]) if first.islower() else found
+
+
+def short_footer(story: Story) -> str:
+    left_out, warnings = int(story.result.left_out.to_numpy().sum()), len(story.result.warnings)
+    return sentences(
+        summary.SIMULATED * story.labels.simulated,
+        f"Based on {story.result.rows_used:,} rows; {f'{left_out:,}' if left_out else 'none'} left out.",
+        ("One check raises a warning." if warnings == 1 else f"{warnings} checks raise a warning.") * bool(warnings),
+    )
+
+
 def in_brief(story: Story) -> str:
     """Both answers in a line."""
     average, varies = story.result.average, story.result.heterogeneity.varies
-    effect = "No clear effect"
+    effect = "No clear effect on average"
     if average.excludes_zero:
-        effect = "A benefit" if story.is_benefit(average.estimate) else "A change for the worse"
+        effect = "The data point to " + ("a benefit" if story.is_benefit(average.estimate) else "a harm")
     if varies:
-        return f"{effect} on average, {'and' if average.excludes_zero else 'but'} it differs from person to person"
-    return f"{effect} on average, and no clear sign that it differs between people"
+        return f"{effect}, {'with' if average.excludes_zero else 'but'} clear differences between people"
+    return f"{effect}, with no clear differences between people"
 
 
 def studied(story: Story) -> Finding:
@@ -48,7 +65,7 @@ def featured_groupings(story: Story) -> list[str]:
 def findings(story: Story) -> list[Finding]:
     """The findings in order, for readers who get no figures."""
     return [
-        summary.average(story),
+        average(story),
         summary.offer(story),
         summary.variation(story),
         people.drivers(story),
@@ -60,14 +77,14 @@ def findings(story: Story) -> list[Finding]:
 
 def method_steps(story: Story) -> dict[str, str]:
     """The method for a listener who is not a statistician."""
-    names = [story.name(column) for column in story.result.importance.index if column in story.result.study.names]
+    names = [story.noun(column) for column in story.groupings]
     happens = "survive" if story.result.study.survival else "take part"
     return {
         "Work out who is who": (
             f"Nobody is seen both with and without the offer. So we estimate who would {happens} in each case, from "
-            f"{len(names)} characteristic{'s' * (len(names) > 1)}: {listing(sorted(names), 4)}."
+            f"{len(names)} characteristic{'s' * (len(names) > 1)}: {listing(names, 3)}."
         ),
-        "Compare like with like": capital(
+        "Compare like with like": (
             f"{story.stratum_name()} are compared with similar people who were not offered {story.labels.program}. "
             "The models that adjust a person's result are fitted on other people."
         ),
@@ -107,6 +124,6 @@ def public_coding(story: Story) -> list[str]:
         counts = clean_column(study.frame, name, study.roles).values.value_counts()
         if " is yes where " not in note or counts[counts > 0].min() >= SMALLEST_GROUP:
             notes.append(note)
-    if unused := [story.name(name) for name in study.roles.covariates if name not in study.names]:
+    if unused := [story.noun(name) for name in study.roles.covariates if name not in study.names]:
         notes.append(f"Chosen as characteristics, but not usable: {listing(unused, 12)}.")
     return notes

@@ -76,3 +76,12 @@ def survival():
     alive = np.random.default_rng(3).random(400) < 0.6 + 0.2 * frame["z"]
     frame = frame.assign(s=alive.astype(int), y=frame["y"].where(alive))
     return Story(analyze(frame, Roles("z", "s", "y", ["age", "site"]), Settings("always_takers", folds=2)), Labels())
+
+
+@cache
+def two_sided():
+    """The never-takers of a two-sided trial with a yes/no outcome."""
+    frame, rng = trial(500), np.random.default_rng(4)
+    frame = frame.assign(s=frame["s"] | (rng.random(500) < 0.2), y=frame["y"] > 0.5)
+    settings = Settings("never_takers", "t_learner", folds=2)
+    return Story(analyze(frame, Roles("z", "s", "y", ["age", "site"]), settings), Labels(higher_is_better=False))

@@ -20,7 +20,10 @@ from dashboard.story import Story
 def save_analysis(story: Story) -> bytes:
     result, labels, out = story.result, story.labels, Writer()
     settings, nuisances, test = setting_values(result.settings), result.nuisances, result.heterogeneity
-    stability, targeting = refits.all_checks(story).get("stability"), refits.targeting(story)
+    stability = refits.all_checks(story).get("stability")
+    refits.targeting(story)
+    # A slow ranking is kept only if she has already waited for it, and no public name says whether she has.
+    ranking = result._answers.get("ranking")
     out.table(result.study.frame)
     out.arrays(
         "nuisances", fold=nuisances.fold, offer=nuisances.offer, uptake=nuisances.uptake, outcome=nuisances.outcome
@@ -46,7 +49,7 @@ def save_analysis(story: Story) -> bytes:
             "effects": _effects(out, result.effects),
             "heterogeneity": {"p_value": test.p_value, "detectable_gap": test.detectable_gap},
             "stability": stability and _check(stability),
-            "ranking": targeting and _ranking(out, targeting.ranking),
+            "ranking": ranking and _ranking(out, ranking),
         }
     )
 

@@ -1,0 +1,176 @@
+"""The slides, the report and the figure files."""
+
+import io
+import re
+import zipfile
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from pptx import Presentation
+
+from cpce_core import Roles, Settings, analyze
+from dashboard.exports.figure_files import make_figure_archive
+from dashboard.exports.outline import outline
+from dashboard.exports.report import make_report
+from dashboard.exports.slides import make_slides
+from dashboard.findings import summary
+from dashboard.labels import Labels
+from dashboard.story import Story
+from tests.exports import stories
+from tests.exports.contents import Page, book, deck_text, every_part, report_of, slide_text, slides, slides_of
+from tests.exports.stories import FORMULA, MARKUP, QUOTES, SCRIPT, SECRETS
+
+DESIGNS = {
+    "jobs_ii": lambda: stories.sample("jobs_ii"),
+    "hostile": stories.hostile,
+    "two dozen long levels": lambda: stories.long_names(24),
+    "survival": stories.survival,
+    "never-takers": stories.two_sided,
+}
+each_design = pytest.mark.parametrize("design", DESIGNS)
+
+
+def texts(story):
+    return deck_text(slides_of(story)), Page(report_of(story)).text
+
+
+@each_design
+def test_both_give_the_screens_findings_and_every_warning(design):
+    story = DESIGNS[design]()
+    for text in texts(story):
+        for said in (summary.average(story).text, summary.variation(story).text, summary.rows(story)):
+            assert " ".join(said.split()) in text
+        assert story.brief(story.result.average) in text
+        assert all(warning[-60:] in text for warning in story.result.warnings)
+
+
+def test_the_numbers_in_words_and_in_chart_data_are_the_results():
+    story = stories.sample("jobs_ii")
+    average, sexes = story.result.average, story.result.subgroups("sex")
+    for text in texts(story):
+        assert f"{average.estimate:.2f} ({average.lower:.2f} to {average.upper:.2f})".replace("-", "−") in text
+        assert "Female (n = 482)" in text and "illustrative purposes" in text
+    drawn = [
+        value
+        for slide in slides(slides_of(story))
+        for shape in slide.shapes
+        if getattr(shape, "has_chart", False)
+        for row in book(shape.chart.part.chart_workbook.xlsx_part.blob).active.values
+        for value in row
+        if isinstance(value, float)
+    ]
+    for number in (average.estimate, average.lower, *sexes["estimate"], *sexes["upper"], *story.result.importance):
+        assert np.isclose(drawn, number, rtol=1e-9, atol=0).any()
+
+
+@each_design
+def test_slides_are_widescreen_titled_annotated_and_tidy(design):
+    deck = Presentation(io.BytesIO(slides_of(DESIGNS[design]())))
+    assert deck.slide_width * 9 == deck.slide_height * 16 and 9 <= len(deck.slides) <= 15
+    for slide in deck.slides:
+        assert slide.shapes.title.text and slide.notes_slide.notes_text_frame.text
+        assert len({shape.shape_id for shape in slide.shapes}) == len(slide.shapes)
+        assert not slide._element.xpath(".//p:pic")
+        assert min(map(int, slide._element.xpath(".//a:rPr/@sz"))) >= 1100
+        boxes = [
+            (shape.left, shape.top, shape.left + shape.width, shape.top + shape.height)
+            for shape in slide.shapes
+            if shape.has_text_frame and shape.text_frame.text
+        ]
+        assert all(min(box) >= 0 and box[2] <= deck.slide_width and box[3] <= deck.slide_height for box in boxes)
+        for one, other in combinations(boxes, 2):
+            across, down = (min(one[k + 2], other[k + 2]) - max(one[k], other[k]) for k in (0, 1))
+            assert min(across, down) < 12_700, slide.shapes.title.text
+
+
+def test_the_verdict_stands_beside_every_picture_of_variation():
+    story = stories.sample("jobs_ii")
+    verdict, topics = summary.variation(story).text, ("How effects spread", "What moves the effect", "Groups compared")
+    sections = [Page(part).text for part in report_of(story).split(b"<section")]
+    for parts, count in ((map(slide_text, slides(slides_of(story))), 4), (sections, 5)):
+        pictures = [part for part in parts if any(topic.lower() in part.lower() for topic in topics)]
+        assert len(pictures) == count and all(verdict in part for part in pictures)
+
+
+def test_no_id_rare_level_or_stray_cell_is_anywhere_in_them():
+    story = stories.hostile()
+    notes = " ".join(story.result.notes)
+    assert "Mrs Stray" in notes and "Mr Rare" in notes and "Rareville" in story.shown_levels(f"{SCRIPT} sex")
+    for whole in (every_part(slides_of(story)), report_of(story).decode()):
+        assert not [secret for secret in SECRETS if secret in whole]
+        assert "Fewer than 11 rows repeat an ID" in whole and "Groups of fewer than 11 people are not shown" in whole
+
+
+def test_no_persons_own_estimate_or_characteristics_are_in_the_chart_data():
+    story = stories.long_names(24)
+    drawn = np.array(re.findall(r"<v>([^<]+)</v>", every_part(slides_of(story))), float)
+    scores = story.result.study.frame.filter(like="Score").to_numpy()
+    assert len(drawn) > 1_000
+    assert np.isin(story.result.units["estimate"].round(9), drawn.round(9)).mean() < 0.05
+    assert not np.isin(scores.round(9), drawn.round(9)).any()
+
+
+def test_a_small_cell_is_hidden_along_with_its_neighbour():
+    frame = stories.trial(300)
+    frame.loc[frame.index[frame["z"] == 0][:10], "s"] = 1
+    settings = Settings("always_takers", folds=2, outcome_model="linear")
+    told = outline(Story(analyze(frame, Roles("z", "s", "y", ["age"]), settings), Labels()))
+    assert told.cells.rows[1] == ["Not offered", "fewer than 11", "the rest", str((frame["z"] == 0).sum())]
+    said = " ".join([*told.warnings, *(row[2] for row in told.checks.rows)])
+    assert "Fewer than 11 people were not offered but took part" in said and "10 people" not in said
+
+
+def test_hostile_text_stays_text():
+    story = stories.hostile()
+    for text in texts(story):
+        assert all(typed in text for typed in (f"{SCRIPT} {QUOTES}", f"{FORMULA} (n = ", f"{MARKUP} (n = "))
+    assert "<f>" not in every_part(slides_of(story))
+
+
+def test_the_report_runs_nothing_and_fetches_nothing():
+    data = report_of(stories.hostile())
+    page = Page(data)
+    assert not {"script", "link", "img", "iframe", "object", "a", "r", "foreignobject"} & set(page.tags)
+    assert all(value.startswith("#") for name, value in page.attributes if name.endswith(("href", "src")))
+    assert not [name for name, _ in page.attributes if name.startswith("on")]
+    assert not re.search(rb"url\((?!#)|@import", data)
+    assert page.text.index("Did it work?") < page.text.index("Rows left out") < page.text.index("How the effects were")
+
+
+def test_only_simulated_data_say_so_and_on_every_slide_and_page():
+    simulated, real = stories.hostile(), stories.sample("jobs_ii")
+    assert all(summary.SIMULATED in slide_text(slide) for slide in slides(slides_of(simulated)))
+    assert f'@bottom-left {{ content: "{summary.SIMULATED}"'.encode() in report_of(simulated)
+    assert all("simulated" not in text.lower() for text in texts(real))
+
+
+def test_two_dozen_levels_are_all_shown_over_two_slides():
+    shown = [slide_text(slide) for slide in slides(slides_of(stories.long_names(24)))]
+    levels = [re.findall(r"Level (\d+) [a-z ]+\(n = ", text) for text in shown]
+    assert [found for found in levels if found] == [[*map(str, range(1, 13))], [*map(str, range(13, 25))]]
+
+
+def test_a_survival_design_has_no_offer_effect_gap_or_targeting():
+    for text in texts(stories.survival()):
+        assert "survive either way" in text and "Did not survive" in text
+        assert not re.search("Everyone: effect|The whole gap|ranking first|Took part [A-Z]", text)
+
+
+def test_a_column_of_small_groups_alone_still_gives_both():
+    frame = stories.trial(160).assign(sex=[f"Kind {row // 8}" for row in range(160)])
+    story = Story(analyze(frame, Roles("z", "s", "y", ["sex"]), Settings(folds=2, outcome_model="linear")), Labels())
+    assert "Kind " not in every_part(make_slides(story)) + make_report(story).decode()
+
+
+def test_figure_files_match_the_report_and_carry_their_caveats():
+    story = replace(stories.survival(), labels=Labels(simulated=True, source="From a test."))
+    with zipfile.ZipFile(io.BytesIO(make_figure_archive(story))) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    drawings = [name for name in files if name.endswith(".svg")]
+    assert len(drawings) == Page(report_of(stories.survival())).tags.count("svg")
+    for name in drawings:
+        assert files[name.replace(".svg", ".png")].startswith(b"\x89PNG")
+        assert summary.SIMULATED in Page(files[name]).text
+    assert b"From a test." in files["source.txt"]

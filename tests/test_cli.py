@@ -1,0 +1,203 @@
+"""The `cpce` command."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from cpce_core import Roles, Settings, analyze, read_table
+from dashboard.cli import main
+from dashboard.command import actions
+from dashboard.command.flags import parse
+from dashboard.command.request import settings_from
+from dashboard.exports.saved import open_analysis
+from sample_data import SAMPLES
+from tests.exports import stories
+from tests.exports.contents import Page, deck_text, sheet
+
+ROOT = Path(__file__).parents[1]
+SAVED = str(ROOT / "tests" / "exports" / "fixtures" / "version-1.cpce")
+ROLES = ["--assignment", "z", "--intermediate", "s", "--outcome", "y", "--folds", "2"]
+ANALYZE = ["analyze", "trial.csv", *ROLES, "--covariates", "age,site"]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stories.trial(200).to_csv("trial.csv", index=False)
+    return tmp_path
+
+
+@pytest.fixture
+def cpce(capsys):
+    def run(*arguments, status=0):
+        found, printed = main(arguments), capsys.readouterr()
+        assert found == status, printed.err
+        return printed
+
+    return run
+
+
+@pytest.fixture
+def launches(monkeypatch):
+    calls = []
+    stand_in = SimpleNamespace(launch=lambda *arguments: calls.append(arguments) or 0)
+    monkeypatch.setitem(sys.modules, "dashboard.launch", stand_in)
+    return calls
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_json_every_file_and_the_reopened_analysis_agree_with_the_library(cpce, folder):
+    reports = [part for ending in ("html", "PPTX", "xlsx", "csv", "py") for part in ("--report", f"out.{ending}")]
+    wording = ["--title", "Our trial", "--program", "the course", "--outcome-name", "pain", "--higher-is-better"]
+    printed = cpce(*ANALYZE, *wording, "--seed", "3", "--json", "--save", "out.cpce", *reports)
+    found = strict(printed.out)
+    result = analyze(read_table("trial.csv"), Roles("z", "s", "y", ["age", "site"]), Settings(seed=3, folds=2))
+    assert found["rows_used"] == 200 and found["average"] == asdict(result.average)
+    assert found["heterogeneity"]["p_value"] == result.heterogeneity.p_value
+    assert found["importance"] == result.importance.to_dict() and found["higher_is_better"]
+    assert "the course raised pain" in found["findings"][0]
+    for text in (Page(Path("out.html").read_bytes()).text, deck_text(Path("out.PPTX").read_bytes())):
+        assert "Our trial" in text and found["findings"][0] in text
+    for table in (pd.read_csv("out.csv"), sheet(Path("out.xlsx").read_bytes(), "Unit estimates")):
+        assert list(table["estimate"]) == pytest.approx(list(result.units["estimate"]))
+    assert "'trial.csv'" in Path("out.py").read_text() and "patient-level" in printed.err
+    assert strict(cpce("open", "out.cpce", "--json").out) == found
+    assert len(list(folder.iterdir())) == 7
+
+
+def test_sentences_report_coding_rows_left_out_warnings_and_the_assumed_direction(cpce):
+    frame = stories.trial(200).rename(columns={"y": "readmissions"})
+    frame.loc[:49, "readmissions"] = None
+    frame.to_csv("simulated_trial.csv", index=False)
+    said = cpce("analyze", "simulated_trial.csv", *ANALYZE[2:], "--outcome", "readmissions").out
+    for part in ("Simulated data", "50 left out", "Missing values remove", "yes where z is 1", "raised readmissions"):
+        assert part in said
+    assert "A lower outcome is assumed to be better. If not, add --higher-is-better." in said
+
+
+def test_coding_and_reading_flags_reach_the_analysis(cpce):
+    frame = stories.trial(300).rename(columns={"age": "age, years"})
+    frame = frame.assign(z=frame["z"].map({0: "B", 1: "A"}), s=frame["s"] * 3 + frame.index % 2, ward=frame.index % 3)
+    frame = frame.assign(y=(frame["y"] > 1).map({True: "well", False: "ill"}), who=[f"p{row}" for row in frame.index])
+    frame.loc[:9, "z"], frame.loc[10:14, "age, years"] = "C", -99
+    Path("odd.txt").write_text("Título\n" + frame.to_csv(sep="~", decimal=",", index=False), "cp1252")
+    flags = "--offered A --not-offered B --took-part-from 2 --event well --categorical ward --id who --level 0.9"
+    flags += " --separator ~ --decimal , --encoding cp1252 --header-row 2 --offer-chance 0.5 --estimator subset"
+    flags += " --second-stage linear --save odd.cpce --json --covariates ward"
+    names = ["--covariates", "site,age, years", "--missing", "age, years=-99"]
+    found = strict(cpce("analyze", "odd.txt", *ROLES, *flags.split(), *names).out)
+    story = open_analysis(Path("odd.cpce").read_bytes())
+    study = story.result.study
+    assert found["rows_left_out"] == 10 and study.yes_no and story.labels.outcome == "y (well)"
+    assert study.names == ["ward", "site", "age, years"] and study.roles.identifier == "who"
+    assert not study.covariates[0].numeric and study.column("age, years").isna().sum() == 5
+    assert list(study.s) == list(frame["s"][10:] >= 2) and list(study.z) == list(frame["z"][10:] == "A")
+    assert story.result.settings == Settings("compliers", "subset", "linear", level=0.9, folds=2, offer_chance=0.5)
+
+
+def test_a_preset_gives_way_to_a_flag():
+    flags = parse([*ANALYZE, "--preset", "hotspotting", "--second-stage", "smooth"])
+    assert settings_from(flags) == Settings.hotspotting(second_stage="smooth", folds=2)
+
+
+def test_a_survival_design_gets_its_only_stratum(cpce):
+    stories.survival().result.study.frame.to_csv("trial.csv", index=False)
+    found = strict(cpce(*ANALYZE, "--json").out)
+    assert found["settings"]["stratum"] == "always_takers" and found["offer_effect"] is None
+    assert "survive either way" in cpce(*ANALYZE, "--stratum", "compliers", status=2).err
+
+
+def test_a_samples_credit_goes_only_with_its_own_file(cpce):
+    roles = "--assignment treat --intermediate comply --outcome job_seek --covariates sex --folds 2"
+    assert "Vinokur" in cpce("analyze", str(SAMPLES["jobs_ii"].path), *roles.split()).out
+    Path("trial.csv").rename("jobs_ii.csv")
+    assert "Vinokur" not in cpce("analyze", "jobs_ii.csv", *ANALYZE[2:]).out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["analyze", "trial.csv"], "required: --assignment"),
+        (["analyze", "gone.csv", *ANALYZE[2:]], "no file at gone.csv"),
+        ([*ANALYZE, "--covariates", "agee"], "Did you mean age?"),
+        ([*ANALYZE, "--assignment", "site", "--covariates", "age"], "two roles"),
+        (["analyze", "trial.csv", *ROLES, "--covariates", "age", "--assignment", "site"], "Choose it (--offered)"),
+        ([*ANALYZE, "--estimator", "best"], "invalid choice"),
+        ([*ANALYZE, "--level", "95"], "between 0 and 1"),
+        ([*ANALYZE, "--missing", "age"], "such as age=-99"),
+        ([*ANALYZE, "--higher-is-better", "--lower-is-better"], "not allowed with"),
+        ([*ANALYZE, "--report", "out.pdf"], "must end in .html"),
+        ([*ANALYZE, "--save", "out.csv"], "must end in .cpce"),
+        ([*ANALYZE, "--report", "nowhere/out.html"], "no folder nowhere"),
+        ([*ANALYZE, "--report", "folder.html/../trial.csv"], "is the file being read"),
+        ([*ANALYZE, "--report", "folder.html"], "is a folder"),
+        (["--port", "8600", *ANALYZE], "only to the dashboard"),
+        (["open", "trial.csv"], "not a saved CPCE analysis"),
+        (["open", "gone.cpce"], "no file at gone.cpce"),
+        (["open", "folder.html"], "cannot be opened"),
+        (["open", "trial.csv", "--dashboard"], "not a saved CPCE analysis"),
+        (["open", SAVED, "--dashboard", "--json"], "not both"),
+    ],
+)
+def test_bad_input_is_refused_before_any_fitting(arguments, message, cpce, folder, launches, monkeypatch):
+    monkeypatch.setattr(actions, "analyze_study", lambda *_: pytest.fail("It began to fit."))
+    Path("folder.html").mkdir()
+    before, printed = Path("trial.csv").read_bytes(), cpce(*arguments, status=2)
+    assert message in printed.err and not printed.out and not launches
+    assert Path("trial.csv").read_bytes() == before and len(list(folder.iterdir())) == 2
+
+
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(step, cpce, folder, monkeypatch):
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    Path("out.csv").write_text("precious")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, step, fail)
+        printed = cpce("open", SAVED, "--report", "out.csv", "--json", status=2)
+    assert "No space left" in printed.err and not printed.out
+    assert Path("out.csv").read_text() == "precious" and len(list(folder.iterdir())) == 2
+    cpce("open", SAVED, "--report", "out.csv")
+    assert len(pd.read_csv("out.csv")) > 100
+
+
+def test_a_windows_code_page_can_print_everything(monkeypatch):
+    output = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr(sys, "stdout", output)
+    assert main([*ANALYZE, "--title", "Café 試験 \x1b[2J"]) == 0
+    said = output.buffer.getvalue().decode("cp1252")
+    assert "Café" in said and "p <= 0.001" in said and "\x1b" not in said
+
+
+def test_a_closed_pipe_is_no_error_and_the_files_are_written(monkeypatch, capsys):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w") as output:
+        monkeypatch.setattr(sys, "stdout", output)
+        assert main(["open", SAVED, "--report", "out.csv"]) == 0
+    assert Path("out.csv").exists()
+
+
+def test_the_dashboard_is_launched_with_its_flags(cpce, launches):
+    cpce()
+    cpce("--port", "8600", "--no-browser")
+    cpce("--port", "8601", "open", SAVED, "--dashboard")
+    assert launches == [(None, True, None), (8600, False, None), (8601, True, Path(SAVED))]
+
+
+def test_the_way_to_the_dashboard_imports_nothing_heavy():
+    code = "import sys, dashboard.cli as c; c.main(['--version']); print({'pandas', 'numpy'} & set(sys.modules))"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("cpce ") and done.stdout.endswith("set()\n")
