@@ -2,6 +2,7 @@
 
     python -m benchmarks.accuracy --runs 100 --first-seed 5000
     python -m benchmarks.accuracy --only care_by_sex --set estimator=subset
+    python -m benchmarks.accuracy --hard --runs 20
     python -m benchmarks.accuracy --methods --baseline --runs 20
 
 Error is the root mean squared error of unit estimates, and coverage the share of units whose 95%
@@ -20,7 +21,17 @@ import pandas as pd
 
 from benchmarks.baseline import baseline
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials, seeds_from
-from benchmarks.scoring import AVERAGE_COVERAGE, CASES, ESTIMATORS, SECOND_STAGES, Answer, Case, analyze_trial, judge
+from benchmarks.scoring import (
+    AVERAGE_COVERAGE,
+    CASES,
+    ESTIMATORS,
+    HARD_CASES,
+    SECOND_STAGES,
+    Answer,
+    Case,
+    analyze_trial,
+    judge,
+)
 from cpce_core import Settings
 
 Methods = dict[str, dict[str, Any]]
@@ -52,6 +63,8 @@ def score_trial(case: Case, seed: int, methods: Methods, with_baseline: bool) ->
 
 
 def targets(case: Case) -> dict[str, Target]:
+    if case in HARD_CASES:
+        return dict.fromkeys(MEASURES, Target())
     return {
         "error": Target(most=case.error),
         "coverage": Target(case.coverage),
@@ -90,14 +103,18 @@ def setting(text: str) -> tuple[str, Any]:
 
 def main() -> None:
     parser = command_line(__doc__, runs=100)
-    parser.add_argument("--only", nargs="+", choices=sorted({case.design for case in CASES}), metavar="DESIGN")
-    parser.add_argument("--rows", type=int, choices=sorted({case.n for case in CASES}), help="only cases of this size")
+    parser.add_argument(
+        "--only", nargs="+", choices=sorted({case.design for case in CASES + HARD_CASES}), metavar="DESIGN"
+    )
+    parser.add_argument("--rows", type=int, help="only cases of this size")
     parser.add_argument("--set", type=setting, action="append", default=[], metavar="NAME=VALUE", help="a setting")
+    parser.add_argument("--hard", action="store_true", help="score the hard cases, which have no targets")
     parser.add_argument("--methods", action="store_true", help="score every estimator with every second stage")
     parser.add_argument("--baseline", action="store_true", help="score the baseline too (10 to 25 s a trial)")
     arguments = parser.parse_args()
+    listed = HARD_CASES if arguments.hard else CASES
     cases = [
-        case for case in CASES if case.design in (arguments.only or [case.design]) and arguments.rows in (None, case.n)
+        case for case in listed if case.design in (arguments.only or [case.design]) and arguments.rows in (None, case.n)
     ]
     if not cases:
         parser.error("no case has that design and size")

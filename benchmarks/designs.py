@@ -66,6 +66,16 @@ def study3(n: int, seed: int) -> Trial:
     return draw(rng, x, pi, p1, p0, _linear_cells(x1 - 0.4 * x2 + x3 + 0.5 * x4, x1), NOISE)
 
 
+def normal(n: int, seed: int, effect: Callable[[Vector], Vector], columns: int = 8) -> Trial:
+    """Standard normal covariates and noise. `effect` takes the covariates, one to a row."""
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(columns, n))
+    base = x[0] + np.sin(2 * x[1])
+    mu = {(z, s): base + s * effect(x) for z in (0, 1) for s in (0, 1)}
+    table = pd.DataFrame(x.T, columns=[f"x{number + 1}" for number in range(columns)])
+    return draw(rng, table, 0.5, expit(1 + 0.7 * x[0]), expit(-2 + 0.5 * x[0]), mu, 1.0)
+
+
 def _crossed(x: pd.DataFrame) -> Vector:
     """A pure interaction: neither covariate shows anything alone."""
     return np.where((x.sex == "Female") == x.diabetes, -0.20, 0.10)
@@ -87,4 +97,8 @@ DESIGNS: dict[str, Callable[[int, int], Trial]] = {
     "study2": partial(study2, curved_effects=False),
     "study2_curved": partial(study2, curved_effects=True),
     "study3": study3,
+    "wide": partial(normal, effect=lambda x: 0.5 + 0.5 * x[2], columns=200),
+    "three_way_pocket": partial(normal, effect=lambda x: 2.0 * (x[:3] > 0).all(axis=0)),
+    "three_way_sign": partial(normal, effect=lambda x: 0.6 * np.sign(x[0] * x[1] * x[2])),
+    "curved_index": partial(normal, effect=lambda x: 2 * expit(2 * (x[0] + x[1] - x[2]))),
 }

@@ -20,8 +20,8 @@ class Target:
 
     def mark(self, value: float, digits: int = 3) -> str:
         """The value, the target and whether it is met."""
-        if np.isnan(value):
-            return figure(value)
+        if np.isnan(value) or self == Target():
+            return figure(value, digits)
         if np.isfinite(self.least) and np.isfinite(self.most):
             wanted = f"{self.least:g} to {self.most:g}"
         else:

@@ -24,10 +24,10 @@ class Case:
     design: str
     n: int
     stratum: str
-    error: float
-    coverage: float
-    width: float
-    says_varies: Target
+    error: float = np.inf
+    coverage: float = -np.inf
+    width: float = np.inf
+    says_varies: Target = Target()
     driver: str | None = None
     driver_first: float = 0.95
 
@@ -48,6 +48,13 @@ CASES = (
     Case("study2", 1000, "never_takers", 0.045, 0.93, 0.43, Target(0.95), "x1"),
     Case("study2_curved", 2000, "compliers", 0.050, 0.90, 0.33, Target(0.95), "x2"),
     Case("study3", 1000, "always_takers", 0.035, 0.93, 0.35, FALSE_ALARMS),
+)
+# These have no targets: they show where the default analysis falls short.
+HARD_CASES = (
+    Case("wide", 2000, "compliers", driver="x3"),
+    Case("three_way_pocket", 3000, "compliers"),
+    Case("three_way_sign", 3000, "compliers"),
+    Case("curved_index", 3000, "compliers"),
 )
 
 
