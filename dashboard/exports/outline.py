@@ -87,7 +87,7 @@ def outline(story: Story) -> Outline:
         short_footer=handover.short_footer(story),
         in_brief=handover.in_brief(story),
         answers={
-            "Did it work?": handover.average(story),
+            "Did it work?": handover.titled(summary.average(story)),
             "For whom?": _for_whom(story),
             "How sure are we?": _how_sure(story),
         },
@@ -146,7 +146,7 @@ def _cells(story: Story) -> Table:
 
 
 def _average(story: Story) -> Exhibit:
-    found, finding = story.result.average, handover.average(story)
+    found, finding = story.result.average, handover.titled(summary.average(story))
     highlight = Highlight(
         story.number(found.estimate, signed=True) + story.unit,
         f"{story.interval_name} {story.bounds(found.lower, found.upper, signed=True)}",
@@ -160,7 +160,7 @@ def _variation(story: Story) -> Iterator[Exhibit]:
     spread = replace(spread, text=sentences(spread.text, people.significant(story)))
     yield Exhibit("How effects spread", spread, people_figures.ordered(story), reading.ORDERED)
     topic, clear = "What moves the effect", story.result.stands_out
-    yield Exhibit(topic, people.drivers(story), driver_figures.importance(story), reading.IMPORTANCE)
+    yield Exhibit(topic, handover.titled(people.drivers(story)), driver_figures.importance(story), reading.IMPORTANCE)
     for place, column in enumerate(clear[:_MOST_CURVES] or driver_figures.leading_columns(story, 1)):
         numeric = story.result.dependence(column).numeric
         if numeric or len(story.result.dependence(column).average.index.intersection(story.shown_levels(column))) > 1:

@@ -33,14 +33,8 @@ _PLACEHOLDERS = {
     PP_PLACEHOLDER.FOOTER: (Box(MARGIN, 504, INSIDE - 50, 28), 12, theme.SOFT_TEXT, "l", "ctr"),
     PP_PLACEHOLDER.SLIDE_NUMBER: (Box(WIDTH - MARGIN - 40, 504, 40, 28), 12, theme.SOFT_TEXT, "r", "ctr"),
 }
-_COLOURS = {
-    "dk2": theme.TEXT,
-    "lt2": theme.WASH,
-    **{
-        f"accent{number}": theme.TONES[tone].colour
-        for number, tone in enumerate(("main", "harm", "accent", "second", "third", "muted"), 1)
-    },
-}
+_ACCENTS = {f"accent{number}": look.colour for number, look in enumerate(theme.TONES.values(), 1)}
+_COLOURS = {"dk2": theme.TEXT, "lt2": theme.WASH, **_ACCENTS}
 
 
 def new_deck() -> Any:

@@ -65,7 +65,7 @@ def height_of(texts: Sequence[Text], width: float, scale: float = 1) -> float:
 
 
 def scale_for(texts: Sequence[Text], width: float, height: float) -> float:
-    return next((scale for scale in _SCALES if height_of(texts, width, scale) <= height), _SCALES[-1])
+    return next((scale for scale in _SCALES if height_of(texts, width, scale) < height + 1), _SCALES[-1])
 
 
 def write(frame: Any, texts: Sequence[Text], scale: float = 1) -> None:

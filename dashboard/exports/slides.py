@@ -25,7 +25,7 @@ from dashboard.exports.slide_text import (
     scale_for,
 )
 from dashboard.figures import theme
-from dashboard.figures.chart import Chart, RowPanel
+from dashboard.figures.chart import RowPanel
 from dashboard.figures.lettering import printable
 from dashboard.findings import handover, method, summary
 from dashboard.story import Story
@@ -167,15 +167,15 @@ def _words_beside(slide: Any, body: Box, exhibit: Exhibit) -> Box:
 def _words_around(slide: Any, body: Box, exhibit: Exhibit) -> Box:
     """Put the finding above and its caveat below, and return the room for the chart."""
     finding, caveat = [Text(exhibit.finding.text, 16)], [Text(exhibit.chart.note, 13)]
-    above, lead = min(height_of(finding, body.width), 50), replace(body, top=body.top - 4)
+    above, lead = min(height_of(finding, body.width), 50) - 4, replace(body, top=body.top - 4)
     if number := exhibit.highlight:
-        large = [Text(number.value, min(44, 1.6 * _SIDE / len(number.value)), theme.PRIMARY, bold=True)]
-        add_text(slide, Box(body.left, body.top - 6, _SIDE, 54), large, scale=1)
-        add_text(slide, Box(body.left, body.top + 48, _SIDE, 22), [Text(number.caption, 16, theme.SOFT_TEXT)])
-        finding, above = [Text(exhibit.finding.text, 18)], 72
-        lead = Box(body.left + _SIDE + _GUTTER, body.top + 2, body.width - _SIDE - _GUTTER, above)
+        large = [Text(number.value, min(40, 1.7 * _SIDE / len(number.value)), theme.PRIMARY, bold=True)]
+        add_text(slide, Box(body.left, body.top + 6, _SIDE, 48), large, scale=1)
+        add_text(slide, Box(body.left, body.top + 54, _SIDE, 22), [Text(number.caption, 16, theme.SOFT_TEXT)])
+        finding, above = [Text(exhibit.finding.text, 17)], 80
+        lead = replace(body, left=body.left + _SIDE + _GUTTER, top=body.top + 12, width=body.width - _SIDE - _GUTTER)
     below = min(height_of(caveat, body.width - 12), 48) + 12
-    add_text(slide, replace(lead, height=above), finding)
+    add_text(slide, replace(lead, height=body.top + above - lead.top), finding)
     add_text(slide, replace(body, top=_BOTTOM + 4 - below, height=below), caveat, theme.WASH, padding=6)
     return replace(body, top=body.top + above + 6, height=body.height - above - below - 8)
 

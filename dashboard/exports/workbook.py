@@ -11,12 +11,14 @@ from dashboard.exports import refits
 from dashboard.exports.cells import write_cell
 from dashboard.exports.tables import unit_table
 from dashboard.figures import theme
+from dashboard.figures.lettering import wrap
 from dashboard.findings import groups, handover, method, people, summary, trust
 from dashboard.story import Story
 
 SHEET_ROWS = 1_048_575
 _MOST_IN_MEMORY = 100_000
-_WIDEST = 80
+_WIDEST, _TALLEST = 70, 409
+_HEADING = {"bold": True, "font_color": theme.PAPER, "bg_color": theme.PRIMARY}
 _INTERVAL = ["estimate", "std_error", "lower", "upper"]
 
 
@@ -128,16 +130,22 @@ def _meanings(story: Story, first_column: str) -> list[tuple[str, str, str]]:
 
 def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, simulated: bool) -> None:
     sheet = book.add_worksheet(name)
-    heading = book.add_format({"bold": True, "font_color": theme.PAPER, "bg_color": theme.PRIMARY})
-    words = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
-    styles = []
+    styles, widths = [], []
     for position, (title, column) in enumerate(table.items()):
         shape = _number_format(column, is_first=position == 0)
-        width = 10 if "." in shape else max(len(str(value)) for value in column.head(500))
-        sheet.set_column(position, position, min(max(width, len(str(title))) + 4, _WIDEST))
-        write_cell(sheet, 0, position, title, heading)
-        styles.append(book.add_format({"num_format": shape, "valign": "top"}) if shape else words)
+        longest = 10 if "." in shape else max(len(str(value)) for value in column.head(500))
+        widths.append(min(max(longest, len(str(title))) + 6, _WIDEST))
+        sheet.set_column(position, position, widths[-1])
+        # The indent keeps a heading clear of its filter's button.
+        place = {"valign": "top", "align": "right" if shape else "left", "indent": 2 if shape else 0}
+        write_cell(sheet, 0, position, title, book.add_format(place | _HEADING))
+        styles.append(book.add_format(place | ({"num_format": shape} if shape else {"text_wrap": True})))
+    wrapped = [position for position, width in enumerate(widths) if width == _WIDEST]
     for row, values in enumerate(table.itertuples(index=False, name=None), 1):
+        if wrapped:
+            # LibreOffice does not grow a row to fit its text.
+            lines = max(len(wrap(values[position], _WIDEST)) for position in wrapped)
+            sheet.set_row(row, min(15 * max(lines, 1) + 4, _TALLEST))
         for position, value in enumerate(values):
             write_cell(sheet, row, position, value, styles[position])
     sheet.freeze_panes(1, 0)

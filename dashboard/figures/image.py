@@ -174,10 +174,10 @@ def _dress(axes: Axes, plot: Plot, width: float, height: float) -> None:
     axes.grid(axis="y" if plot.rows is None else "x", color=theme.GRID)
     title = "\n".join(wrap(plot.title, 0.85 * width / CHARACTER))
     axes.set_title(title, loc="left", size=FONT_SIZE, weight="bold", pad=8)
-    axes.set_xlabel("\n".join(wrap(plot.x.title, 0.95 * width / CHARACTER)), labelpad=8)
+    axes.set_xlabel("\n".join(wrap(plot.x.title, (1.3 if plot.captions else 0.95) * width / CHARACTER)), labelpad=8)
     axes.set_ylabel("\n".join(wrap(plot.y.title, 0.95 * height / CHARACTER)), labelpad=8)
-    for axis, spec, bins in ((axes.xaxis, plot.x, width / 0.8), (axes.yaxis, plot.y, height / 0.5)):
-        axis.set_major_locator(MaxNLocator(min(max(int(bins), 3), 8), steps=[1, 2, 5, 10]))
+    for axis, spec, bins in ((axes.xaxis, plot.x, width / 0.65), (axes.yaxis, plot.y, height / 0.5)):
+        axis.set_major_locator(MaxNLocator(min(max(int(bins), 4), 8), steps=[1, 2, 5, 10]))
         axis.set_major_formatter(_formatter(spec.suffix))
     if plot.rows is not None:
         rows = wrap_within(plot.rows, ROW_CHARACTERS, int(height / max(len(plot.rows), 1) / LINE))

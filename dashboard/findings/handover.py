@@ -16,11 +16,12 @@ def question(story: Story) -> str:
     return f"Did {story.cause} change {story.labels.outcome} among {story.who}, and for whom?"
 
 
-def average(story: Story) -> Finding:
-    """As a title, it opens with a capital even where her name for the program has none."""
-    found = summary.average(story)
-    first = found.headline.split()[0]
-    return replace(found, headline=first.capitalize() + found.headline[len(first) :]) if first.islower() else found
+def titled(finding: Finding) -> Finding:
+    """A title opens with a capital even where her word has none. Names such as bmi_2 and eHealth stay as typed."""
+    first = finding.headline.split()[0]
+    if not (first.isalpha() and first.islower()):
+        return finding
+    return replace(finding, headline=finding.headline.replace(first, first.capitalize(), 1))
 
 
 def short_footer(story: Story) -> str:
@@ -47,7 +48,7 @@ def studied(story: Story) -> Finding:
     study, program = story.result.study, story.labels.program
     return Finding(
         f"Of {len(study):,} people studied, {story.people(int(study.z.sum()))} were offered {program}",
-        sentences(summary.rows(story), f"The outcome is {story.labels.outcome}; {better(story)} is better."),
+        sentences(summary.rows(story), f"For {story.labels.outcome}, {better(story)} is better."),
     )
 
 
@@ -64,8 +65,8 @@ def featured_groupings(story: Story) -> list[str]:
 
 def findings(story: Story) -> list[Finding]:
     """The findings in order, for readers who get no figures."""
-    return [
-        average(story),
+    found = [
+        summary.average(story),
         summary.offer(story),
         summary.variation(story),
         people.drivers(story),
@@ -73,6 +74,7 @@ def findings(story: Story) -> list[Finding]:
         trust.overall(story),
         trust.sensitivity(story),
     ]
+    return [titled(finding) for finding in found]
 
 
 def method_steps(story: Story) -> dict[str, str]:
