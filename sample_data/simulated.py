@@ -107,7 +107,7 @@ def care_sample(n: int = 4000, seed: int = 1) -> Trial:
     return replace(trial, frame=_as_spreadsheet(frame, names, [*CARE_SHARES, "z", "s", "y"]))
 
 
-def two_sided_sample(n: int = 3000, seed: int = 1) -> Trial:
+def two_sided_sample(n: int = 3000, seed: int = 2) -> Trial:
     """Invitations to blood-pressure coaching that anyone may join, so all three strata exist."""
     rng = np.random.default_rng(seed)
     x = pd.DataFrame(

@@ -71,6 +71,18 @@ def splittable_levels(story: Story, column: str) -> list[str]:
     return [level for level in story.shown_levels(column) if reliable[level]]
 
 
+def who_gains(story: Story) -> str:
+    """The scan's finding and, for the clearest difference, which groups do best and worst."""
+    table = story.result.scan()
+    levels = comparable_levels(story, table.index[0]) if table["flagged"].iloc[0] else []
+    if len(levels) < 2:
+        return scan(story).text
+    effects = story.result.subgroups(table.index[0])["estimate"][levels]
+    ranked = effects.sort_values(ascending=not story.labels.higher_is_better)
+    best, worst = (f"{ranked.index[end]} ({story.number(ranked.iloc[end], True)}{story.unit})" for end in (0, -1))
+    return f"{scan(story).headline}, beyond chance. By {story.noun(table.index[0])}, it is best for {best} and worst for {worst}."
+
+
 def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
     """The two largest groups, chosen without a look at their effects. None if no gap can be split."""
     levels = splittable_levels(story, column)

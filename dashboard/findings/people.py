@@ -51,7 +51,8 @@ def drivers(story: Story) -> Finding:
     if clear:
         stands = f"{listing(clear, 3)} {'stands' if len(clear) == 1 else 'stand'} out from noise"
         rest = "The order of the others is unconfirmed." * (len(clear) < len(result.study.names))
-        return Finding(f"{stands} in moving the effect", sentences(f"{stands}.", rest))
+        headline = f"The effect changes with {listing([*map(story.noun, result.stands_out)], 3)}"
+        return Finding(headline, sentences(f"{stands}.", rest))
     first = story.name(result.importance.index[0])
     return Finding(
         "No characteristic stands out from noise",

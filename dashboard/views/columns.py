@@ -138,8 +138,18 @@ def _words(mapping: Mapping) -> None:
     def bound(name: Any, value: Any) -> dict[str, Any]:
         return state.bound(mapping.wording, name, value, "words")
 
-    program.text_input("Name of the program, within a sentence", max_chars=80, **bound("program", labels.program))
-    outcome.text_input("Name of the outcome", max_chars=80, **bound(("outcome", column), labels.outcome))
+    program.text_input(
+        "Name of the program",
+        help="As it reads within a sentence, such as: the workshop.",
+        max_chars=80,
+        **bound("program", labels.program),
+    )
+    outcome.text_input(
+        "Name of the outcome",
+        help="With its unit, if it has one.",
+        max_chars=80,
+        **bound(("outcome", column), labels.outcome),
+    )
     direction.radio(
         "Which is better?",
         [True, False],

@@ -28,7 +28,7 @@ def show(work: Workspace, story: Story) -> None:
     title, program, outcome = st.columns(3)
     title.text_input("Title", max_chars=120, **state.bound(wording, "title", labels.title, "share"))
     program.text_input(
-        "Name of the program, within a sentence",
+        "Name of the program",
         max_chars=80,
         **state.bound(wording, "program", labels.program, "share"),
     )

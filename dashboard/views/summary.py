@@ -23,13 +23,13 @@ def show(work: Workspace, story: Story) -> None:
         style="headline",
     )
     with st.spinner("Running the checks…"):
-        warnings, scan = result.warnings, groups.scan(story)
+        warnings, gains = result.warnings, groups.who_gains(story)
     for warning in warnings:
         text.callout(warning, "warning", "Warning")
     verdict, checks = summary.variation(story), trust.overall(story)
     cards = (
         ("For whom?", verdict.text, "drivers", "What moves the effect"),
-        ("Do groups differ?", scan.text, "groups", "Compare groups"),
+        ("Do groups differ?", gains, "groups", "Compare groups"),
         ("Can I trust it?", checks.text, "checks", "See the checks"),
     )
     for place, (question, answer, page, label) in zip(st.columns(3, border=True), cards, strict=True):
