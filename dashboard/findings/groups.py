@@ -80,7 +80,8 @@ def who_gains(story: Story) -> str:
     effects = story.result.subgroups(table.index[0])["estimate"][levels]
     ranked = effects.sort_values(ascending=not story.labels.higher_is_better)
     best, worst = (f"{ranked.index[end]} ({story.number(ranked.iloc[end], True)}{story.unit})" for end in (0, -1))
-    return f"{scan(story).headline}, beyond chance. By {story.noun(table.index[0])}, it is best for {best} and worst for {worst}."
+    name = story.noun(table.index[0])
+    return f"{scan(story).headline}, beyond chance. By {name}, the effect is best for {best} and worst for {worst}."
 
 
 def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
