@@ -3,6 +3,7 @@
 import streamlit as st
 
 from cpce_core.estimation.parallel import part_of
+from dashboard import state
 from dashboard.figures import compare, drivers
 from dashboard.findings import people, reading
 from dashboard.labels import ESTIMATOR_NAMES
@@ -13,10 +14,18 @@ from dashboard.workspace import Workspace
 
 
 def show(work: Workspace, story: Story) -> None:
+    names = list(ESTIMATOR_NAMES)
+    settings = story.result.settings
+    if settings.estimator != "t_learner" and (
+        story.result.study.x.size > 200_000 or settings.outcome_model not in ("auto", "linear")
+    ):
+        bound = state.bound(work.views, "t_learner", work.views.get("t_learner", False))
+        if not st.toggle("Include the T-learner. Its bootstrap is slow with these data or models.", **bound):
+            names.remove("t_learner")
     with working() as progress:
         stories = [
-            work.story(part_of(progress, number / 4, (number + 1) / 4), estimator=name)
-            for number, name in enumerate(ESTIMATOR_NAMES)
+            work.story(part_of(progress, number / len(names), (number + 1) / len(names)), estimator=name)
+            for number, name in enumerate(names)
         ]
     parts.figure(story, "estimators", compare.ordered(stories), people.agreement(stories), reading.ESTIMATORS)
     st.divider()

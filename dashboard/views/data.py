@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dashboard.workspace import Workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
+_MOST_NOTES = 30
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Vertical bar"}
 _DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
 _ENCODINGS = {
@@ -81,7 +82,9 @@ def _current(work: Workspace, upload: state.Upload | None) -> None:
         frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], hide_index=True, height=250, alt="The first rows of the table"
     )
     if work.reading:
-        text.bullets([f"Read as: {work.reading.format}.", *work.reading.notes[:30]])
+        notes, count = work.reading.notes[:_MOST_NOTES], len(work.reading.notes)
+        text.small(f"How this {work.reading.format} was read: " + ("it needed no changes." if count == 0 else ""))
+        text.bullets([*notes, *[f"And {count - len(notes):,} more such notes."] * (count > len(notes))])
     if work.reading and upload:
         _reading_options(upload, work)
     if work.mapping.descriptions:
