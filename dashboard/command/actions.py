@@ -32,7 +32,6 @@ _REPORTS = {
     ".zip": ("figure_files", "make_figure_archive", False),
 }
 _SAVED = {".cpce": ("saved", "save_analysis", True)}
-_UNKNOWN_FILE = "trial.csv"
 
 
 def analyze_file(flags: Namespace) -> None:
@@ -68,7 +67,7 @@ def open_file(flags: Namespace) -> None:
     story = open_analysis(data)
     if flags.dashboard and source.resolve().suffix.lower() not in _SAVED:
         raise InputError(f"The dashboard knows a saved analysis by its ending. Rename {source} to end in .cpce.")
-    _deliver(story, [], flags.json, outputs, partial(make_script, file_name=_UNKNOWN_FILE))
+    _deliver(story, [], flags.json, outputs, partial(make_script, file_name=source.with_suffix(".cpce").name))
 
 
 def _checked(reports: Sequence[Path], save: Path | None, source: Path) -> list[Path]:

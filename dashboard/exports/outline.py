@@ -17,6 +17,7 @@ from dashboard.findings.phrases import Finding, sentences
 from dashboard.story import SMALLEST_GROUP, Story
 
 _MOST_CURVES = 3
+_MOST_LEVELS_ON_AXIS = 8
 
 
 @dataclass(frozen=True)
@@ -162,8 +163,9 @@ def _variation(story: Story) -> Iterator[Exhibit]:
     topic, clear = "What moves the effect", story.result.stands_out
     yield Exhibit(topic, handover.titled(people.drivers(story)), driver_figures.importance(story), reading.IMPORTANCE)
     for place, column in enumerate(clear[:_MOST_CURVES] or driver_figures.leading_columns(story, 1)):
-        numeric = story.result.dependence(column).numeric
-        if numeric or len(story.result.dependence(column).average.index.intersection(story.shown_levels(column))) > 1:
+        found = story.result.dependence(column)
+        numeric, levels = found.numeric, found.average.index.intersection(story.shown_levels(column))
+        if numeric or 1 < len(levels) <= _MOST_LEVELS_ON_AXIS:
             # For a column of levels, the slide of its groups says the same with intervals.
             on_slides = numeric and place == 0 and column in clear
             chart = driver_figures.dependence(story, column)

@@ -41,6 +41,7 @@ print(*result.notes, *result.warnings, sep="\\n")
 
 
 def make_script(story: Story, file_name: str, options: ReadOptions | None = None) -> bytes:
+    """A saved analysis does not know its table's name, so a script made from one looks for trial.csv."""
     result = story.result
     given = {name: value for name, value in asdict(options or ReadOptions()).items() if value is not None}
     roles = {name: value for name, value in role_values(result.study.roles).items() if value not in (None, [], {})}
@@ -48,7 +49,7 @@ def make_script(story: Story, file_name: str, options: ReadOptions | None = None
         versions=", ".join(f"{package} {number}" for package, number in method.versions().items()),
         rows=result.rows_used,
         average=result.average,
-        file_name=str(file_name),
+        file_name="trial.csv" if file_name.lower().endswith(".cpce") else file_name,
         options="".join(f", {name}={value!r}" for name, value in given.items()),
         roles=_arguments(roles),
         settings=_arguments(setting_values(result.settings)),

@@ -222,7 +222,9 @@ def _scale(axis: Axis, limits: tuple[float, float], most_steps: float, padding: 
 
 
 def _add_plot(slide: Slide, plot: Plot, room: Box, area: Box, as_bars: bool) -> Any:
-    x = _scale(plot.x, plot.x_range, area.width / 44, X_PADDING if plot.rows is None else 0)
+    decimals = -math.log10(plot.x_range[1] - plot.x_range[0])
+    label = max(48, 7 * (decimals + 6))
+    x = _scale(plot.x, plot.x_range, area.width / label, X_PADDING if plot.rows is None else 0)
     x = replace(x, labelled=plot.labels_x, gridded=plot.rows is not None)
     if len(plot.x.ticks):
         x = xml.Scale(*plot.x_range, step=1, labelled=False)

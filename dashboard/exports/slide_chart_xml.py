@@ -128,9 +128,14 @@ def series(index: int, name: str, body: str) -> str:
 
 def value_axis(scale: Scale, horizontal: bool, crosses: str, between: str) -> str:
     """`crosses` is where this axis meets the other one."""
-    decimals = max(0, -int(np.floor(np.log10(scale.step) + 1e-9)))
-    number = ("#,##0" if max(-scale.low, scale.high) >= 10_000 else "0") + ("." + "0" * decimals) * bool(decimals)
+    power = int(np.floor(np.log10(scale.step) + 1e-9))
+    number = "0." + "0" * -power if power < 0 else "0"
+    if max(-scale.low, scale.high) >= 10_000 and power >= 0:
+        # Long labels would be turned on their side, which pushes the plotting area out of line with its rows.
+        thousands = min(power // 3, 3)
+        number = "#,##0" + "," * thousands + ("", '"k"', '"M"', '"bn"')[thousands]
     number += "".join(f"\\{character}" for character in printable(scale.suffix))
+    zero = "0" if number.startswith("#") else number
     turn = 'rot="0" vert="horz"' if horizontal else 'rot="-5400000" vert="horz"'
     limits = settings(orientation="maxMin" if scale.downward else "minMax", max=scale.high, min=scale.low)
     return (
@@ -138,7 +143,7 @@ def value_axis(scale: Scale, horizontal: bool, crosses: str, between: str) -> st
         + settings(delete=0, axPos="b" if horizontal else "l")
         + (f"<c:majorGridlines><c:spPr>{line(theme.GRID, 0.75)}</c:spPr></c:majorGridlines>" if scale.gridded else "")
         + (f"<c:title>{_rich(scale.title, turn)}{setting('overlay', 0)}</c:title>" if scale.title else "")
-        + f'<c:numFmt formatCode={quoteattr(f"{number};−{number};{number}")} sourceLinked="0"/>'
+        + f'<c:numFmt formatCode={quoteattr(f"{number};−{number};{zero}")} sourceLinked="0"/>'
         + setting("majorTickMark", "out" if horizontal and scale.labelled else "none")
         + settings(minorTickMark="none", tickLblPos="nextTo" if scale.labelled else "none")
         + f"<c:spPr>{line(theme.UNORDERED, 0.75) if horizontal else NO_LINE}</c:spPr>"

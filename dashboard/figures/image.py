@@ -93,7 +93,7 @@ def _figure(chart: Chart, titled: bool, size: tuple[float, float | None]) -> Fig
     names = ["\n".join(wrap(key.name, 50)) for key in drawing.keys]
     columns = _legend_columns(names, width)
     footer = 0.8 + 0.3 * -(-sum(name.count("\n") + 1 for name in names) // columns)
-    body = size[1] - header - footer if size[1] else _body_height(drawing)
+    body = size[1] - header - footer if size[1] else _body_height(drawing, width)
     height = header + body + footer
 
     figure = Figure(figsize=(width, height))
@@ -138,12 +138,13 @@ def _legend_columns(names: list[str], width: float) -> int:
     return max(len(names) if sum(widths) <= width else int(width / max(widths)), 1)
 
 
-def _body_height(drawing: Drawing) -> float:
+def _body_height(drawing: Drawing, width: float) -> float:
     heights = []
     for plot in drawing.plots:
         if plot.rows is None:
-            upright = longest([wrap(tick, 24) for tick in plot.x.ticks]) * CHARACTER if len(plot.x.ticks) > 8 else 0
-            heights.append((4.4 / len(drawing.plots) if drawing.stacked else 3.4) + upright)
+            lines = int(0.8 * width / max(len(plot.x.ticks), 1) / LINE)
+            upright = longest(wrap_within(plot.x.ticks, 24, lines)) * CHARACTER if len(plot.x.ticks) > 8 else 0
+            heights.append((4.1 / len(drawing.plots) if drawing.stacked else 3.4) + upright)
         else:
             lines = max((len(wrap(row, ROW_CHARACTERS)) for row in plot.rows), default=1)
             row = max(LINE * lines + 0.12, 0.29 * plot.lanes, 0.3)

@@ -122,6 +122,10 @@ def test_the_script_repeats_the_analysis_whatever_the_names(given, tmp_path, mon
     assert b"PT-SECRET" not in script.read_bytes()
 
 
+def test_a_script_from_a_saved_analysis_asks_for_the_table_instead():
+    assert b"else 'trial.csv'" in make_script(stories.survival(), "Board.CPCE")
+
+
 def test_a_callers_own_model_cannot_be_written_as_a_script():
     story = stories.survival()
     result = replace(story.result, settings=Settings(outcome_model=Ridge()))
