@@ -17,7 +17,7 @@ from dashboard.story import Story
 from sample_data import Sample
 
 _MOST_RESULTS = 12
-_MOST_CELLS_KEPT = 100_000_000
+_MOST_ROWS_KEPT = 2_000_000
 
 
 @dataclass(eq=False)
@@ -32,13 +32,13 @@ class Workspace:
     method: dict[Hashable, Any] = field(default_factory=dict)
     views: dict[Hashable, Any] = field(default_factory=dict)
     _study: Study | None = None
-    _results: dict[Settings, Result] = field(default_factory=dict)
+    _results: list[Result] = field(default_factory=list)
 
     def study(self) -> Study:
-        roles = self.mapping.roles()
-        if self._study is None or self._study.roles != roles:
-            self._study, self._results = build_study(self.mapping.frame, roles), {}
-        return self._study
+        roles, study = self.mapping.roles(), self._study
+        if study is None or study.roles != roles:
+            study = self._study = build_study(self.mapping.frame, roles)
+        return study
 
     def strata(self) -> list[str]:
         study = self.study()
@@ -52,12 +52,13 @@ class Workspace:
 
     def story(self, progress: Progress, **changes: Any) -> Story:
         settings, study = replace(self.settings(), **changes), self.study()
-        result = self._results.get(settings) or analyze_study(study, settings, progress)
-        # The most recently used come last. Compare needs four at once, however large the study.
-        self._results.pop(settings, None)
-        self._results[settings] = result
-        room = max(4, min(_MOST_RESULTS, _MOST_CELLS_KEPT // (len(study) * 20)))
-        self._results = dict(list(self._results.items())[-room:])
+        # An interrupted run may still finish, so a result counts only if it is of this very study.
+        self._results = kept = [result for result in self._results if result.study is study]
+        known = next((result for result in kept if result.settings == settings), None)
+        result = known or analyze_study(study, settings, progress)
+        # Compare needs four at once, however large the study.
+        room = max(4, min(_MOST_RESULTS, _MOST_ROWS_KEPT // len(study)))
+        self._results = [result, *(other for other in kept if other is not result)][:room]
         return Story(result, self.mapping.labels())
 
 
@@ -99,4 +100,4 @@ def _from_saved(name: str, data: bytes) -> Workspace:
     result, study = story.result, story.result.study
     mapping = Mapping(study.frame, {}, story.labels, study.roles)
     method: dict[Hashable, Any] = dict(asdict(result.settings).items())
-    return Workspace(name, mapping, method=method, _study=study, _results={result.settings: result})
+    return Workspace(name, mapping, method=method, _study=study, _results=[result])
