@@ -1,6 +1,6 @@
 """A table and the evaluator's choices about it, as roles and labels. What she has not chosen is suggested."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,10 +13,18 @@ from cpce_core.intake.suggestions import Screening, Suggestions, lower_is_better
 from cpce_core.intake.values import level_key, likely_missing_codes
 from dashboard.findings.phrases import listing
 from dashboard.labels import Labels
+from sample_data import SAMPLES
 
 ROLE_TITLES = {"assignment": "Offered the program", "intermediate": "Took part", "outcome": "Outcome"}
 _YES_ROLES = {"offered": "assignment", "not_offered": "assignment", "took_part": "intermediate", "event": "outcome"}
 _LONGEST_NAME = 40
+
+
+def words_for(file_name: str, data: Callable[[], bytes]) -> Labels:
+    """What is known of a file before she names anything. A sample's credit goes with its bytes, not with its name."""
+    named = (sample for sample in SAMPLES.values() if sample.file_name == file_name)
+    source = next((sample.source for sample in named if data() in (sample.path.read_bytes(), sample.csv())), "")
+    return Labels(source=source, simulated="simulated" in file_name.lower())
 
 
 @dataclass(eq=False)
@@ -129,11 +137,12 @@ class Mapping:
         column, words = self.column("outcome"), self.words
         names = {**self._short_descriptions, **words.names}
         outcome, higher = words.outcome, words.higher_is_better
-        if column is not None and (self.preset is None or column != self.preset.outcome):
+        named = self.preset is not None and column == self.preset.outcome and outcome != Labels.outcome
+        if column is not None and not named:
             outcome, event = names.get(column, column), self.yes("event")
             if event and event != evident_yes(list(self.levels(column))):
                 outcome = f"{outcome} ({' or '.join(event)})"
-            higher = not lower_is_better(outcome)
+            higher = not lower_is_better(f"{outcome} {self.wording.get(('outcome', column), '')}")
         return Labels(
             title=self.wording.get("title", "").strip() or words.title,
             program=self.wording.get("program", "").strip() or words.program,

@@ -44,6 +44,13 @@ class Story:
         """A column within a sentence."""
         return self.labels.names.get(column, str(column))
 
+    def group(self, column: str, level: str) -> str:
+        """A level within a sentence. A number, a range or a yes means nothing without its column."""
+        speaks = re.search(r"^[^\W\d]", level) and not re.fullmatch(
+            r"(?i)yes|no|true|false|none|other|unknown|up to .*|.", level
+        )
+        return level if speaks else f"{self.noun(column)} = {level}"
+
     def stratum_name(self, stratum: str | None = None) -> str:
         return stratum_names(self.result.study.survival)[stratum or self.result.settings.stratum]
 

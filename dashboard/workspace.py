@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import asdict, dataclass, field, replace
-from pathlib import PurePath
 from typing import Any
 
 from cpce_core import InputError, Result, Roles, Settings
@@ -12,7 +11,7 @@ from cpce_core.estimation.strata import available_strata, obstacle
 from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
 from cpce_core.intake.study import Study, build_study
 from dashboard.labels import Labels
-from dashboard.mapping import Mapping
+from dashboard.mapping import Mapping, words_for
 from dashboard.story import Story
 from sample_data import Sample
 
@@ -81,7 +80,7 @@ def from_file(name: str, data: bytes, options: ReadOptions, earlier: Workspace |
     if name.lower().endswith(".cpce"):
         return _from_saved(name, data)
     reading = read_bytes(data, name, options)
-    words = Labels(simulated="simulated" in PurePath(name).stem.lower())
+    words = words_for(name, lambda: data)
     work = Workspace(name, Mapping(reading.frame, reading.descriptions, words), reading, reviewed=False)
     if (
         earlier

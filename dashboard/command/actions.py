@@ -45,7 +45,7 @@ def analyze_file(flags: Namespace) -> None:
         study = build_study(reading.frame, request.roles_from(flags, reading.frame))
         if flags.stratum is None and study.survival:
             settings = replace(settings, stratum="always_takers")
-        story = Story(analyze_study(study, settings, progress), request.labels_from(flags, reading, study))
+        story = Story(analyze_study(study, settings, progress), request.labels_from(flags, reading, study.roles))
         progress(0.95, "Checking the result")
         refits.all_checks(story)
     notes = list(reading.notes)

@@ -4,19 +4,13 @@ import unicodedata
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
 from cpce_core import Roles, Settings
-from cpce_core.intake.answers import evident_yes, level_counts
 from cpce_core.intake.reading import Reading
-from cpce_core.intake.study import Study
-from cpce_core.intake.suggestions import lower_is_better
-from cpce_core.intake.values import level_key
 from dashboard.labels import Labels
-from dashboard.mapping import Mapping
-from sample_data import SAMPLES
+from dashboard.mapping import Mapping, words_for
 
 _SETTINGS = ("stratum", "estimator", "second_stage", "seed", "level", "folds", "offer_chance")
 
@@ -64,27 +58,10 @@ def settings_from(flags: Namespace) -> Settings:
     return Settings.hotspotting(**given) if flags.preset else Settings(**given)
 
 
-def labels_from(flags: Namespace, reading: Reading, study: Study) -> Labels:
-    roles, plain = study.roles, Labels(simulated="simulated" in flags.file.stem.lower(), source=_credit(flags.file))
-    labels = Mapping(reading.frame, reading.descriptions, plain, roles).labels()
-    outcome = labels.names.get(roles.outcome, roles.outcome)
-    if roles.event:
-        evident = evident_yes(list(level_counts(study.column(roles.outcome)))) or []
-        if {*map(level_key, roles.event)} != {*map(level_key, evident)}:
-            outcome = f"{outcome} ({' or '.join(roles.event)})"
-    outcome = flags.outcome_name or outcome
-    return replace(
-        labels,
-        title=flags.title or labels.title,
-        program=flags.program or labels.program,
-        outcome=outcome,
-        higher_is_better=not lower_is_better(outcome) if flags.higher_is_better is None else flags.higher_is_better,
-    )
-
-
-def _credit(path: Path) -> str:
-    """A sample's credit goes with its own file, as stored or as downloaded, and not with another of that name."""
-    for sample in SAMPLES.values():
-        if path.name == sample.file_name and path.read_bytes() in (sample.path.read_bytes(), sample.csv()):
-            return sample.source
-    return ""
+def labels_from(flags: Namespace, reading: Reading, roles: Roles) -> Labels:
+    words = words_for(flags.file.name, flags.file.read_bytes)
+    wording = {"title": flags.title, "program": flags.program, ("outcome", roles.outcome): flags.outcome_name}
+    mapping = Mapping(reading.frame, reading.descriptions, words, roles)
+    mapping.wording = {name: typed for name, typed in wording.items() if typed}
+    labels = mapping.labels()
+    return labels if flags.higher_is_better is None else replace(labels, higher_is_better=flags.higher_is_better)

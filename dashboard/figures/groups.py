@@ -17,7 +17,9 @@ SERIES_TONES: tuple[Tone, ...] = ("main", "accent", "second", "third")
 
 def group_rows(story: Story, column: str) -> list[str]:
     sizes = story.result.subgroups(column)["n"]
-    return [f"{level} (n = {sizes[level]:,})" for level in story.shown_levels(column)]
+    shown = story.shown_levels(column)
+    # With the others' sizes, a hidden group's would follow from the total.
+    return [f"{level} (n = {sizes[level]:,})" for level in shown] if len(shown) == len(sizes) else list(shown)
 
 
 def boxes(story: Story, column: str, tone: Tone = "main", name: str = "") -> Boxes:
@@ -51,9 +53,8 @@ def gap(story: Story, split: GapSplit) -> Chart:
         "Taking part works differently": split.effect,
         "People whom the offer does not move": split.others,
     }
-    axis = Axis(
-        f"{split.first.level} minus {split.second.level}, effect of the offer" + " (points)" * story.result.study.yes_no
-    )
+    first, second = (story.group(split.column, each.level) for each in (split.first, split.second))
+    axis = Axis(f"{first} minus {second}, effect of the offer" + " (points)" * story.result.study.yes_no)
     panel = RowPanel(list(parts), axis, [intervals(story, pd.DataFrame(map(vars, parts.values())))], [ZERO])
     return Chart(groups.why(story, split).headline, [panel])
 

@@ -2,7 +2,7 @@
 
 from cpce_core.estimation.influence import influence_parts
 from cpce_core.estimation.strata import STRATA, obstacle
-from cpce_core.insight.gaps import GapSplit
+from cpce_core.insight.gaps import GapSplit, GroupSummary
 from cpce_core.insight.subgroups import group_effects
 from dashboard.findings.phrases import Finding, listing, p_value, sentences
 from dashboard.story import SMALLEST_GROUP, Story
@@ -19,7 +19,9 @@ def difference(story: Story, column: str) -> Finding:
     if len(levels) < 2:
         return Finding(f"Too few people to compare the effect by {name}", "Fewer than two groups are large enough.")
     effects = found.table.loc[levels].sort_values("estimate", ascending=not story.labels.higher_is_better)
-    ends = " and ".join(f"{story.signed(effects.iloc[end])} for {effects.index[end]}" for end in (0, -1))
+    ends = " and ".join(
+        f"{story.signed(effects.iloc[end])} for {story.group(column, effects.index[end])}" for end in (0, -1)
+    )
     sizes = f"The effect is {ends}." if len(levels) == 2 else f"At the two extremes, the effect is {ends}."
     test = p_value(found.p_value)
     if found.p_value >= 0.05:
@@ -79,9 +81,11 @@ def who_gains(story: Story) -> str:
         return scan(story).text
     effects = story.result.subgroups(table.index[0])["estimate"][levels]
     ranked = effects.sort_values(ascending=not story.labels.higher_is_better)
-    best, worst = (f"{ranked.index[end]} ({story.number(ranked.iloc[end], True)}{story.unit})" for end in (0, -1))
-    name = story.noun(table.index[0])
-    return f"{scan(story).headline}, beyond chance. By {name}, the effect is best for {best} and worst for {worst}."
+    best, worst = (
+        f"{story.group(table.index[0], ranked.index[end])} ({story.number(ranked.iloc[end], True)}{story.unit})"
+        for end in (0, -1)
+    )
+    return f"{scan(story).headline}, beyond chance. The effect is best for {best} and worst for {worst}."
 
 
 def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
@@ -96,43 +100,44 @@ def usual_pair(story: Story, column: str) -> tuple[str, str] | None:
 
 def why(story: Story, split: GapSplit) -> Finding:
     """Advice follows only from a part whose interval excludes zero."""
-    first, second, name = split.first, split.second, story.noun(split.column)
+    pair = first, second = split.first, split.second
+
+    def name(group: GroupSummary) -> str:
+        return story.group(split.column, group.level)
+
     facts = (
-        f"The effect of the offer is {story.number(first.offer_effect.estimate, True)}{story.unit} for "
-        f"{first.level} and {story.number(second.offer_effect.estimate, True)} for {second.level}: "
-        f"a gap of {story.signed(split.gap)}. "
-        f"The offer gets {first.share.estimate:.0%} of the first group to take part, and {second.share.estimate:.0%} "
-        "of the second."
-    )
-    rarer = min(first, second, key=lambda group: group.share.estimate)
-    best, worst = sorted(
-        (first, second), key=lambda group: group.effect.estimate, reverse=story.labels.higher_is_better
+        f"The effect of the offer is {story.number(first.offer_effect.estimate, True)}{story.unit} for {name(first)} "
+        f"and {story.number(second.offer_effect.estimate, True)} for {name(second)}: a gap of "
+        f"{story.signed(split.gap)}. The offer gets {first.share.estimate:.0%} of the first group to take part, and "
+        f"{second.share.estimate:.0%} of the second."
     )
     advice = []
     if split.uptake.excludes_zero:
-        helped = rarer.effect.excludes_zero and story.is_benefit(rarer.effect.estimate)
-        advice.append(f"People in group {rarer.level} take part less often, which makes part of the gap.")
-        advice.append(
-            "Better outreach to them should help."
-            if helped
-            else "Outreach alone may not help, since taking part shows no clear benefit for them."
-        )
+        rarer = min(pair, key=lambda group: group.share.estimate)
+        advice.append(f"Uptake is lower for {name(rarer)}, which makes part of the gap.")
+        if rarer.effect.excludes_zero and story.is_benefit(rarer.effect.estimate):
+            advice.append("Better outreach to them should help.")
+        else:
+            advice.append("Outreach alone may not help, since taking part shows no clear benefit for them.")
     if split.effect.excludes_zero:
+        best, worst = map(
+            name, sorted(pair, key=lambda group: group.effect.estimate, reverse=story.labels.higher_is_better)
+        )
         advice.append(
-            f"Taking part works better for {best.level} than for {worst.level}, so consider changing the program "
-            f"for {worst.level}."
+            f"Taking part works better for {best} than for {worst}, so consider changing the program for {worst}."
         )
     if split.others.excludes_zero:
         advice.append("Part of the gap comes from people whose taking part the offer does not change.")
-    headline = {
-        (True, True): "both taking part and its effect differ",
-        (True, False): "the groups take part at different rates",
-        (False, True): "taking part works differently for the two groups",
-        (False, False): "the trial cannot say that uptake or its effect makes a gap",
-    }[split.uptake.excludes_zero, split.effect.excludes_zero]
-    uptake, effect = abs(split.uptake.estimate), abs(split.effect.estimate)
-    if split.uptake.excludes_zero and split.effect.excludes_zero and max(uptake, effect) > 3 * min(uptake, effect):
-        headline = "the gap comes mostly from " + ("who takes part" if uptake > effect else "what taking part does")
-    if not advice:
-        advice.append("No part of the gap is clearly different from zero, so it points to no action.")
-    return Finding(f"By {name}, {headline}", sentences(facts, *advice))
+    nothing = "No part of the gap is clearly different from zero, so it points to no action."
+    return Finding(f"By {story.noun(split.column)}, {_reason(split)}", sentences(facts, *advice or [nothing]))
+
+
+def _reason(split: GapSplit) -> str:
+    uptake, effect = (abs(part.estimate) * part.excludes_zero for part in (split.uptake, split.effect))
+    if not uptake and not effect:
+        return "neither taking part nor its effect makes a clear gap"
+    if max(uptake, effect) < 3 * min(uptake, effect):
+        return "both taking part and its effect differ"
+    if uptake and effect:
+        return "the gap comes mostly from " + ("who takes part" if uptake > effect else "what taking part does")
+    return "the groups take part at different rates" if uptake else "taking part works differently for the two groups"

@@ -37,10 +37,10 @@ def share_benefiting(story: Story) -> float:
 
 
 def significant(story: Story) -> str:
-    benefit, harm = clear_units(story)
+    benefit, harm = (story.people(count) if count else "none" for count in clear_units(story))
     return (
-        f"Of {story.result.rows_used:,} people, the {story.interval_name} shows a benefit for {story.people(benefit)} "
-        f"and a harm for {story.people(harm)}. These intervals are pointwise: each holds on its own, not all at once, "
+        f"Of {story.result.rows_used:,} people, the {story.interval_name} shows a benefit for {benefit} "
+        f"and a harm for {harm}. These intervals are pointwise: each holds on its own, not all at once, "
         "so some can exclude zero by chance."
     )
 

@@ -1,8 +1,10 @@
 """Can we trust it?"""
 
+import math
 from dataclasses import dataclass
 
 from cpce_core.insight.checks.check import Check, Status
+from cpce_core.insight.sensitivity import Sensitivity
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.story import Story, plain_number
 
@@ -75,38 +77,34 @@ def hidden_difference_meaning(story: Story) -> str:
 def sensitivity(story: Story) -> Finding:
     found, claimed = story.result.sensitivity(), story.result.average.excludes_zero
     if found.curve["estimate"].nunique() == 1:
-        return Finding(
-            "No hidden difference can affect this result", "Neither of the compared groups mixes two strata."
-        )
-    scale, fragile = "", False
+        return Finding("No hidden difference can affect this result", "Neither compared group mixes two strata.")
+    scale = ""
     if found.benchmark is not None:
         column, size = story.noun(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
-        scale = (
-            f"For scale, leaving out {column}, the measured characteristic that matters most here, would make {size}."
-        )
-        if found.tipping_point is not None:
-            needed, known = (
-                max(each, 1 / each) if found.odds_ratios else abs(each)
-                for each in (found.tipping_point, found.benchmark.difference)
-            )
-            fragile = needed < 1 + 2 * (known - 1) if found.odds_ratios else needed < 2 * known
+        scale = f"For scale, not measuring {column}, the characteristic that matters most here, would make {size}."
     if found.tipping_point is None:
-        tips = "The conclusion holds for every hidden difference shown."
-        return Finding("The conclusion survives even a large hidden difference", sentences(tips, scale))
-    point = hidden_difference(story, found.tipping_point)
-    turn = "the interval would include zero" if claimed else "the interval would exclude zero"
-    vanishes = ""
+        holds = "The conclusion holds for every hidden difference shown."
+        return Finding("The conclusion survives even a large hidden difference", sentences(holds, scale))
+    turn = "include" if claimed else "exclude"
+    tips = (
+        f"The conclusion tips at {hidden_difference(story, found.tipping_point)}: there the interval would {turn} zero."
+    )
     if claimed and found.zero_point is not None:
-        vanishes = f"The estimate itself would be zero at {hidden_difference(story, found.zero_point)}."
-    headline = (
-        "A small hidden difference could change the conclusion"
-        if fragile
-        else f"The conclusion tips at {point.replace(point.split()[0], 'a hidden', 1)}"
-    )
-    return Finding(
-        headline,
-        sentences(f"The conclusion tips at {point}: there {turn}.", vanishes, scale),
-    )
+        tips += f" The estimate itself would be zero at {hidden_difference(story, found.zero_point)}."
+    headline = "It would take a sizeable hidden difference to change the conclusion"
+    if _is_small(found, found.tipping_point):
+        headline = "A small hidden difference could change the conclusion"
+    return Finding(headline, sentences(tips, scale))
+
+
+def _is_small(found: Sensitivity, difference: float) -> bool:
+    """Under a fifth of the curve's reach, or under twice what the strongest measured characteristic would make."""
+
+    def size(amount: float) -> float:
+        return abs(math.log(amount) if found.odds_ratios else amount)
+
+    measured = size(found.benchmark.difference) if found.benchmark else 0
+    return size(difference) < max(size(found.curve.index[-1]) / 5, 2 * measured)
 
 
 def instrumental(story: Story) -> str:

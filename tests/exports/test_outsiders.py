@@ -125,7 +125,7 @@ def test_a_small_cell_is_hidden_along_with_its_neighbour():
 def test_hostile_text_stays_text():
     story = stories.hostile()
     for text in texts(story):
-        assert all(typed in text for typed in (f"{SCRIPT} {QUOTES}", f"{FORMULA} (n = ", f"{MARKUP} (n = "))
+        assert all(typed in text for typed in (f"{SCRIPT} {QUOTES}", FORMULA, MARKUP))
     assert "<f>" not in every_part(slides_of(story))
 
 

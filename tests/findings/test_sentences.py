@@ -63,7 +63,7 @@ def test_a_gap_in_the_effect_calls_for_a_change_and_a_gap_in_uptake_for_outreach
     assert "changing the program for Male" in advice and "outreach" not in advice.lower()
     by_uptake = told(simple(3000, effect=-0.4, p1=lambda x: np.where(is_female(x), 0.9, 0.5)).frame)
     advice = groups.why(by_uptake, by_uptake.result.explain_gap("sex", "Female", "Male")).text
-    assert "group Male take part less often" in advice and "outreach" in advice and "changing" not in advice
+    assert "Uptake is lower for Male" in advice and "outreach" in advice and "changing" not in advice
 
 
 def test_outsiders_do_not_see_small_groups():
