@@ -20,7 +20,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.baseline import baseline
-from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials, seeds_from
+from benchmarks.harness import NO_TARGET, Target, command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.scoring import (
     AVERAGE_COVERAGE,
     CASES,
@@ -64,7 +64,7 @@ def score_trial(case: Case, seed: int, methods: Methods, with_baseline: bool) ->
 
 def targets(case: Case) -> dict[str, Target]:
     if case in HARD_CASES:
-        return dict.fromkeys(MEASURES, Target())
+        return dict.fromkeys(MEASURES, NO_TARGET)
     return {
         "error": Target(most=case.error),
         "coverage": Target(case.coverage),
@@ -103,9 +103,8 @@ def setting(text: str) -> tuple[str, Any]:
 
 def main() -> None:
     parser = command_line(__doc__, runs=100)
-    parser.add_argument(
-        "--only", nargs="+", choices=sorted({case.design for case in CASES + HARD_CASES}), metavar="DESIGN"
-    )
+    designs = sorted({case.design for case in CASES + HARD_CASES})
+    parser.add_argument("--only", nargs="+", choices=designs, metavar="DESIGN")
     parser.add_argument("--rows", type=int, help="only cases of this size")
     parser.add_argument("--set", type=setting, action="append", default=[], metavar="NAME=VALUE", help="a setting")
     parser.add_argument("--hard", action="store_true", help="score the hard cases, which have no targets")

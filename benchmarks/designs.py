@@ -98,7 +98,7 @@ DESIGNS: dict[str, Callable[[int, int], Trial]] = {
     "study2_curved": partial(study2, curved_effects=True),
     "study3": study3,
     "wide": partial(normal, effect=lambda x: 0.5 + 0.5 * x[2], columns=200),
-    "three_way_pocket": partial(normal, effect=lambda x: 2.0 * (x[:3] > 0).all(axis=0)),
+    "three_way_pocket": partial(normal, effect=lambda x: np.where((x[:3] > 0).all(axis=0), 2.0, 0.0)),
     "three_way_sign": partial(normal, effect=lambda x: 0.6 * np.sign(x[0] * x[1] * x[2])),
     "curved_index": partial(normal, effect=lambda x: 2 * expit(2 * (x[0] + x[1] - x[2]))),
 }

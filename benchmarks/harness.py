@@ -20,7 +20,7 @@ class Target:
 
     def mark(self, value: float, digits: int = 3) -> str:
         """The value, the target and whether it is met."""
-        if np.isnan(value) or self == Target():
+        if np.isnan(value) or self == NO_TARGET:
             return figure(value, digits)
         if np.isfinite(self.least) and np.isfinite(self.most):
             wanted = f"{self.least:g} to {self.most:g}"
@@ -29,6 +29,9 @@ class Target:
         # Rounding keeps a rate that equals its target from missing it by a float's last digit.
         verdict = "met" if self.least <= round(value, 9) <= self.most else "**missed**"
         return f"{figure(value, digits)} ({wanted}, {verdict})"
+
+
+NO_TARGET = Target()
 
 
 def figure(value: float, digits: int = 3) -> str:

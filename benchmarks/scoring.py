@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.designs import DESIGNS, Trial
-from benchmarks.harness import Target
+from benchmarks.harness import NO_TARGET, Target
 from cpce_core import Result, Roles, Settings, analyze
 from sample_data.simulated import Vector
 
@@ -27,7 +27,7 @@ class Case:
     error: float = np.inf
     coverage: float = -np.inf
     width: float = np.inf
-    says_varies: Target = Target()
+    says_varies: Target = NO_TARGET
     driver: str | None = None
     driver_first: float = 0.95
 
