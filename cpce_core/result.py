@@ -35,13 +35,13 @@ Answer = TypeVar("Answer")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """One analysis of one stratum. Each answer is worked out when first asked for, and then kept."""
+    """One analysis of one stratum. Each answer is worked out when first asked for, and then `kept`."""
 
     settings: Settings
     nuisances: Nuisances
     effects: Effects
     heterogeneity: Heterogeneity
-    _answers: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         return f"Result({self.settings.stratum}, {self.settings.estimator}, {self.rows_used} rows, {self.average})"
@@ -86,6 +86,13 @@ class Result:
         return None if self.study.survival else mean_of(offer_score(self.nuisances), self.settings.level, -bound, bound)
 
     @property
+    def mean_without_offer(self) -> float:
+        """The stratum's mean outcome had it not been offered the program. The average effect starts from here."""
+        control, parts = self._stratum.control, self._parts
+        total = parts.e @ self.nuisances.residual[control] + parts.g @ self.nuisances.outcome[control]
+        return float(np.clip(total / max(parts.g.sum(), 1), np.nanmin(self.study.y), np.nanmax(self.study.y)))
+
+    @property
     def strata(self) -> pd.DataFrame:
         """Every stratum that the design has: its share, and its average effect with the interval."""
 
@@ -113,8 +120,9 @@ class Result:
     @property
     def stands_out(self) -> list[str]:
         """The columns whose part in the effect stands out from noise, most important first."""
-        test = self.heterogeneity
-        clear = test.varies & (test.covariate_p_values < 0.05) & (self.effects.inclusion > 0.3)
+        test, inclusion = self.heterogeneity, self.effects.inclusion
+        # A bystander shares a true driver's small p-value through their products, so it must be as surely included.
+        clear = test.varies & (test.covariate_p_values < 0.05) & (inclusion > max(0.3, 0.9 * inclusion.max()))
         names = self.study.names
         return [names[at] for at in np.argsort(-self.effects.importance, kind="stable") if clear[at]]
 
@@ -177,7 +185,7 @@ class Result:
     def checks(self) -> dict[str, Check]:
         """Every check by name, including `stability` once it has been run."""
         checks = self._once("checks", lambda: {name: check(self._evidence) for name, check in CHECKS.items()})
-        return checks | ({"stability": self.stability()} if "stability" in self._answers else {})
+        return checks | ({"stability": self.stability()} if "stability" in self.kept else {})
 
     def stability(self, progress: Progress = unwatched) -> Check:
         """Refit with other estimators and seeds, and say whether the conclusions hold."""
@@ -247,10 +255,10 @@ class Result:
         return pd.DataFrame({"estimate": estimate, "std_error": error, "lower": lower, "upper": upper}, index)
 
     def _once(self, key: Hashable, work: Callable[[], Answer]) -> Answer:
-        if key not in self._answers:
+        if key not in self.kept:
             with single_threaded_algebra():
-                self._answers[key] = work()
-        return _lend(self._answers[key])
+                self.kept[key] = work()
+        return _lend(self.kept[key])
 
 
 def _lend(answer: Any) -> Any:

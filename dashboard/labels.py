@@ -32,7 +32,10 @@ LEARNER_NAMES = {
 
 @dataclass(frozen=True)
 class Labels:
-    """`program` and `outcome` read within a sentence. `names` are plainer names for columns. `source` is a credit."""
+    """`program` and `outcome` read within a sentence. `source` is a credit.
+
+    `names` are plainer names for columns, and `levels` for the levels of each column. They change no number.
+    """
 
     title: str = "Program evaluation"
     program: str = "the program"
@@ -41,6 +44,7 @@ class Labels:
     names: Mapping[str, str] = field(default_factory=dict)
     source: str = ""
     simulated: bool = False
+    levels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
 def stratum_names(survival: bool) -> dict[str, str]:

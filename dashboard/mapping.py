@@ -40,6 +40,7 @@ class Mapping:
     preset: Roles | None = None
     choices: dict[Hashable, Any] = field(default_factory=dict)
     wording: dict[Hashable, Any] = field(default_factory=dict)
+    _late: set[str | None] = field(default_factory=set)
     _levels: dict[str, dict[str, int]] = field(default_factory=dict)
     _screenings: dict[tuple[str | None, ...], Screening] = field(default_factory=dict)
 
@@ -84,6 +85,14 @@ class Mapping:
             self._screenings[key] = screen_covariates(self.frame, *key)
         return self._screenings[key]
 
+    def kept_out(self) -> dict[str, str]:
+        """Columns not suggested as characteristics, and why. One that was once the outcome came after the offer."""
+        self._late.update(self.column(role) for role in ("intermediate", "outcome"))
+        late = {
+            name: "was chosen as the outcome or as taking part" for name in self.free_columns() if name in self._late
+        }
+        return late | self.screening().kept_out
+
     def free_columns(self) -> list[str]:
         taken = {self.column(role) for role in (*ROLE_TITLES, "identifier")}
         return [name for name in self.frame.columns if name not in taken]
@@ -91,7 +100,7 @@ class Mapping:
     def covariates(self) -> list[str]:
         """In the table's order, so that the order of her clicks cannot change a number."""
         chosen = self.choices.get("covariates", self.preset.covariates if self.preset else None)
-        chosen = set(self.screening().usable if chosen is None else chosen)
+        chosen = set(self.screening().usable) - set(self.kept_out()) if chosen is None else set(chosen)
         return [name for name in self.free_columns() if name in chosen]
 
     def categorical(self) -> list[str]:
@@ -135,7 +144,16 @@ class Mapping:
 
     def labels(self) -> Labels:
         column, words = self.column("outcome"), self.words
-        names = {**self._short_descriptions, **words.names}
+        names, levels = (
+            {**self._short_descriptions, **words.names},
+            {name: dict(own) for name, own in words.levels.items()},
+        )
+        for key, typed in self.wording.items():
+            match key:
+                case ("name", str(name)) if typed.strip():
+                    names[name] = typed.strip()
+                case ("level", str(name), str(level)) if typed.strip():
+                    levels.setdefault(name, {})[level] = typed.strip()
         outcome, higher = words.outcome, words.higher_is_better
         named = self.preset is not None and column == self.preset.outcome and outcome != Labels.outcome
         if column is not None and not named:
@@ -151,6 +169,7 @@ class Mapping:
             names=names,
             source=words.source,
             simulated=words.simulated,
+            levels=levels,
         )
 
     @cached_property

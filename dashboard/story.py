@@ -1,6 +1,7 @@
 """A result in the evaluator's words. Every sentence, figure and export starts from one."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -44,8 +45,15 @@ class Story:
         """A column within a sentence."""
         return self.labels.names.get(column, str(column))
 
+    def level(self, column: str, level: str) -> str:
+        return self.labels.levels.get(column, {}).get(level, level)
+
+    def level_names(self, column: str, levels: Iterable[str]) -> list[str]:
+        return [self.level(column, level) for level in levels]
+
     def group(self, column: str, level: str) -> str:
         """A level within a sentence. A number, a range or a yes means nothing without its column."""
+        level = self.level(column, level)
         speaks = re.search(r"^[^\W\d]", level) and not re.fullmatch(
             r"(?i)yes|no|true|false|none|other|unknown|up to .*|.", level
         )

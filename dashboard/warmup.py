@@ -1,6 +1,7 @@
 """Load the heavy libraries in the background, so that the first page need not wait for them."""
 
 import threading
+import warnings
 from importlib import import_module
 
 _NEEDED = ("cpce_core.analysis", "cpce_core.intake.reading", "dashboard.mapping", "dashboard.figures.screen")
@@ -21,6 +22,8 @@ def wait() -> None:
 
 
 def _load() -> None:
+    # joblib complains of unfinished tasks whenever a change of choice stops the work midway.
+    warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning, "joblib")
     # Importing holds the interpreter, and the browser is still fetching the first page's scripts from it.
     _hurry.wait(timeout=1)
     try:

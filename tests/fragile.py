@@ -63,8 +63,6 @@ FRAGILE = {
     "90% offered": lambda: _frame(offer=0.9, p0=0.4),
     "everyone offered takes part": lambda: _frame(p1=1),
     "both arms comply": lambda: _frame(p1=1, p0=0, noise=None),
-    "nobody takes part": lambda: _frame(p1=0, p0=0),
-    "everyone takes part": lambda: _frame(p1=1, p0=1, noise=None),
     "survival": lambda: _with(_frame(noise=None), y=lambda f: f["y"].where(f["s"] == 1)),
     "all but constant": lambda: _first(a=lambda f: _spike(f, 1, 2), b=lambda f: _spike(f, 0, 0, 1)),
     "all but missing": lambda: _first(

@@ -10,7 +10,7 @@ from cpce_core.estimation.influence import influence_parts, offer_score
 from cpce_core.estimation.mimic import mimic
 from cpce_core.estimation.nuisances import Learning, Nuisances
 from cpce_core.estimation.parallel import Progress, run_each, unwatched
-from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES
+from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES, robust_target
 from cpce_core.estimation.second_stages import SECOND_STAGES, Problem
 from cpce_core.estimation.strata import STRATA
 from cpce_core.estimation.surface import Surface, Target
@@ -105,6 +105,7 @@ def _t_learner(nuisances: Nuisances, settings: Settings, progress: Progress) -> 
         error,
         mimic(basis, study.x, parts.contrast, settings.seed),
         np.sqrt(averaged.variance),
-        averaged.inclusion,
+        # T has no noise to stand out from, so this comes from its corrected form.
+        Problem(basis, study.x, robust_target(parts), settings.seed).averaged.inclusion,
         log_error=mimic(basis, study.x, np.log(error), settings.seed),
     )

@@ -20,6 +20,12 @@ SURVIVAL_CELL_NAMES = (
     "offered and did not survive",
     "offered and survived",
 )
+_EMPTY_CELLS = (
+    "Everyone took part even without an offer",
+    "Nobody took part without an offer",
+    "Everyone who was offered the program took part",
+    "Nobody who was offered the program took part",
+)
 FEWEST_IN_CELL = 10
 
 
@@ -58,9 +64,12 @@ def obstacle(study: Study, name: str) -> str | None:
     if arms.min() == 0:
         who = "Everyone" if arms[0] == 0 else "Nobody"
         return f"{who} was offered the program, by column {roles.assignment}, so there is no comparison."
+    if study.s.min() == study.s.max():
+        who = "Everyone" if study.s[0] else "Nobody"
+        return f"{who} took part, in both arms: column {roles.intermediate} never varies, so two cells are empty."
     if study.survival and name != "always_takers":
         return (
-            f"{roles.outcome} does not exist where {roles.intermediate} is no, so only the effect among those "
+            f"{roles.outcome} does not exist for those who did not survive, so only the effect among those "
             "who survive either way (always_takers) is defined."
         )
     p0, p1 = sizes[1::2] / arms
@@ -75,7 +84,7 @@ def obstacle(study: Study, name: str) -> str | None:
     stratum = STRATA[name]
     for cell in (stratum.control, stratum.treated):
         if sizes[cell] == 0:
-            return f"Nobody was {cell_names(study)[cell]}: that cell is empty, so the trial has none of these people."
+            return f"{_EMPTY_CELLS[cell]}: that cell is empty, so the trial has none of these people."
         if sizes[cell] < FEWEST_IN_CELL:
             people = "1 person was" if sizes[cell] == 1 else f"{sizes[cell]} people were"
             return f"Only {people} {cell_names(study)[cell]}. That cell is too small: it needs {FEWEST_IN_CELL}."

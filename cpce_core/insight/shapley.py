@@ -21,6 +21,7 @@ class Shapley:
 
     base: float
     values: pd.DataFrame
+    positions: Indices
 
 
 def explain_units(
@@ -33,7 +34,7 @@ def explain_units(
     base, values = shapley_values(nuisances, surface, rows, background)
     sizes = np.abs(values) + 1e-12 * nuisances.study.outcome_range
     values += (estimates[rows] - base - values.sum(axis=0)) * sizes / sizes.sum(axis=0)
-    return Shapley(base, pd.DataFrame(values.T, nuisances.study.index[rows], nuisances.study.names))
+    return Shapley(base, pd.DataFrame(values.T, nuisances.study.index[rows], nuisances.study.names), rows)
 
 
 def shapley_values(nuisances: Nuisances, surface: Surface, rows: Indices, background: Indices) -> tuple[float, Matrix]:

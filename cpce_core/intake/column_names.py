@@ -29,10 +29,11 @@ IDENTIFIER: Cues = (
     (2, r"row ?names?|row number|^(index|obs|record|patient|subject|participant|case|person)( (no|nr|num|number))?$"),
 )
 
-_BEFORE = r"pre|prior|previous|prev|past|baseline|base|bl|before|history|hx|t 0|intake"
+_BEFORE = r"pre|prior|previous|prev|past|baseline|base|bl|before|history|hx|last|earlier|ago|lookback|t 0|intake"
 _AFTER = (
     r"post(?! ?(code|al|grad|secondary|menopaus|partum|natal|office|traumatic))|post(test|treat\w*|intervention|score)"
-    r"|follow ?up|fu|fup|endline|after (treat\w*|program\w*|intervention|offer)|after$"
+    r"|[1-9]\d* (m|mo|mos|months?|d|days?|w|wk|wks|weeks?)|(month|week|day) [1-9]\d*"
+    r"|followed|follow ?up|fu|fup|endline|after (treat\w*|program\w*|intervention|offer)|after$"
 )
 _HARMS = (
     r"re ?admi\w*|re ?hosp\w*|hospitali[sz]\w*|admissions?|admits?|deaths?|died|dead|mortality|costs?|charges?"

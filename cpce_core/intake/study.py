@@ -100,10 +100,15 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     notes = [offer.note, uptake.note, outcome.note, *(note for column in tidied.values() for note in column.notes)]
 
     survival = _is_survival(s[z >= 0], y[z >= 0])
+    if _is_survival(1 - s[z >= 0], y[z >= 0]):
+        raise InputError(
+            f'{roles.outcome} is missing wherever {roles.intermediate} has the value chosen for "Took part". If that '
+            "value means died, choose the one that means survived (took_part)."
+        )
     if survival:
         y = np.where(s == 0, np.nan, y)
         notes.append(
-            f"{roles.outcome} is missing where {roles.intermediate} is no, so this is read as a survival design. "
+            f'{roles.outcome} is missing where "Took part" is no, so {roles.intermediate} is read as survival. '
             "Those rows still inform the chance of surviving."
         )
     used, left_out = _usable_rows(z, s, np.isnan(y) & ~(survival & (s == 0)), roles)
@@ -120,7 +125,7 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     for name in (roles.outcome, *(covariate.name for covariate in covariates if covariate.numeric)):
         if codes := likely_missing_codes(columns[name]):
             listed = ", ".join(map(level_text, codes))
-            warnings.append(f"Column {name} holds {listed}, far from its other values. If that means missing, mark it.")
+            warnings.append(f"Column {name} holds {listed}, far from its other values. It may be a code for missing.")
     if roles.identifier is not None and (repeated := frame[roles.identifier].iloc[rows].dropna().duplicated().sum()):
         warnings.append(
             f"{repeated:,} rows repeat an ID in column {roles.identifier}. The method needs one row a person: "

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
-from cpce_core.insight.dependence import typical_rows
 from cpce_core.insight.groups import MISSING, POOLED, groups_of
 from dashboard.figures.chart import (
     Axis,
@@ -46,7 +45,9 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
     reach = Guide(
         result.heterogeneity.detectable_gap / 2 * story.scale, "Size that the trial could reliably see", "accent"
     )
-    return RowPanel([story.name(column) for column in columns], axis, [bars], [reach], title)
+    return RowPanel(
+        [story.name(column) for column in columns], axis, [bars], [] if result.stands_out else [reach], title
+    )
 
 
 def importance(story: Story) -> Chart:
@@ -58,8 +59,8 @@ def importance(story: Story) -> Chart:
 
 
 def swarm(story: Story) -> Chart:
-    study, values = story.result.study, story.result.shap_values().values
-    positions = typical_rows(story.result.units["membership"].to_numpy(), len(values))
+    study, found = story.result.study, story.result.shap_values()
+    values, positions = found.values, found.positions
     columns = list(values.abs().mean().nlargest(8).index)
     rows, shades = zip(*(_shading(story, column, positions) for column in columns), strict=True)
     dots = Swarm([values[column].to_numpy() * story.scale for column in columns], shades, name="The person's value")
@@ -83,7 +84,9 @@ def _shading(story: Story, column: str, positions: Indices) -> tuple[str, Vector
     if len(levels) < 2 or (len(levels) > 2 and levels == sorted(levels, key=str.casefold)):
         return name, np.full(len(positions), np.nan)
     codes = groups.codes[positions]
-    return f"{name} (high: {levels[-1]})", np.where(codes < len(levels), codes / (len(levels) - 1), np.nan)
+    return f"{name} (high: {story.level(column, levels[-1])})", np.where(
+        codes < len(levels), codes / (len(levels) - 1), np.nan
+    )
 
 
 def waterfall(story: Story, position: int) -> Chart:
@@ -92,7 +95,7 @@ def waterfall(story: Story, position: int) -> Chart:
     parts = found.values.iloc[0]
     leading = parts[parts.abs().nlargest(6).index]
     person = study.frame.iloc[study.rows[position]]
-    rows = [f"{story.name(column)}: {value_text(person[column])}" for column in leading.index]
+    rows = [f"{story.name(column)}: {story.level(column, value_text(person[column]))}" for column in leading.index]
     # The unit estimate can differ from the fitted function's: forests leave the person out, and T-learners their fold.
     estimate = story.result.units["estimate"].iloc[position]
     steps = np.append(leading, estimate - found.base - leading.sum())
@@ -126,7 +129,7 @@ def dependence_panel(story: Story, column: str, title: str = "") -> CurvePanel:
     else:
         kept = mean.index.intersection(story.shown_levels(column), sort=False) if story.public else mean.index
         curves, mean = curves[kept], mean[kept]
-        x, axis = np.arange(len(kept), dtype=float), Axis(story.name(column), ticks=list(kept))
+        x, axis = np.arange(len(kept), dtype=float), Axis(story.name(column), ticks=story.level_names(column, kept))
     marks: list[CurveMark] = [
         Threads(x, curves.to_numpy() * story.scale, tone="muted", name="One kind of person"),
         Line(x, mean.to_numpy() * story.scale, markers=len(x) <= 12, name="Average"),

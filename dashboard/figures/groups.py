@@ -19,7 +19,8 @@ def group_rows(story: Story, column: str) -> list[str]:
     sizes = story.result.subgroups(column)["n"]
     shown = story.shown_levels(column)
     # With the others' sizes, a hidden group's would follow from the total.
-    return [f"{level} (n = {sizes[level]:,})" for level in shown] if len(shown) == len(sizes) else list(shown)
+    counted = len(shown) == len(sizes)
+    return [story.level(column, level) + f" (n = {sizes[level]:,})" * counted for level in shown]
 
 
 def boxes(story: Story, column: str, tone: Tone = "main", name: str = "") -> Boxes:
@@ -69,5 +70,5 @@ def profile(story: Story, column: str) -> Chart:
         share_bars(table[name], tone, f"{story.stratum_name(name)} ({share:.0%})")
         for (name, share), tone in zip(strata.items(), SERIES_TONES, strict=False)
     ]
-    panel = RowPanel(list(table.index), Axis("Share of the stratum", suffix="%"), bars)
+    panel = RowPanel(story.level_names(column, table.index), Axis("Share of the stratum", suffix="%"), bars)
     return Chart(f"Who is in each stratum, by {story.noun(column)}", [panel])

@@ -103,7 +103,10 @@ def _who(story: Story, positions: Indices) -> list[str]:
     return [
         "\n".join(
             [name, f"Effect for people like this: {story.brief(unit)}"]
-            + [f"{story.name(column)}: {value_text(value)}" for column, value in zip(columns, own, strict=True)]
+            + [
+                f"{story.name(column)}: {story.level(column, value_text(value))}"
+                for column, value in zip(columns, own, strict=True)
+            ]
         )
         for name, unit, own in zip(identities(story, positions), units.itertuples(), values, strict=True)
     ]

@@ -30,5 +30,5 @@ def selected(story: Story, column: str, table: pd.DataFrame) -> Chart:
     ]
     return Chart(
         f"Who would be selected, by {story.noun(column)}",
-        [RowPanel(list(table.index), Axis("Share", suffix="%"), bars)],
+        [RowPanel(story.level_names(column, table.index), Axis("Share", suffix="%"), bars)],
     )

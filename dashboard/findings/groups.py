@@ -1,7 +1,10 @@
 """Do groups differ, and why?"""
 
+from math import comb
+
 from cpce_core.estimation.influence import influence_parts
 from cpce_core.estimation.strata import STRATA, obstacle
+from cpce_core.insight.averages import critical_value
 from cpce_core.insight.gaps import GapSplit, GroupSummary
 from cpce_core.insight.subgroups import group_effects
 from dashboard.findings.phrases import Finding, listing, p_value, sentences
@@ -45,7 +48,7 @@ def difference(story: Story, column: str) -> Finding:
 def omissions(story: Story, column: str) -> str:
     """Which groups have no estimate, or are not shown at all."""
     reliable, shown = story.result.compare_groups(column).reliable, story.shown_levels(column)
-    thin = [level for level in shown if not reliable[level]]
+    thin = [story.level(column, level) for level in shown if not reliable[level]]
     return sentences(
         f"Too few people to estimate: {listing(thin)}." * bool(thin),
         f"Groups of fewer than {SMALLEST_GROUP} people are not shown." * (len(shown) < len(reliable)),
@@ -78,7 +81,8 @@ def who_gains(story: Story) -> str:
     table = story.result.scan()
     levels = comparable_levels(story, table.index[0]) if table["flagged"].iloc[0] else []
     if len(levels) < 2:
-        return scan(story).text
+        wider = "The overall test, which also sees trends and combinations, does find variation."
+        return sentences(scan(story).text, wider * (story.result.heterogeneity.varies and not table["flagged"].any()))
     effects = story.result.subgroups(table.index[0])["estimate"][levels]
     ranked = effects.sort_values(ascending=not story.labels.higher_is_better)
     best, worst = (
@@ -128,8 +132,20 @@ def why(story: Story, split: GapSplit) -> Finding:
         )
     if split.others.excludes_zero:
         advice.append("Part of the gap comes from people whose taking part the offer does not change.")
+    headline = f"By {story.noun(split.column)}, {_reason(split)}"
+    if (split.uptake.excludes_zero or split.effect.excludes_zero) and not _is_confirmed(story, split):
+        lead = "Among so many possible comparisons this can arise by chance, so act only if you set out to ask it."
+        return Finding(f"{headline}, but this is unconfirmed", sentences(facts, lead, *advice))
     nothing = "No part of the gap is clearly different from zero, so it points to no action."
-    return Finding(f"By {story.noun(split.column)}, {_reason(split)}", sentences(facts, *advice or [nothing]))
+    return Finding(headline, sentences(facts, *advice or [nothing]))
+
+
+def _is_confirmed(story: Story, split: GapSplit) -> bool:
+    """Whether a part stays clear of zero after allowing for every characteristic, and every pair of its groups."""
+    looks = len(story.result.study.names) * comb(len(splittable_levels(story, split.column)), 2)
+    needed = critical_value(1 - 0.05 / max(looks, 1))
+    parts = ((split.uptake, split.share_gap), (split.effect, split.effect))
+    return any(part.excludes_zero and abs(gap.estimate) > needed * gap.std_error for part, gap in parts)
 
 
 def _reason(split: GapSplit) -> str:

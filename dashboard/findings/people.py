@@ -38,9 +38,14 @@ def share_benefiting(story: Story) -> float:
 
 def significant(story: Story) -> str:
     benefit, harm = (story.people(count) if count else "none" for count in clear_units(story))
+    shows = (
+        f"a benefit for {benefit} and a harm for {harm}"
+        if benefit != harm or harm != "none"
+        else "no one a clear benefit or harm"
+    )
     return (
-        f"Of {story.result.rows_used:,} people, the {story.interval_name} shows a benefit for {benefit} "
-        f"and a harm for {harm}. These intervals are pointwise: each holds on its own, not all at once, "
+        f"Of {story.result.rows_used:,} people, the {story.interval_name} shows {shows}. "
+        "These intervals are pointwise: each holds on its own, not all at once, "
         "so some can exclude zero by chance."
     )
 
@@ -83,7 +88,7 @@ def agreement(stories: Sequence[Story]) -> str:
     margin = (units["upper"] - units["lower"]).mean() / 2
     average, reference = first.result.average.estimate, ESTIMATOR_NAMES[first.result.settings.estimator]
     return (
-        f"The average effect, {first.number(average, signed=True)}{first.unit}, is the same under every estimator. "
-        f"People's estimates differ from the {reference} estimates by {listing(listed)} on average, "
-        f"against a margin of error of {first.number(margin)}{first.unit}."
+        f"By design, the average effect, {first.number(average, signed=True)}{first.unit}, does not depend on the "
+        f"estimator. People's estimates do. They differ from the {reference} estimates by {listing(listed)} on "
+        f"average, against a margin of error of {first.number(margin)}{first.unit}."
     )

@@ -25,6 +25,16 @@ def average(story: Story) -> Finding:
     )
 
 
+def from_and_to(story: Story) -> str:
+    """The level that the effect starts from. Empty unless the effect is clear."""
+    result = story.result
+    if not result.average.excludes_zero:
+        return ""
+    levels = result.mean_without_offer, result.mean_without_offer + result.average.estimate
+    before, after = (f"{min(max(level, 0), 1):.0%}" if result.study.yes_no else story.number(level) for level in levels)
+    return f"That is from about {before} without the offer to {after} with it."
+
+
 def variation(story: Story) -> Finding:
     """The verdict. It stands beside every picture of unit effects, importances or dependence."""
     test, clear = story.result.heterogeneity, [story.noun(column) for column in story.result.stands_out]

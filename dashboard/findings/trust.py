@@ -12,10 +12,10 @@ STATUS_WORDS: dict[Status, str] = {"passed": "No problem found", "warning": "War
 
 # Each assumption in plain words, its technical name, and the checks that bear on it.
 _ASSUMPTIONS = (
-    ("The offer was as good as random", "Treatment ignorability", ("balance", "weighted_balance")),
-    ("Nobody does the opposite of the offer", "Monotonicity", ("monotonicity",)),
-    ("Every kind of person turns up in both groups", "Overlap", ("overlap", "size")),
-    ("Those who take part differ only in what was measured", "Principal ignorability", ("ignorability",)),
+    ("Was the offer as good as random?", "Treatment ignorability", ("balance", "weighted_balance")),
+    ("Does the offer never put anyone off?", "Monotonicity", ("monotonicity",)),
+    ("Are there enough people of every kind to compare?", "Overlap", ("overlap", "size")),
+    ("Do those who take part differ only in what was measured?", "Principal ignorability", ("ignorability",)),
 )
 
 
@@ -49,7 +49,7 @@ def assumptions(story: Story) -> list[Assumption]:
 
 def overall(story: Story) -> Finding:
     warned = [check.title.lower() for check in story.result.checks().values() if check.status == "warning"]
-    untestable = "One assumption, that there is no hidden difference between strata, cannot be tested."
+    untestable = "One assumption cannot be tested: that those who take part differ only in what was measured."
     if not warned:
         return Finding(
             "The checks raise no warning, but one assumption cannot be tested",
@@ -84,7 +84,8 @@ def sensitivity(story: Story) -> Finding:
         scale = f"For scale, not measuring {column}, the characteristic that matters most here, would make {size}."
     if found.tipping_point is None:
         holds = "The conclusion holds for every hidden difference shown."
-        return Finding("The conclusion survives even a large hidden difference", sentences(holds, scale))
+        headline = "The conclusion survives" if claimed else "The result stays inconclusive under"
+        return Finding(f"{headline} even a large hidden difference", sentences(holds, scale))
     turn = "include" if claimed else "exclude"
     tips = (
         f"The conclusion tips at {hidden_difference(story, found.tipping_point)}: there the interval would {turn} zero."
@@ -92,7 +93,9 @@ def sensitivity(story: Story) -> Finding:
     if claimed and found.zero_point is not None:
         tips += f" The estimate itself would be zero at {hidden_difference(story, found.zero_point)}."
     headline = "It would take a sizeable hidden difference to change the conclusion"
-    if _is_small(found, found.tipping_point):
+    if not claimed:
+        headline = "The result is inconclusive, and a hidden difference could push it either way"
+    elif _is_small(found, found.tipping_point):
         headline = "A small hidden difference could change the conclusion"
     return Finding(headline, sentences(tips, scale))
 

@@ -1,5 +1,6 @@
 """Which column is which?"""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,7 +11,7 @@ from cpce_core.intake.values import level_text
 from dashboard import state
 from dashboard.labels import stratum_names
 from dashboard.mapping import Mapping
-from dashboard.views import text
+from dashboard.views import text, wording
 from dashboard.views.pages import go_to
 from dashboard.workspace import Workspace
 
@@ -27,10 +28,16 @@ def show(work: Workspace) -> None:
         with st.container(border=True):
             _characteristics(mapping)
         with st.container(border=True):
-            _words(mapping)
+            wording.show(mapping)
     with st.spinner("Checking the data…"):
         study = work.study()
     _design(study)
+    suspects = [pair for pair in mapping.possible_missing_codes if pair[0] in (study.roles.outcome, *study.names)]
+    if any(pair not in mapping.missing_codes() for pair in suspects):
+        marked = {"missing_codes": list(dict.fromkeys([*mapping.missing_codes(), *suspects]))}
+        st.button("Treat all suspected codes as missing", on_click=mapping.choices.update, args=(marked,))
+    with st.expander("How the columns were read"):
+        text.bullets(study.notes[:200])
     work.strata()
     if st.button("Show the findings", type="primary", icon=":material/arrow_forward:", icon_position="right"):
         go_to("summary")
@@ -38,6 +45,12 @@ def show(work: Workspace) -> None:
 
 def _bound(mapping: Mapping, name: Any, value: Any) -> dict[str, Any]:
     return state.bound(mapping.choices, name, value, "roles")
+
+
+def _with_label(mapping: Mapping, column: str) -> str:
+    """A name such as V3 says little without its variable label."""
+    label = mapping.descriptions.get(column) if mapping.preset is None else None
+    return f"{column}: {label[:40]}" if label else column
 
 
 def _column(mapping: Mapping, role: str, label: str, explanation: str) -> str | None:
@@ -63,7 +76,14 @@ def _yes(mapping: Mapping, name: str, column: str, label: str) -> None:
         return f"{level} ({levels[level]:,} rows)"
 
     if len(levels) > 2:
-        st.multiselect(label, list(levels), format_func=shown, **_bound(mapping, (name, column), chosen))
+        st.multiselect(
+            label,
+            list(levels),
+            format_func=shown,
+            wrap=True,
+            placeholder="Choose one or more",
+            **_bound(mapping, (name, column), chosen),
+        )
     else:
         value = chosen[0] if chosen else None
         st.selectbox(
@@ -86,7 +106,7 @@ def _offer(mapping: Mapping) -> None:
 
 
 def _uptake(mapping: Mapping) -> None:
-    explanation = "Whether each person took part. If the outcome exists only for survivors, whether they survived."
+    explanation = "Whether each person took part. If the outcome exists only for survivors, choose survival here."
     column = _column(mapping, "intermediate", "Took part (S)", explanation)
     if column is not None and mapping.cut() is not None:
         bound = _bound(mapping, ("took_part_from", column), mapping.cut())
@@ -102,13 +122,20 @@ def _outcome(mapping: Mapping) -> None:
         text.paragraph(f"A number, from {values.min():,.6g} to {values.max():,.6g}.")
     elif column is not None:
         _yes(mapping, "event", column, "Value that means it happened")
+    if column is not None:
+        wording.direction(mapping)
 
 
 def _characteristics(mapping: Mapping) -> None:
     chosen = mapping.covariates()
-    st.multiselect("Characteristics (X)", mapping.free_columns(), **_bound(mapping, "covariates", chosen))
+    st.multiselect(
+        "Characteristics (X)",
+        mapping.free_columns(),
+        format_func=partial(_with_label, mapping),
+        **_bound(mapping, "covariates", chosen),
+    )
     text.callout("Use only what was known before the offer. Anything measured later can bias the results.")
-    kept_out = [f"{name} {reason}." for name, reason in mapping.screening().kept_out.items() if name not in chosen]
+    kept_out = [f"{name} {reason}." for name, reason in mapping.kept_out().items() if name not in chosen]
     if kept_out:
         text.small("Kept out: " + " ".join(kept_out[:12]) + f" And {len(kept_out) - 12} more." * (len(kept_out) > 12))
     identifier, categories, gaps = st.columns(3)
@@ -128,34 +155,6 @@ def _characteristics(mapping: Mapping) -> None:
         placeholder="None marked" if mapping.possible_missing_codes else "None suspected",
         help="Codes such as −99 or 999 that stand apart from a column's other values.",
         **_bound(mapping, "missing_codes", mapping.missing_codes()),
-    )
-
-
-def _words(mapping: Mapping) -> None:
-    labels, column = mapping.labels(), mapping.column("outcome")
-    program, outcome, direction = st.columns(3)
-
-    def bound(name: Any, value: Any) -> dict[str, Any]:
-        return state.bound(mapping.wording, name, value, "words")
-
-    program.text_input(
-        "Name of the program",
-        help="As it reads within a sentence, such as: the workshop.",
-        max_chars=80,
-        **bound("program", labels.program),
-    )
-    outcome.text_input(
-        "Name of the outcome",
-        help="With its unit, if it has one.",
-        max_chars=80,
-        **bound(("outcome", column), labels.outcome),
-    )
-    direction.radio(
-        "Which is better?",
-        [True, False],
-        format_func=lambda higher: "A higher outcome" if higher else "A lower outcome",
-        horizontal=True,
-        **bound(("higher_is_better", column), labels.higher_is_better),
     )
 
 
@@ -182,5 +181,3 @@ def _design(study: Study) -> None:
         )
     for warning in study.warnings:
         text.callout(warning, "warning")
-    with st.expander("How the columns were read"):
-        text.bullets(study.notes[:200])

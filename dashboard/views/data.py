@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
 _MOST_NOTES = 30
+_FEWEST_ROWS = 20
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Vertical bar"}
 _DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
 _ENCODINGS = {
@@ -76,6 +77,11 @@ def _current(work: Workspace, upload: state.Upload | None) -> None:
     frame = work.mapping.frame
     text.heading(f"{work.file_name}: {len(frame):,} rows and {frame.shape[1]:,} columns")
     text.small(work.mapping.words.source)
+    if len(frame) < _FEWEST_ROWS or frame.shape[1] < 4:
+        text.callout(
+            f"A trial needs at least {_FEWEST_ROWS} rows and 4 columns. Is this the right file?",
+            "warning",
+        )
     if st.button("Next: check the columns", type="primary", icon=":material/arrow_forward:", icon_position="right"):
         go_to("columns")
     st.dataframe(
@@ -122,7 +128,7 @@ def _reading_options(upload: state.Upload, work: Workspace | None) -> None:
     if not wanted:
         return
     with (
-        st.expander("Correct how the file is read", expanded=found is None or len(sheets) > 1),
+        st.expander("Correct how the file is read", expanded=len(sheets) > 1),
         st.container(horizontal=True),
     ):
         for name in wanted:

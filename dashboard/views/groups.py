@@ -1,5 +1,7 @@
 """Do groups differ, and why?"""
 
+from functools import partial
+
 import streamlit as st
 
 from cpce_core.estimation.strata import obstacle
@@ -54,8 +56,9 @@ def _why(work: Workspace, story: Story, column: str) -> None:
         text.paragraph(obstacle(story.result.study, "compliers") or "Fewer than two groups are large enough to say.")
         return
     levels = list(dict.fromkeys([*pair, *groups.splittable_levels(story, column)]))
+    shown = partial(story.level, column)
     with st.container(horizontal=True):
-        first = parts.pick(work, "Compare", ("first", column), levels)
-        second = parts.pick(work, "With", ("second", column), [level for level in levels if level != first])
+        first = parts.pick(work, "Compare", ("first", column), levels, shown)
+        second = parts.pick(work, "With", ("second", column), [level for level in levels if level != first], shown)
     split = story.result.explain_gap(column, first, second)
     parts.figure(story, "gap", figures.gap(story, split), groups.why(story, split).text, reading.GAP)

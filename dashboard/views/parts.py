@@ -54,7 +54,7 @@ def figure(story: Story, key: str, chart: Chart, finding: str = "", how_to_read:
 def pick(work: Workspace, label: str, name: Hashable, options: Sequence[str], shown: Callable[[str], str] = str) -> str:
     """A choice of what to look at. It starts on the first option, and is remembered."""
     value = work.views[name] if work.views.get(name) in options else options[0]
-    st.selectbox(label, options, format_func=shown, width=420, **state.bound(work.views, name, value, "view"))
+    st.selectbox(label, options, format_func=shown, width=470, **state.bound(work.views, name, value, "view"))
     return value
 
 

@@ -6,7 +6,6 @@ from mimetypes import guess_type
 
 import streamlit as st
 
-from dashboard import state
 from dashboard.exports.figure_files import make_figure_archive
 from dashboard.exports.report import make_report
 from dashboard.exports.saved import save_analysis
@@ -16,7 +15,7 @@ from dashboard.exports.tables import units_csv
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import method, summary
 from dashboard.story import Story
-from dashboard.views import parts, text
+from dashboard.views import parts, text, wording
 from dashboard.workspace import Workspace
 
 # A button's label, what the file is for, the end of its name, and what makes it.
@@ -24,18 +23,9 @@ Export = tuple[str, str, str, Callable[[Story], bytes]]
 
 
 def show(work: Workspace, story: Story) -> None:
-    labels, wording = story.labels, work.mapping.wording
-    title, program, outcome = st.columns(3)
-    title.text_input("Title", max_chars=120, **state.bound(wording, "title", labels.title, "share"))
-    program.text_input(
-        "Name of the program",
-        max_chars=80,
-        **state.bound(wording, "program", labels.program, "share"),
-    )
-    outcome_key = ("outcome", story.result.study.roles.outcome)
-    outcome.text_input(
-        "Name of the outcome", max_chars=80, **state.bound(wording, outcome_key, labels.outcome, "share")
-    )
+    for place, field in zip(st.columns(3), (wording.title, wording.program_name, wording.outcome_name), strict=True):
+        with place:
+            field(work.mapping)
     text.callout(summary.average(story).text)
 
     text.heading("For the board")

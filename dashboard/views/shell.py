@@ -14,6 +14,7 @@ from dashboard.views.pages import PAGES, Page, link
 from dashboard.views.progress import working
 
 _HERE = Path(__file__).parent
+_TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
 
 
 def show() -> None:
@@ -22,6 +23,8 @@ def show() -> None:
     st.set_page_config(f"{page.name.title()} · CPCE", str(_HERE / "icon.svg"), layout="wide")
     st.html(_HERE / "style.css")
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
+    # Streamlit keeps the scroll position across pages. The script runs again only when its text changes.
+    st.html(f"<script>/* {page.name} */ {_TO_TOP}</script>", unsafe_allow_javascript=True)
     st.title(page.question, anchor=False)
     try:
         _show_page(page)

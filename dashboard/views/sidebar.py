@@ -49,7 +49,7 @@ def show(work: Workspace) -> None:
             choose("Model of taking part", "uptake_model", LEARNER_NAMES)
             choose("Model of the outcome", "outcome_model", LEARNER_NAMES)
             st.number_input(
-                "Known chance of the offer",
+                "Known chance of the offer (0 to 1)",
                 min(0.01, settings.offer_chance or 1),
                 max(0.99, settings.offer_chance or 0),
                 None,

@@ -19,6 +19,7 @@ def show(work: Workspace, story: Story) -> None:
         text.tag("p", f"{story.interval_name} {bounds}", "small"),
         "</div><div>",
         text.tag("p", main.text, "finding"),
+        text.tag("p", summary.from_and_to(story)),
         "</div>",
         style="headline",
     )
@@ -26,6 +27,8 @@ def show(work: Workspace, story: Story) -> None:
         warnings, gains = result.warnings, groups.who_gains(story)
     for warning in warnings:
         text.callout(warning, "warning", "Warning")
+    if result.study.warnings:
+        link("columns", "Mend this on the Columns page")
     verdict, checks = summary.variation(story), trust.overall(story)
     cards = (
         ("For whom?", verdict.text, "drivers", "What moves the effect"),

@@ -10,6 +10,7 @@ from dashboard import state
 from dashboard.exports.tables import safe_csv
 from dashboard.figures import target as figures
 from dashboard.findings import reading, target
+from dashboard.findings.phrases import listing
 from dashboard.story import Story
 from dashboard.views import parts, text
 from dashboard.views.progress import working
@@ -48,6 +49,8 @@ def show(work: Workspace, story: Story) -> None:
 def _new_people(story: Story, targeting: Targeting) -> None:
     text.heading("Score a list of new people")
     st.file_uploader("A table with the same characteristics, one row a person", **state.receiver("new_people"))
+    needed = listing([str(name) for name in story.result.study.names], 30)
+    text.small(f"It needs {needed}. If one of these is not known before an offer, remove it on the Columns page.")
     visit = state.visit()
     if visit.new_people is None:
         return

@@ -36,6 +36,7 @@ def test_one_click_reaches_the_findings_and_every_page_draws(arrive, result):
     for page, count in CHARTS.items():
         visitor.go_to(page)
         assert visitor.charts(count)
+        assert visitor.main.evaluate("main => [main.scrollTop, main.scrollTo(0, 300)][0]") == 0
         assert "Based on all 899 rows" in visitor.text
         if page in ("People", "Drivers", "Compare"):
             assert visitor.text.count(verdict) == count

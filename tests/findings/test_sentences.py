@@ -1,5 +1,8 @@
 """Sentences say what the numbers support, and no more."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -78,3 +81,17 @@ def test_small_phrases():
     assert [p_value(p) for p in (0.001, 0.004, 0.0496, 0.31)] == ["p ≤ 0.001", "p = 0.004", "p = 0.0496", "p = 0.31"]
     assert [listing(list("abcde")[:count]) for count in (1, 3, 5)] == ["a", "a, b and c", "a, b, c and 2 others"]
     assert [plain_number(value, 1, signed=True) for value in (-0.04, -1234.56, 2)] == ["0.0", "−1,234.6", "+2.0"]
+
+
+def test_advice_from_one_look_among_many_is_called_unconfirmed():
+    story = told(simple(1500).frame)
+    split = story.result.explain_gap("sex", "Female", "Male")
+    for z, unconfirmed in ((2.1, True), (5, False)):
+        found = groups.why(story, replace(split, effect=Estimate(z, 1, z - 1.96, z + 1.96)))
+        assert ("unconfirmed" in found.headline) == ("only if you set out to ask" in found.text) == unconfirmed
+
+
+def test_the_effect_starts_from_the_mean_without_an_offer():
+    story = told(simple(20_000, effect=-0.2, noise=None).frame)
+    before, after = map(int, re.findall(r"(\d+)%", summary.from_and_to(story)))
+    assert (before, after) == pytest.approx((40, 20), abs=1)

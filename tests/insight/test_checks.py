@@ -26,6 +26,7 @@ BROKEN = [
     ),
     ("overlap", "almost no chance", lambda: run(simple(p1=lambda x: expit(12 * x["age"]), p0=0).frame)),
     ("overlap", "Weights are extreme", lambda: run(simple(1500, offer=lambda x: expit(3 * x["dose"])).frame)),
+    ("weighted_balance", "known chance of the offer is set to 10%", lambda: run(SOUND, offer_chance=0.1)),
     ("size", "that cell is small", lambda: run(SOUND.head(90))),
     ("size", "share is near zero", lambda: run(simple(3000, p1=0.52, p0=0.48).frame)),
     ("size", "had the same outcome", lambda: run(SOUND.assign(y=(SOUND.index < 5) * 1))),

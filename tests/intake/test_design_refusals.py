@@ -44,6 +44,8 @@ BEFORE_FITTING = {
     "too small to be an outcome": lambda: run(F.assign(y=F["y"] * 1e-200)),
     "No row has all of z, s and y": lambda: run(F.assign(y=np.nan)),
     "Everyone was offered the program": lambda: run(F.assign(z=1)),
+    "Nobody took part, in both arms": lambda: run(F.assign(s=0), stratum="never_takers"),
+    "choose the one that means survived": lambda: run(F.assign(y=F["y"].where(F["s"] == 0))),
     "Nobody was offered the program": lambda: run(F.assign(z=0)),
     "Uptake is lower when offered": lambda: run(F.assign(s=1 - F["s"]), stratum="never_takers"),
     "The offer did not raise uptake (50% in both arms)": lambda: run(F.assign(z=ROW % 2, s=ROW // 2 % 2)),

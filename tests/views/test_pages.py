@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from cpce_core.estimation import learners, second_stages
+from cpce_core.estimation.parallel import unwatched
+from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.views import summary
 from dashboard.views.pages import PAGES
 from dashboard.workspace import from_sample
@@ -125,3 +127,25 @@ def test_an_unexpected_error_shows_no_traceback_and_logs_no_data(monkeypatch, ca
     assert any("Something went wrong" in element.proto.body for element in screen.app.get("html"))
     log = capfd.readouterr().err
     assert "KeyError" in log and secret not in log
+
+
+def test_a_former_outcome_is_not_suggested_as_a_characteristic(monkeypatch):
+    frame = simple(300).frame.assign(cost=np.random.default_rng(1).random(300), pain_6m=np.arange(300) % 7)
+    work = uploaded(frame)
+    screen = Screen(work, monkeypatch)
+    screen.show("Columns")
+    assert "y was chosen as the outcome" in screen.set("selectbox", "Outcome (Y)", "cost")
+    assert work.study().names == ["age", "dose", "sex", "site"]
+
+
+def test_her_names_for_codes_reach_sentences_charts_and_the_saved_file(monkeypatch):
+    frame = simple(400).frame
+    work = uploaded(frame.assign(sex=np.where(frame["sex"] == "Female", 2, 1)))
+    screen = Screen(work, monkeypatch)
+    before = screen.show("Groups")
+    screen.show("Columns")
+    screen.set("selectbox", "Characteristic to name", "sex")
+    screen.set("text_input", "Name of value 2", "women")
+    assert screen.show("Groups") == before.replace("sex = 2", "women") != before
+    assert "women (n = " in screen.charts[0]
+    assert open_analysis(save_analysis(work.story(unwatched))).labels.levels == {"sex": {"2": "women"}}

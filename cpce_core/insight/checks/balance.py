@@ -17,7 +17,8 @@ def between_arms(evidence: Evidence) -> Check:
     return conclude(
         "Balance between the arms",
         _problems(table, "The arms differ by more than chance allows in"),
-        "Find out how offers were made. The analysis adjusts for the characteristics that you chose, but not for "
+        "If a column named here was measured after the offer, remove it. If not, find out how offers were made. "
+        "The analysis adjusts for the characteristics that you chose, but not for "
         "anything else that decided who was offered the program.",
         "The offered and not-offered arms differ no more than chance would make them.",
         table,
@@ -30,12 +31,20 @@ def within_stratum(evidence: Evidence) -> Check:
     table = _differences(nuisances, treated, control)
     return conclude(
         "Balance after weighting",
-        _problems(table, "Even after weighting, the two groups that are compared differ in"),
+        _implausible_chance(evidence)
+        + _problems(table, "Even after weighting, the two groups that are compared differ in"),
         "The models of the offer or of taking part fit poorly. Try other learners, and check any known chance of "
         "the offer.",
         "After weighting, the two groups that are compared are alike in every characteristic, within chance.",
         table,
     )
+
+
+def _implausible_chance(evidence: Evidence) -> list[str]:
+    known, z = evidence.settings.offer_chance, evidence.nuisances.study.z
+    if known is None or abs(z.mean() - known) < 3.3 * np.sqrt(known * (1 - known) / len(z)):
+        return []
+    return [f"The known chance of the offer is set to {known:.0%}, but {z.mean():.0%} were offered the program."]
 
 
 def _differences(nuisances: Nuisances, first: Vector, second: Vector) -> pd.DataFrame:

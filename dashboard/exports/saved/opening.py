@@ -69,6 +69,10 @@ def _labels(fields: dict[str, Any]) -> Labels:
         outcome=_of(str, fields["outcome"]),
         higher_is_better=_of(bool, fields["higher_is_better"]),
         names={column: _of(str, name) for column, name in fields["names"].items()},
+        levels={
+            column: {level: _of(str, name) for level, name in names.items()}
+            for column, names in fields.get("levels", {}).items()
+        },
         source=_of(str, fields["source"]),
         simulated=_of(bool, fields["simulated"]),
     )
@@ -106,9 +110,9 @@ def _result(saved: Reader) -> Result:
     result = Result(settings, nuisances, _effects(saved, nuisances), test)
     # A result keeps these two once it has fitted them, and finding them there stops it from fitting again.
     if manifest["stability"] is not None:
-        result._answers["stability"] = _check(manifest["stability"])
+        result.kept["stability"] = _check(manifest["stability"])
     if manifest["ranking"] is not None:
-        result._answers["ranking"] = _ranking(saved, nuisances)
+        result.kept["ranking"] = _ranking(saved, nuisances)
     return result
 
 

@@ -23,7 +23,7 @@ def save_analysis(story: Story) -> bytes:
     stability = refits.all_checks(story).get("stability")
     refits.targeting(story)
     # A slow ranking is kept only if she has already waited for it, and no public name says whether she has.
-    ranking = result._answers.get("ranking")
+    ranking = result.kept.get("ranking")
     out.table(result.study.frame)
     out.arrays(
         "nuisances", fold=nuisances.fold, offer=nuisances.offer, uptake=nuisances.uptake, outcome=nuisances.outcome
@@ -39,6 +39,7 @@ def save_analysis(story: Story) -> bytes:
                 "outcome": labels.outcome,
                 "higher_is_better": bool(labels.higher_is_better),
                 "names": dict(labels.names),
+                "levels": {column: dict(names) for column, names in labels.levels.items()},
                 "source": labels.source,
                 "simulated": bool(labels.simulated),
             },
