@@ -113,6 +113,8 @@ def screen_covariates(
             return "is an ID"
         if copied := next((role for role, values in roles.items() if repeats(column, values)), None):
             return f"is a copy or recoding of {copied}"
+        if column.dtype.kind not in "iuf" and re.search(r"\b(notes?|comments?|remarks?)$", names.words(name)):
+            return "seems, by its name, to hold free text"
         if names.says_after(name):
             return "seems, by its name, to be measured after the offer"
         return f"seems to be a later measurement of {later[name]}" if name in later else None
