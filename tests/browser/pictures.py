@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from run import ROOT, find_browser
 from tests.browser.visitor import Visitor, serving
 
-HEIGHTS = {"Summary": 1010, "Columns": 1230, "People": 900, "Groups": 780, "Checks": 860}
+HEIGHTS = {"Summary": 1050, "Columns": 1230, "People": 900, "Groups": 780, "Checks": 860}
 
 
 def take(visitor, name, height):
