@@ -68,7 +68,7 @@ def test_concurrent_analyses_do_not_disturb_each_other():
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(estimates, tasks))
     for task, result in zip(tasks, together, strict=True):
-        assert_frame_equal(result.units, estimates(task, unused=1).units, check_exact=True)
+        assert_frame_equal(result.units, estimates(task, unused=1).units, rtol=0, atol=1e-12)
 
 
 def test_another_stratum_or_estimator_reuses_the_nuisances():

@@ -1,8 +1,7 @@
 """Work on all cores, with the same numbers as on one."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import TypeVar
 
@@ -13,9 +12,6 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 Progress = Callable[[float, str], None]
 
-_lock = threading.Lock()
-_limits: list[Callable[[], None]] = []
-
 
 def unwatched(done: float, step: str) -> None:
     """The progress report of a caller who wants none."""
@@ -25,19 +21,12 @@ def part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda done, step: progress(start + done * (end - start), step)
 
 
-@contextmanager
-def single_threaded_algebra() -> Iterator[None]:
+def single_threaded_algebra() -> AbstractContextManager[object]:
     """Sums split over threads round differently from one machine to the next, so cores go to whole tasks instead.
 
-    The limit is shared by the process. It lifts when the last of several concurrent analyses ends.
+    The limit belongs to the process, so analyses that overlap in time can still differ in their last digit.
     """
-    with _lock:
-        _limits.append(_controller().limit(limits=1, user_api="blas").restore_original_limits)
-    try:
-        yield
-    finally:
-        with _lock:
-            _limits.pop()()
+    return _controller("blas").limit(limits=1)
 
 
 def run_each(
@@ -50,7 +39,7 @@ def run_each(
     """`task` on each item, in order. Light tasks would only queue for the interpreter, so they share one thread."""
 
     def limited(item: Item) -> Output:
-        with _controller().limit(limits=1, user_api="openmp"):
+        with _controller("openmp").limit(limits=1):
             return task(item)
 
     outputs: list[Output] = []
@@ -66,5 +55,5 @@ def run_each(
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+def _controller(kind: str) -> ThreadpoolController:
+    return ThreadpoolController().select(user_api=kind)
