@@ -15,7 +15,7 @@ from tests.trials import assert_sound, run, simple
 # shap and econml use deprecated parts of their own dependencies when first imported.
 pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning", "ignore::PendingDeprecationWarning")
 
-STRATUM = {"nobody takes part": "never_takers", "everyone takes part": "always_takers", "survival": "always_takers"}
+STRATUM = {"survival": "always_takers"}
 THOROUGH = ("20 rows", "one event", "outcome is taking part", "share near zero", "survival", "two-level index")
 ODD_CELLS = ["", " ", "NA", "None", "<5", "1,5", "$3", "1e999", "1e308", "-", "é", "007", "yes", 0, 1, 2, -99, 1e-320]
 
