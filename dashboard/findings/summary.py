@@ -45,8 +45,8 @@ def variation(story: Story) -> Finding:
             headline, f"The effect differs between people by more than chance ({p_value(test.p_value)}). {driver}"
         )
     gap = f"This trial could reliably have seen a gap of about {story.number(test.detectable_gap)}{story.unit}"
-    if test.detectable_gap > story.result.study.outcome_range:
-        gap = "This trial is too small to have reliably seen even a very large gap"
+    if not 0 < test.detectable_gap <= story.result.study.outcome_range:
+        gap = "This trial holds too little information to have reliably seen even a very large gap"
     return Finding(
         "No clear sign that it works better for some than for others",
         f"There is no clear sign that it works better for some than for others ({p_value(test.p_value)}). "
