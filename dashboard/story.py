@@ -14,6 +14,7 @@ from cpce_core.insight.groups import groups_of, totals
 from dashboard.labels import Labels, stratum_names
 
 SMALLEST_GROUP = 11
+_LONGEST_REPEATED = 25
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
 
 
@@ -57,7 +58,9 @@ class Story:
         speaks = re.search(r"^[^\W\d]", level) and not re.fullmatch(
             r"(?i)yes|no|true|false|none|other|unknown|up to .*|.", level
         )
-        return level if speaks else f"{self.noun(column)} = {level}"
+        if speaks:
+            return level
+        return f"{self.noun(column)} = {level}" if len(self.noun(column)) <= _LONGEST_REPEATED else f"group {level}"
 
     def stratum_name(self, stratum: str | None = None) -> str:
         return stratum_names(self.result.study.survival)[stratum or self.result.settings.stratum]

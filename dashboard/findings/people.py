@@ -41,7 +41,7 @@ def significant(story: Story) -> str:
     shows = (
         f"a benefit for {benefit} and a harm for {harm}"
         if benefit != harm or harm != "none"
-        else "no one a clear benefit or harm"
+        else "no benefit or harm for any one of them"
     )
     return (
         f"Of {story.result.rows_used:,} people, the {story.interval_name} shows {shows}. "
