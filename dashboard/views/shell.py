@@ -76,7 +76,5 @@ def _steps() -> None:
             "2. **Columns**: say which column is which.\n"
             "3. **Summary**: read the findings, then share them."
         )
-        text.small(
-            "Your data stay on the computer that runs CPCE, and are forgotten after you close or reload this tab."
-        )
+        text.small("Your data stay on the computer that runs CPCE. Closing or reloading this tab loses unsaved work.")
         text.small("CPCE estimates conditional principal causal effects, by the method of Zhang, Doss and Huling.")
