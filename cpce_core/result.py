@@ -21,7 +21,7 @@ from cpce_core.insight.checks import CHECKS
 from cpce_core.insight.checks.check import Check, Evidence
 from cpce_core.insight.checks.stability import stability
 from cpce_core.insight.dependence import Dependence, dependence_on, typical_rows
-from cpce_core.insight.gaps import GapSplit, profile, split_gap
+from cpce_core.insight.gaps import GapSplit, profile, split_gap, splittable
 from cpce_core.insight.heterogeneity import Heterogeneity
 from cpce_core.insight.sensitivity import Sensitivity, hidden_differences, sensitivity_of, shifted_parts
 from cpce_core.insight.shapley import Shapley, explain_units
@@ -177,6 +177,10 @@ class Result:
         return self._once(
             ("gap", column, first, second), lambda: split_gap(self.nuisances, column, first, second, level)
         )
+
+    def splittable(self, column: str) -> pd.Series:
+        """By level, whether `explain_gap` has enough compliers to go on."""
+        return self._once(("splittable", column), lambda: splittable(self.nuisances, column, self.settings.level))
 
     def profile(self, column: str) -> pd.DataFrame:
         """Who is in each stratum, by level of a column."""

@@ -87,10 +87,15 @@ class Story:
         return [name for name in dict.fromkeys(found) if name is not None]
 
     @property
+    def ranked(self) -> list[str]:
+        """The characteristics in use, most important first."""
+        used = set(self.result.study.names)
+        return [name for name in self.result.importance.index if name in used]
+
+    @property
     def groupings(self) -> list[str]:
         """Every characteristic: sex and education first, then by importance."""
-        ranked = [name for name in self.result.importance.index if name in self.result.study.names]
-        return list(dict.fromkeys([*self.usual_groupings, *ranked]))
+        return list(dict.fromkeys([*self.usual_groupings, *self.ranked]))
 
     def shown_levels(self, column: str) -> pd.Index:
         groups = groups_of(self.result.study, column)
@@ -143,6 +148,10 @@ class Story:
         """An estimate within a sentence: "−9 points (95% interval −17 to −1)"."""
         interval = self.bounds(found.lower, found.upper, signed=True)
         return f"{self.number(found.estimate, signed=True)}{self.unit} ({self.interval_name} {interval})"
+
+    @property
+    def better(self) -> str:
+        return "higher" if self.labels.higher_is_better else "lower"
 
     def is_benefit(self, effect: float) -> bool:
         return (effect > 0) == self.labels.higher_is_better

@@ -41,12 +41,18 @@ class GapSplit:
     share_gap: Estimate
 
 
+def splittable(nuisances: Nuisances, name: str, level: float) -> pd.Series:
+    """By level of a column, whether it has enough compliers for a gap to be split."""
+    compliers = STRATA["compliers"]
+    return group_effects(nuisances.study, compliers, influence_parts(nuisances, compliers), name, level).reliable
+
+
 def split_gap(nuisances: Nuisances, name: str, first: object, second: object, level: float) -> GapSplit:
     study, compliers = nuisances.study, STRATA["compliers"]
     if reason := obstacle(study, "compliers"):
         raise InputError(f"The gap between groups cannot be split. {reason}")
     groups, parts = groups_of(study, name), influence_parts(nuisances, compliers)
-    reliable = group_effects(study, compliers, parts, name, level).reliable
+    reliable = splittable(nuisances, name, level)
     labels = {level_key(label): label for label in groups.categories}
     for chosen in (first, second):
         if level_key(chosen) not in labels:

@@ -18,7 +18,6 @@ from dashboard.command.terminal import progress_line, say
 from dashboard.exports import refits
 from dashboard.exports.saved import open_analysis
 from dashboard.exports.script import make_script
-from dashboard.findings import handover
 from dashboard.story import Story
 
 # By ending: the module and function that make the file, and whether it holds patient-level data.
@@ -51,7 +50,7 @@ def analyze_file(flags: Namespace) -> None:
     notes = list(reading.notes)
     if flags.higher_is_better is None:
         other = "lower" if story.labels.higher_is_better else "higher"
-        notes.append(f"A {handover.better(story)} outcome is assumed to be better. If not, add --{other}-is-better.")
+        notes.append(f"A {story.better} outcome is assumed to be better. If not, add --{other}-is-better.")
     _deliver(story, notes, flags.json, outputs, partial(make_script, file_name=str(source), options=options))
 
 

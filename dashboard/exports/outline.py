@@ -162,7 +162,7 @@ def _variation(story: Story) -> Iterator[Exhibit]:
     yield Exhibit("How effects spread", spread, people_figures.ordered(story), reading.ORDERED)
     topic, clear = "What moves the effect", story.result.stands_out
     yield Exhibit(topic, handover.titled(people.drivers(story)), driver_figures.importance(story), reading.IMPORTANCE)
-    for place, column in enumerate(clear[:_MOST_CURVES] or driver_figures.leading_columns(story, 1)):
+    for place, column in enumerate(clear[:_MOST_CURVES] or story.ranked[:1]):
         found = story.result.dependence(column)
         numeric, levels = found.numeric, found.average.index.intersection(story.shown_levels(column))
         if numeric or 1 < len(levels) <= _MOST_LEVELS_ON_AXIS:

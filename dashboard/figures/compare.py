@@ -29,7 +29,7 @@ def ordered(stories: Sequence[Story]) -> Chart:
 
 
 def importance(stories: Sequence[Story]) -> Chart:
-    columns = drivers.leading_columns(stories[0], 8)
+    columns = stories[0].ranked[:8]
     panels = [
         replace(drivers.importance_panel(each, columns, _name(each)), axis=Axis("Importance")) for each in stories
     ]

@@ -30,10 +30,6 @@ _MOST_ROWS = 12
 _THREADS = 60
 
 
-def leading_columns(story: Story, most: int = _MOST_ROWS) -> list[str]:
-    return [column for column in story.result.importance.index if column in story.result.study.names][:most]
-
-
 def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPanel:
     result = story.result
     tones: list[Tone] = ["main" if column in result.stands_out else "muted" for column in columns]
@@ -51,7 +47,7 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
 
 
 def importance(story: Story) -> Chart:
-    columns, count = leading_columns(story), len(story.result.study.names)
+    columns, count = story.ranked[:_MOST_ROWS], len(story.result.study.names)
     note = sentences(
         summary.variation(story).text, f"Showing the first {len(columns)} of {count}." * (count > len(columns))
     )

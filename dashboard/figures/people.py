@@ -22,6 +22,12 @@ def in_order(units: pd.DataFrame, most: int) -> tuple[Indices, Vector]:
     return order[ranks], 100 * ranks / max(len(order) - 1, 1)
 
 
+def best_first(story: Story, most: int) -> Indices:
+    """The positions of `in_order`, from the greatest estimated benefit to the least."""
+    positions = in_order(story.result.units, most)[0]
+    return positions[::-1] if story.labels.higher_is_better else positions
+
+
 def ribbon(story: Story, units: pd.DataFrame) -> tuple[Band, Line]:
     """The ordered estimates as a line in a band. Each point is the mean of at least 11 people."""
     bins = max(1, min(60, len(units) // SMALLEST_GROUP))
@@ -87,13 +93,9 @@ def identities(story: Story, positions: Indices) -> list[str]:
 
 
 def value_text(value: object) -> str:
-    return (
-        "missing"
-        if pd.isna(value)
-        else f"{value:.4g}"
-        if isinstance(value, float) and abs(value) < 1e4
-        else level_text(value)
-    )
+    if pd.isna(value):
+        return "missing"
+    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else level_text(value)
 
 
 def _who(story: Story, positions: Indices) -> list[str]:

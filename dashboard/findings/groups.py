@@ -2,11 +2,9 @@
 
 from math import comb
 
-from cpce_core.estimation.influence import influence_parts
-from cpce_core.estimation.strata import STRATA, obstacle
+from cpce_core.estimation.strata import obstacle
 from cpce_core.insight.averages import critical_value
 from cpce_core.insight.gaps import GapSplit, GroupSummary
-from cpce_core.insight.subgroups import group_effects
 from dashboard.findings.phrases import Finding, listing, p_value, sentences
 from dashboard.story import SMALLEST_GROUP, Story
 
@@ -68,11 +66,9 @@ def scan(story: Story) -> Finding:
 
 def splittable_levels(story: Story, column: str) -> list[str]:
     """The levels with enough compliers, whose taking part the split concerns, whichever stratum is on show."""
-    result, compliers = story.result, STRATA["compliers"]
-    if obstacle(result.study, "compliers"):
+    if obstacle(story.result.study, "compliers"):
         return []
-    parts = influence_parts(result.nuisances, compliers)
-    reliable = group_effects(result.study, compliers, parts, column, result.settings.level).reliable
+    reliable = story.result.splittable(column)
     return [level for level in story.shown_levels(column) if reliable[level]]
 
 

@@ -48,12 +48,8 @@ def studied(story: Story) -> Finding:
     study, program = story.result.study, story.labels.program
     return Finding(
         f"Of {len(study):,} people studied, {story.people(int(study.z.sum()))} were offered {program}",
-        sentences(summary.rows(story), f"For {story.labels.outcome}, {better(story)} is better."),
+        sentences(summary.rows(story), f"For {story.labels.outcome}, {story.better} is better."),
     )
-
-
-def better(story: Story) -> str:
-    return "higher" if story.labels.higher_is_better else "lower"
 
 
 def featured_groupings(story: Story) -> list[str]:
@@ -102,7 +98,7 @@ def table_units(story: Story) -> str:
     units = f"Effects are in the units of {outcome}."
     if story.result.study.yes_no:
         units = f"Effects in the tables are changes in the chance of {outcome}: 0.05 is 5 percentage points."
-    return f"{units} A {better(story)} outcome is better."
+    return f"{units} A {story.better} outcome is better."
 
 
 def without_small_counts(story: Story, text: str) -> str:

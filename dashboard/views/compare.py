@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpce_core.estimation.parallel import part_of
 from dashboard import state
-from dashboard.figures import compare, drivers
+from dashboard.figures import compare
 from dashboard.findings import people, reading
 from dashboard.labels import ESTIMATOR_NAMES
 from dashboard.story import Story
@@ -34,8 +34,7 @@ def show(work: Workspace, story: Story) -> None:
     grouping = parts.pick(work, "Group by", "compared grouping", story.groupings, story.name)
     parts.figure(story, "estimator-groups", compare.by_group(stories, grouping), how_to_read=reading.GROUPS)
     st.divider()
-    columns = drivers.leading_columns(story, len(story.result.study.names))
-    column = parts.pick(work, "Characteristic", "covariate", columns, story.name)
+    column = parts.pick(work, "Characteristic", "covariate", story.ranked, story.name)
     parts.figure(story, "estimator-dependence", compare.dependence(stories, column), how_to_read=reading.DEPENDENCE)
     if story.result.offer_effect is not None:
         st.divider()

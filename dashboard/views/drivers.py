@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.figures import drivers
-from dashboard.figures.people import identities, in_order
+from dashboard.figures.people import best_first, identities
 from dashboard.findings import people, reading
 from dashboard.story import Story
 from dashboard.views import parts
@@ -15,8 +15,7 @@ _MOST_OFFERED = 1_000
 def show(work: Workspace, story: Story) -> None:
     parts.figure(story, "importance", drivers.importance(story), people.drivers(story).text, reading.IMPORTANCE)
     st.divider()
-    columns = drivers.leading_columns(story, len(story.result.study.names))
-    column = parts.pick(work, "Characteristic", "covariate", columns, story.name)
+    column = parts.pick(work, "Characteristic", "covariate", story.ranked, story.name)
     parts.figure(
         story,
         "dependence",
@@ -29,8 +28,7 @@ def show(work: Workspace, story: Story) -> None:
         swarm = drivers.swarm(story)
     parts.figure(story, "shap", swarm, how_to_read=reading.SWARM)
     st.divider()
-    positions = in_order(story.result.units, _MOST_OFFERED)[0]
-    positions = positions[::-1] if story.labels.higher_is_better else positions
+    positions = best_first(story, _MOST_OFFERED)
     names = dict(zip(map(str, positions), identities(story, positions), strict=True))
     person = parts.pick(work, "Person, greatest estimated benefit first", "person", list(names), names.__getitem__)
     parts.figure(story, "waterfall", drivers.waterfall(story, int(person)), how_to_read=reading.WATERFALL)

@@ -28,8 +28,7 @@ def show(work: Workspace, story: Story) -> None:
 
 def _table(story: Story) -> None:
     text.heading("The estimate for people like each person")
-    positions = figures.in_order(story.result.units, _MOST_LISTED)[0]
-    positions = positions[::-1] if story.labels.higher_is_better else positions
+    positions = figures.best_first(story, _MOST_LISTED)
     units = story.result.units.iloc[positions].reset_index(drop=True)
     table = (units[["estimate", "lower", "upper"]] * story.scale).assign(membership=100 * units["membership"])
     table.insert(0, "who", figures.identities(story, positions))

@@ -42,5 +42,4 @@ def show(work: Workspace, story: Story) -> None:
     offer = summary.offer(story)
     text.heading(offer.headline)
     parts.figure(story, "effects", figures.strata(story), offer.text, reading.STRATA, titled=False)
-    better = "higher" if story.labels.higher_is_better else "lower"
-    text.small(f"{summary.coding(story)} A {better} outcome is taken to be better. {story.labels.source}")
+    text.small(f"{summary.coding(story)} A {story.better} outcome is taken to be better. {story.labels.source}")
