@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpce_core.arrays import Indices, Matrix, Vector, chunks
+from cpce_core.design import Design
 from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.forest import Forest
 from cpce_core.estimation.parallel import run_each
@@ -12,14 +13,26 @@ from cpce_core.estimation.parallel import run_each
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """What a second stage regresses on X: a pseudo-outcome and its precision, on some rows of the study."""
+    """What a second stage regresses on X: a pseudo-outcome and its precision, on some rows of the study.
+
+    `design` says which of these rows vary together, and `prognosis` is each one's held-out expected outcome without
+    the program. Both are aligned with `rows`.
+    """
 
     rows: Indices
     values: Vector
     weights: Vector
+    design: Design | None = None
+    prognosis: Vector | None = None
 
     def within(self, positions: Indices) -> "Target":
-        return Target(self.rows[positions], self.values[positions], self.weights[positions])
+        return Target(
+            self.rows[positions],
+            self.values[positions],
+            self.weights[positions],
+            None if self.design is None else self.design.within(positions),
+            None if self.prognosis is None else self.prognosis[positions],
+        )
 
 
 @dataclass(frozen=True, eq=False)
