@@ -1,0 +1,150 @@
+"""The sum of single effects (Wang, Sarkar, Carbonetto and Stephens, 2020), fitted to a regression's moments.
+
+Each single effect picks one candidate term or none. Here a term may have several columns, and its size is unknown.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from cpce_core.arrays import Indices, Matrix, Vector
+from cpce_core.estimation.candidates import Terms
+from cpce_core.estimation.moments import Moments, Noise
+
+# A term's likely size, in standard errors of the gap between two halves of the people, and the chance of each size.
+# Trials are planned to be just large enough, so most terms are near the edge of detection; the tail spares large ones.
+_SIZES = np.array([2.5, 5.0, 12.0, 35.0, 120.0])
+_SIZE_CHANCES = np.array([0.55, 0.25, 0.11, 0.06, 0.03])
+# The prior chance that an effect picks any term. The first is near even odds; later ones are low to keep noise out.
+_FIRST_CHANCE, _LATER_CHANCE = 0.6, 0.15
+_FEWEST_EFFECTS, _MOST_EFFECTS = 4, 16
+# An effect is in use above this chance. Some are always kept spare, so that a further term has room to show.
+_IN_USE, _SPARE_EFFECTS = 0.9, 2
+# A squared z of six standard errors, past which no choice of noise estimate could make a term doubtful.
+_SURE = 36.0
+# Sweeps end when they move the fit by less than this share of the variance of the mean.
+_SETTLED, _MOST_SWEEPS = 1e-3, 40
+
+
+@dataclass(frozen=True, eq=False)
+class Atoms:
+    """Terms rotated so that the columns within each are uncorrelated and have equal prior variance."""
+
+    loadings: sparse.csr_array
+    information: Vector
+    noise: Vector
+    term: Indices
+    terms: Terms
+
+    @cached_property
+    def to_columns(self) -> sparse.csr_array:
+        return self.loadings.T.tocsr()
+
+    def by_term(self, values: Matrix) -> Matrix:
+        return np.add.reduceat(values, self.terms.starts, axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class SingleEffect:
+    """Each term's chance, and the mean and variance of each atom given its term."""
+
+    atoms: Atoms
+    chance: Vector
+    mean: Vector
+    variance: Vector
+
+    @cached_property
+    def coefficients(self) -> Vector:
+        return self.atoms.to_columns @ (self.chance[self.atoms.term] * self.mean)
+
+    @property
+    def term_means(self) -> sparse.csr_array:
+        """Each term's coefficients if it is the one, times the root of its chance."""
+        term = self.atoms.term
+        values = np.sqrt(self.chance)[term] * self.mean
+        return sparse.csr_array((values, (term, np.arange(len(values))))) @ self.atoms.loadings
+
+    @property
+    def second_moment(self) -> Matrix:
+        means, loadings = self.term_means, self.atoms.loadings
+        spread = sparse.diags_array(self.chance[self.atoms.term] * self.variance)
+        return (means.T @ means + loadings.T @ spread @ loadings).toarray()
+
+
+def fit_single_effects(terms: Terms, column: Indices, moments: Moments, noise: Noise) -> list[SingleEffect]:
+    """Wang et al.'s iterative Bayesian stepwise selection: refit each effect in turn to what the others leave.
+
+    `column` gives the place in `moments` of each of the terms' columns.
+    """
+    regression = _SingleEffectRegression(_rotate(terms, column, moments.gram, noise.by_column), noise.overall)
+    effects: dict[int, SingleEffect] = {}
+    parts, fitted = np.zeros((2, _MOST_EFFECTS, len(moments.score)))
+    count = _FEWEST_EFFECTS
+    for _ in range(_MOST_SWEEPS):
+        before = parts.copy()
+        for index in range(count):
+            left = moments.score - fitted.sum(axis=0) + fitted[index]
+            effects[index] = regression.fit(left, _LATER_CHANCE if index else _FIRST_CHANCE)
+            parts[index] = effects[index].coefficients
+            fitted[index] = moments.gram @ parts[index]
+        in_use = sum(effect.chance.sum() > _IN_USE for effect in effects.values())
+        needed = min(_MOST_EFFECTS, in_use + _SPARE_EFFECTS)
+        moved = np.einsum("ij,ij->", (parts - before) @ moments.gram, parts - before)
+        if needed <= count and moved < _SETTLED * noise.overall:
+            break
+        count = max(count, needed)
+    return list(effects.values())
+
+
+class _SingleEffectRegression:
+    """Wang et al.'s single-effect regression. Arrays have a row for each prior size and a column for each atom."""
+
+    def __init__(self, atoms: Atoms, overall_noise: float) -> None:
+        self.atoms, self.overall_noise = atoms, overall_noise
+        # The gap between two halves has four times the variance of the mean.
+        prior_variance = (4 * overall_noise * _SIZES**2)[:, None]
+        signal_to_noise = prior_variance * atoms.information / atoms.noise
+        self.posterior_variance = prior_variance / (1 + signal_to_noise)
+        log_prior = np.log(_SIZE_CHANCES[:, None] * atoms.terms.prior)
+        self.log_odds_without_fit = log_prior - atoms.by_term(np.log1p(signal_to_noise)) / 2
+
+    def fit(self, score: Vector, prior_chance: float) -> SingleEffect:
+        atoms = self.atoms
+        pull = atoms.loadings @ score / atoms.noise
+        mean = self.posterior_variance * pull
+        log_odds = self._log_odds(atoms.by_term(mean * pull))
+        log_odds_of_none = np.log(1 / prior_chance - 1)
+        top = max(log_odds.max(), log_odds_of_none)
+        odds = np.exp((log_odds - top).clip(-200))
+        chance = odds.sum(axis=0) / (odds.sum() + np.exp(log_odds_of_none - top))
+        # The laws of total expectation and variance, over the sizes.
+        size_chance = (odds / odds.sum(axis=0))[:, atoms.term]
+        overall_mean = (size_chance * mean).sum(axis=0)
+        variance = (size_chance * (self.posterior_variance + (mean - overall_mean) ** 2)).sum(axis=0)
+        return SingleEffect(atoms, chance, overall_mean, variance)
+
+    def _log_odds(self, fit: Matrix) -> Matrix:
+        """The prior times the normal Bayes factor, where `fit` is the shrunken z².
+
+        A term's own noise decides whether it is real. Among terms that surely are, only the fit may decide.
+        """
+        relative_noise = self.atoms.noise[self.atoms.terms.starts] / self.overall_noise
+        return self.log_odds_without_fit + (fit + (fit - _SURE).clip(0) * (relative_noise - 1)) / 2
+
+
+def _rotate(terms: Terms, column: Indices, gram: Matrix, noise: Vector) -> Atoms:
+    """Diagonalise each term's block of the Gram matrix, so that its Bayes factor is a product over atoms."""
+    term = np.repeat(np.arange(len(terms.sizes)), terms.sizes)
+    root = np.sqrt(terms.spread)
+    loadings = np.zeros((len(term), len(gram)))
+    loadings[np.arange(len(term)), column] = root
+    information = np.diag(gram)[column].clip(1e-12) * terms.spread
+    pooled_noise = np.bincount(term, noise[column] * information) / np.bincount(term, information)
+    for start, size in zip(terms.starts[terms.sizes > 1], terms.sizes[terms.sizes > 1], strict=True):
+        block = slice(start, start + size)
+        own = column[block]
+        information[block], rotation = np.linalg.eigh(gram[np.ix_(own, own)] * root[block] * root[block, None])
+        loadings[block, own] = rotation.T * root[block]
+    return Atoms(sparse.csr_array(loadings), information.clip(0), pooled_noise[term], term, terms)
