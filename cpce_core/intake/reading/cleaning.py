@@ -10,7 +10,8 @@ from cpce_core.intake.reading.decimals import find_decimal
 from cpce_core.intake.reading.layout import NO_ROWS
 from cpce_core.intake.reading.margins import ends_in_sums
 from cpce_core.intake.reading.model import RawTable, Reading
-from cpce_core.intake.values import tidy_column, trim
+from cpce_core.intake.values import tidy_column
+from cpce_core.intake.values.spellings import trim
 
 
 def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[str, ...]) -> Reading:

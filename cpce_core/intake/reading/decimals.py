@@ -3,8 +3,8 @@
 import pandas as pd
 
 from cpce_core.errors import InputError
-from cpce_core.intake.numerals import find_numerals
-from cpce_core.intake.values import trim
+from cpce_core.intake.values.numerals import find_numerals
+from cpce_core.intake.values.spellings import trim
 
 _GLANCE = 1_000
 

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cpce_core.errors import InputError
-from cpce_core.intake.numerals import find_numerals
 from cpce_core.intake.values import level_text, looks_missing
+from cpce_core.intake.values.numerals import find_numerals
 
 _TOTAL = re.compile(
     r"(?i)((grand|column|overall|sub)[ -]?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|mean|average|median"

@@ -1,0 +1,116 @@
+"""Bring one column to numbers, text, categories or dates, and say what changed."""
+
+import datetime
+import numbers
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpce_core.intake.values.gaps import MACHINE_GAPS
+from cpce_core.intake.values.levels import level_text
+from cpce_core.intake.values.spellings import merge_spellings, trim
+from cpce_core.intake.values.tidied import Tidied, column_phrase, rows_phrase
+from cpce_core.intake.values.typed_numbers import is_plain_numbers, read_numbers
+
+
+def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
+    """Return the column as int64 or float64, `str`, Categorical or datetime. Booleans become "True" and "False".
+
+    `decimal` settles texts such as 1,234 where the column itself does not; the default is the point.
+    """
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        return _tidy_categories(column)
+    if dtype.kind in "iuf":
+        return _tidy_numbers(column)
+    if dtype.kind == "m":
+        return Tidied(
+            _like(column, (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)),
+            (f"{column_phrase(column)} is in days.",),
+        )
+    if isinstance(dtype, pd.PeriodDtype):
+        return Tidied(column.dt.to_timestamp())
+    if dtype.kind == "M":
+        return Tidied(column)
+    if isinstance(dtype, pd.StringDtype) and is_plain_numbers(column, decimal):
+        numbers = column.where(column != "").astype("float64[pyarrow]")
+        return _whole_if_possible(column, numbers.to_numpy(dtype=float, na_value=np.nan))
+    return _tidy_cells(column, decimal)
+
+
+def _tidy_categories(column: pd.Series) -> Tidied:
+    categories = column.cat.categories
+    if not any(isinstance(category, str) for category in categories):
+        return Tidied(column)
+    codes = column.cat.codes.to_numpy()
+    texts = trim(_as_texts(categories))
+    merged, notes = merge_spellings(column, texts, np.bincount(codes[codes >= 0], minlength=len(texts)))
+    new_codes, levels = pd.factorize(merged.where(merged != ""))
+    values = pd.Categorical.from_codes(np.append(new_codes, -1)[codes], levels, ordered=column.cat.ordered)
+    return Tidied(_like(column, values), notes)
+
+
+def _tidy_cells(column: pd.Series, decimal: str | None) -> Tidied:
+    """Text, or cells of mixed kinds. The work is done on the distinct values, then spread over the rows."""
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # Cells that hold lists or the like.
+        codes, distinct = pd.factorize(column.astype(object).map(str, na_action="ignore"))
+    counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
+    texts = trim(_as_texts(distinct))
+    stored = np.full(len(distinct), np.nan)
+    if not isinstance(distinct.dtype, pd.StringDtype):
+        cells = distinct.astype(object)[(texts != "").to_numpy()]
+        if len(cells) and all(isinstance(cell, datetime.date) for cell in cells):
+            dates = pd.to_datetime(texts.where(texts != ""), errors="coerce", format="ISO8601", utc=True)
+            return Tidied(_like(column, dates.dt.tz_localize(None).array.take(codes, allow_fill=True)))
+        stored = np.array([_stored_number(cell) for cell in distinct], dtype=float)
+
+    found = read_numbers(column, texts, counts, stored, decimal)
+    if found is not None:
+        tidied = _whole_if_possible(column, np.append(found.values, np.nan)[codes])
+        return Tidied(tidied.values, found.notes + tidied.notes)
+
+    gaps = texts.isin(MACHINE_GAPS).to_numpy()
+    texts, notes = merge_spellings(column, texts.where(~gaps, ""), counts)
+    if gaps.any():
+        notes += (f"{column_phrase(column)} is marked as missing in {rows_phrase(counts[gaps].sum())}.",)
+    return Tidied(_like(column, texts.where(texts != "").array.take(codes, allow_fill=True)), notes)
+
+
+def _whole_if_possible(column: pd.Series, values: NDArray[np.float64]) -> Tidied:
+    whole = len(values) > 0 and bool(np.all((values == np.trunc(values)) & (np.abs(values) < 2**53)))
+    return _tidy_numbers(_like(column, values.astype(np.int64) if whole else values))
+
+
+def _tidy_numbers(column: pd.Series) -> Tidied:
+    if column.dtype == np.int64:
+        return Tidied(column)
+    if column.dtype.kind in "iu" and not column.hasnans and (column.empty or column.max() < 2**63):
+        return Tidied(column.astype(np.int64))
+    values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+    infinite = np.isinf(values)
+    if not infinite.any():
+        return Tidied(column if column.dtype == np.float64 else _like(column, values))
+    note = f"{column_phrase(column)} is infinite in {rows_phrase(infinite.sum())}, treated as missing."
+    return Tidied(_like(column, np.where(infinite, np.nan, values)), (note,))
+
+
+def _stored_number(cell: object) -> float:
+    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal):
+        return np.nan
+    return np.nan if isinstance(cell, int) and abs(cell) > 2**63 else float(cell)
+
+
+def _as_texts(distinct: pd.Index) -> pd.Series:
+    if isinstance(distinct.dtype, pd.StringDtype):
+        return pd.Series(distinct.astype("str"))
+    return pd.Series([level_text(cell).encode(errors="replace").decode() for cell in distinct], dtype="str")
+
+
+def _like(column: pd.Series, values: object) -> pd.Series:
+    return pd.Series(values, index=column.index, name=column.name, copy=False)
