@@ -18,7 +18,7 @@ from dashboard.command.terminal import progress_line, say
 from dashboard.exports import refits
 from dashboard.exports.saved import open_analysis
 from dashboard.exports.script import make_script
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 # By ending: the module and function that make the file, and whether it holds patient-level data.
 # They are imported when asked for, since the drawing libraries take a second to load.

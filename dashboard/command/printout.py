@@ -8,7 +8,7 @@ from typing import Any
 
 from dashboard.exports.choices import setting_values
 from dashboard.findings import handover, summary
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 
 def as_text(story: Story, notes: Sequence[str]) -> str:

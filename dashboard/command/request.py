@@ -9,8 +9,8 @@ import pandas as pd
 
 from cpce_core import Roles, Settings
 from cpce_core.intake.reading import Reading
-from dashboard.labels import Labels
-from dashboard.mapping import Mapping, words_for
+from dashboard.findings.labels import Labels
+from dashboard.visit.mapping import Mapping, words_for
 
 _SETTINGS = ("stratum", "estimator", "second_stage", "seed", "level", "folds", "offer_chance")
 

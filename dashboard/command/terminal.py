@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from dashboard.figures.lettering import printable
+from dashboard.rendering.lettering import printable
 
 _PLAINER = {"−": "-", "≤": "<=", "≥": ">="}
 

@@ -6,9 +6,9 @@ import zipfile
 from dataclasses import replace
 
 from dashboard.exports.outline import outline
-from dashboard.figures.image import to_image
 from dashboard.findings.phrases import sentences
-from dashboard.story import Story
+from dashboard.findings.story import Story
+from dashboard.rendering.image import to_image
 
 
 def make_figure_archive(story: Story) -> bytes:

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 from cpce_core.insight.groups import MISSING
 from dashboard.exports import refits
+from dashboard.figures import checks as check_figures
 from dashboard.figures import drivers as driver_figures
 from dashboard.figures import groups as group_figures
 from dashboard.figures import people as people_figures
 from dashboard.figures import summary as summary_figures
 from dashboard.figures import target as target_figures
-from dashboard.figures import trust as trust_figures
 from dashboard.figures.chart import Chart
-from dashboard.findings import groups, handover, method, people, reading, summary, target, trust
+from dashboard.findings import captions, checks, groups, handover, method, people, summary, target
 from dashboard.findings.phrases import Finding, sentences
-from dashboard.story import SMALLEST_GROUP, Story
+from dashboard.findings.story import SMALLEST_GROUP, Story
 
 _MOST_CURVES = 3
 _MOST_LEVELS_ON_AXIS = 8
@@ -103,7 +103,7 @@ def outline(story: Story) -> Outline:
         ),
         coding=handover.public_coding(story),
         results=[_average(story), *_variation(story), *_groups(story), *_targeting(story)],
-        trust=trust.overall(story),
+        trust=checks.overall(story),
         checks=_checks(story),
         evidence=list(_evidence(story)),
         method_steps=handover.method_steps(story),
@@ -121,8 +121,8 @@ def _for_whom(story: Story) -> Finding:
 
 
 def _how_sure(story: Story) -> Finding:
-    overall = trust.overall(story)
-    return replace(overall, text=f"{overall.text} {trust.sensitivity(story).headline}.")
+    overall = checks.overall(story)
+    return replace(overall, text=f"{overall.text} {checks.sensitivity(story).headline}.")
 
 
 def _counts(story: Story) -> list[Highlight]:
@@ -153,15 +153,15 @@ def _average(story: Story) -> Exhibit:
         f"{story.interval_name} {story.bounds(found.lower, found.upper, signed=True)}",
     )
     chart = replace(summary_figures.strata(story), note=summary.offer(story).text)
-    return Exhibit("The main finding", finding, chart, reading.STRATA, highlight)
+    return Exhibit("The main finding", finding, chart, captions.STRATA, highlight)
 
 
 def _variation(story: Story) -> Iterator[Exhibit]:
     spread = people.spread(story)
     spread = replace(spread, text=sentences(spread.text, people.significant(story)))
-    yield Exhibit("How effects spread", spread, people_figures.ordered(story), reading.ORDERED)
+    yield Exhibit("How effects spread", spread, people_figures.ordered(story), captions.ORDERED)
     topic, clear = "What moves the effect", story.result.stands_out
-    yield Exhibit(topic, handover.titled(people.drivers(story)), driver_figures.importance(story), reading.IMPORTANCE)
+    yield Exhibit(topic, handover.titled(people.drivers(story)), driver_figures.importance(story), captions.IMPORTANCE)
     for place, column in enumerate(clear[:_MOST_CURVES] or story.ranked[:1]):
         found = story.result.dependence(column)
         numeric, levels = found.numeric, found.average.index.intersection(story.shown_levels(column))
@@ -169,20 +169,20 @@ def _variation(story: Story) -> Iterator[Exhibit]:
             # For a column of levels, the slide of its groups says the same with intervals.
             on_slides = numeric and place == 0 and column in clear
             chart = driver_figures.dependence(story, column)
-            yield Exhibit(topic, people.dependence(story, column), chart, reading.DEPENDENCE, on_slides=on_slides)
+            yield Exhibit(topic, people.dependence(story, column), chart, captions.DEPENDENCE, on_slides=on_slides)
 
 
 def _groups(story: Story) -> Iterator[Exhibit]:
     columns = handover.featured_groupings(story)
     for column in columns:
         chart = group_figures.by_group(story, column)
-        yield Exhibit("Groups compared", groups.difference(story, column), chart, reading.GROUPS)
+        yield Exhibit("Groups compared", groups.difference(story, column), chart, captions.GROUPS)
     pairs = [(column, pair) for column in columns if (pair := _pair(story, column))]
     if story.result.settings.stratum == "compliers" and pairs:
         column, pair = next((each for each in pairs if each[0] in story.result.stands_out), pairs[0])
         split = story.result.explain_gap(column, *pair)
         topic = "Why groups differ" if split.gap.excludes_zero else "Taking part, or its effect?"
-        yield Exhibit(topic, groups.why(story, split), group_figures.gap(story, split), reading.GAP)
+        yield Exhibit(topic, groups.why(story, split), group_figures.gap(story, split), captions.GAP)
 
 
 def _pair(story: Story, column: str) -> tuple[str, str] | None:
@@ -197,24 +197,24 @@ def _pair(story: Story, column: str) -> tuple[str, str] | None:
 def _targeting(story: Story) -> Iterator[Exhibit]:
     if (found := refits.targeting(story)) is not None:
         chart = target_figures.gain(story, found)
-        yield Exhibit("Whom to offer it to", target.gain(story, found), chart, reading.GAIN, on_slides=False)
+        yield Exhibit("Whom to offer it to", target.gain(story, found), chart, captions.GAIN, on_slides=False)
 
 
 def _checks(story: Story) -> Table:
     rows = []
-    for each in trust.assumptions(story):
+    for each in checks.assumptions(story):
         said = each.finding
         if each.status == "untestable":
-            said = f"{said} {trust.sensitivity(story).headline}."
-        rows.append([each.title, trust.STATUS_WORDS[each.status], handover.without_small_counts(story, said)])
+            said = f"{said} {checks.sensitivity(story).headline}."
+        rows.append([each.title, checks.STATUS_WORDS[each.status], handover.without_small_counts(story, said)])
     return Table(["What the result relies on", "Verdict", "What we saw"], rows)
 
 
 def _evidence(story: Story) -> Iterator[Exhibit]:
-    finding = trust.sensitivity(story)
-    finding = replace(finding, text=sentences(finding.text, trust.instrumental(story)))
-    chart = trust_figures.sensitivity(story)
-    yield Exhibit("If there is a hidden difference", finding, chart, reading.SENSITIVITY, on_slides=False)
-    chart, checks = trust_figures.balance(story), story.result.checks()
-    finding = Finding(chart.title, sentences(checks["balance"].finding, checks["weighted_balance"].finding))
-    yield Exhibit("Balance", finding, chart, reading.BALANCE, on_slides=False)
+    finding = checks.sensitivity(story)
+    finding = replace(finding, text=sentences(finding.text, checks.instrumental(story)))
+    chart = check_figures.sensitivity(story)
+    yield Exhibit("If there is a hidden difference", finding, chart, captions.SENSITIVITY, on_slides=False)
+    chart, found = check_figures.balance(story), story.result.checks()
+    finding = Finding(chart.title, sentences(found["balance"].finding, found["weighted_balance"].finding))
+    yield Exhibit("Balance", finding, chart, captions.BALANCE, on_slides=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.figures.chart import Chart, RowMark, RowPanel
-from dashboard.figures.drawing import plan
+from dashboard.rendering.drawing import plan
 
 _MOST_ROWS = 13
 _NOT_BY_ROW = ("tone", "name", "tone_names")

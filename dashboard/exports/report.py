@@ -7,12 +7,12 @@ from markupsafe import Markup
 
 from dashboard.exports.outline import outline
 from dashboard.exports.paging import pages
-from dashboard.figures import theme
 from dashboard.figures.chart import Chart
-from dashboard.figures.image import to_image
-from dashboard.figures.lettering import printable
-from dashboard.findings import handover, method, summary, trust
-from dashboard.story import Story
+from dashboard.findings import checks, handover, method, summary
+from dashboard.findings.story import Story
+from dashboard.rendering import theme
+from dashboard.rendering.image import to_image
+from dashboard.rendering.lettering import printable
 
 # Inches. Shrunk to a printed page's width, the figures' letters are then about as large as the captions'.
 _FIGURE_WIDTH = 10.5
@@ -26,7 +26,7 @@ def make_report(story: Story) -> bytes:
         pages=pages,
         draw=_draw,
         theme=theme,
-        statuses={words: status for status, words in trust.STATUS_WORDS.items()},
+        statuses={words: status for status, words in checks.STATUS_WORDS.items()},
         simulated=summary.SIMULATED,
         suppression=handover.SUPPRESSION,
         citation=method.CITATION,

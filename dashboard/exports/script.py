@@ -6,7 +6,7 @@ from typing import Any
 from cpce_core.intake.reading import ReadOptions
 from dashboard.exports.choices import role_values, setting_values
 from dashboard.findings import method
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 # Her words enter only as Python literals, never in a comment or docstring, where they could end it and run.
 _SCRIPT = '''"""Repeat an analysis made with CPCE: python THIS_FILE [DATA_FILE]

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"[+-]?[0-9]+\.?[0-9]*")

@@ -10,10 +10,10 @@ import xlsxwriter
 from dashboard.exports import refits
 from dashboard.exports.cells import write_cell
 from dashboard.exports.tables import unit_table
-from dashboard.figures import theme
-from dashboard.figures.lettering import wrap
-from dashboard.findings import groups, handover, method, people, summary, trust
-from dashboard.story import Story
+from dashboard.findings import checks, groups, handover, method, people, summary
+from dashboard.findings.story import Story
+from dashboard.rendering import theme
+from dashboard.rendering.lettering import wrap
 
 SHEET_ROWS = 1_048_575
 _MOST_IN_MEMORY = 100_000
@@ -95,8 +95,8 @@ def _importances(story: Story) -> pd.DataFrame:
 
 
 def _checks(story: Story) -> pd.DataFrame:
-    checks = story.result.checks().values()
-    rows = [(check.title, trust.STATUS_WORDS[check.status], check.finding, check.advice) for check in checks]
+    found = story.result.checks().values()
+    rows = [(check.title, checks.STATUS_WORDS[check.status], check.finding, check.advice) for check in found]
     return pd.DataFrame(rows, columns=["check", "result", "finding", "advice"])
 
 

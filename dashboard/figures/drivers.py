@@ -24,7 +24,7 @@ from dashboard.figures.people import identities, value_text
 from dashboard.figures.summary import ZERO
 from dashboard.findings import people, summary
 from dashboard.findings.phrases import sentences
-from dashboard.story import SMALLEST_GROUP, Story
+from dashboard.findings.story import SMALLEST_GROUP, Story
 
 _MOST_ROWS = 12
 _THREADS = 60

@@ -10,7 +10,7 @@ from dashboard.figures.people import average_guide
 from dashboard.figures.summary import ZERO, intervals
 from dashboard.findings import groups, summary
 from dashboard.findings.phrases import sentences
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 SERIES_TONES: tuple[Tone, ...] = ("main", "accent", "second", "third")
 

@@ -9,7 +9,7 @@ from dashboard.figures.chart import Axis, Band, Chart, CurveMark, CurvePanel, Gu
 from dashboard.figures.summary import ZERO
 from dashboard.findings import people, summary
 from dashboard.findings.phrases import sentences
-from dashboard.story import SMALLEST_GROUP, Story
+from dashboard.findings.story import SMALLEST_GROUP, Story
 
 MOST_DRAWN = 1_000
 RANK_AXIS = Axis("People, in order of their estimate", (-1, 101), "%")

@@ -4,7 +4,7 @@ import pandas as pd
 
 from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel
 from dashboard.findings import summary
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 ZERO = Guide(0)
 

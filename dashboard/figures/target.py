@@ -6,7 +6,7 @@ from cpce_core.insight.targeting import Targeting
 from dashboard.figures.chart import Axis, Band, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.groups import share_bars
 from dashboard.findings import target
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 
 def gain(story: Story, targeting: Targeting, share: float | None = None) -> Chart:

@@ -6,7 +6,7 @@ from cpce_core.estimation.strata import obstacle
 from cpce_core.insight.averages import critical_value
 from cpce_core.insight.gaps import GapSplit, GroupSummary
 from dashboard.findings.phrases import Finding, listing, p_value, sentences
-from dashboard.story import SMALLEST_GROUP, Story
+from dashboard.findings.story import SMALLEST_GROUP, Story
 
 
 def comparable_levels(story: Story, column: str) -> list[str]:

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 
 from cpce_core.intake.study import clean_column
-from dashboard.findings import groups, people, summary, trust
+from dashboard.findings import checks, groups, people, summary
 from dashboard.findings.phrases import Finding, listing, sentences
-from dashboard.story import SMALLEST_GROUP, Story
+from dashboard.findings.story import SMALLEST_GROUP, Story
 
 PATIENT_LEVEL = "This file contains patient-level data. Store and share it only as you would the original table."
 SUPPRESSION = f"No individual is identified, and groups of fewer than {SMALLEST_GROUP} people are not shown."
@@ -67,8 +67,8 @@ def findings(story: Story) -> list[Finding]:
         summary.variation(story),
         people.drivers(story),
         *(groups.difference(story, column) for column in featured_groupings(story)),
-        trust.overall(story),
-        trust.sensitivity(story),
+        checks.overall(story),
+        checks.sensitivity(story),
     ]
     return [titled(finding) for finding in found]
 

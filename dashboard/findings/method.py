@@ -8,9 +8,9 @@ from typing import Any
 from cpce_core.estimation.effects import BOOTSTRAP_DRAWS
 from cpce_core.insight.heterogeneity import FLIPS
 from dashboard.findings import summary
+from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import listing, sentences
-from dashboard.labels import ESTIMATOR_NAMES
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 CITATION = (
     "Rui Zhang, Charles R. Doss and Jared D. Huling, "

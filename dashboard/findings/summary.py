@@ -3,7 +3,7 @@
 from cpce_core.insight.averages import Estimate
 from cpce_core.intake.study import ARMS
 from dashboard.findings.phrases import Finding, capital, listing, p_value, sentences
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 SIMULATED = "Simulated data: no row is a real person."
 

@@ -3,7 +3,7 @@
 from cpce_core.insight.averages import Estimate
 from cpce_core.insight.targeting import Plan, Targeting
 from dashboard.findings.phrases import Finding
-from dashboard.story import Story, plain_number
+from dashboard.findings.story import Story, plain_number
 
 
 def gain(story: Story, targeting: Targeting) -> Finding:

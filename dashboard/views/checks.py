@@ -2,27 +2,27 @@
 
 import streamlit as st
 
-from dashboard.figures import trust as figures
-from dashboard.findings import reading, trust
+from dashboard.figures import checks as figures
+from dashboard.findings import captions, checks
+from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import p_value, sentences
-from dashboard.labels import ESTIMATOR_NAMES
-from dashboard.story import Story
+from dashboard.findings.story import Story
 from dashboard.views import parts, text
 from dashboard.views.progress import working
-from dashboard.workspace import Workspace
+from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace, story: Story) -> None:
     if story.is_quick:
         with working() as progress:
             story.result.stability(progress)
-    text.heading(trust.overall(story).headline)
-    assumptions = trust.assumptions(story)
+    text.heading(checks.overall(story).headline)
+    assumptions = checks.assumptions(story)
     for start in range(0, len(assumptions), 2):
         for place, each in zip(st.columns(2, border=True), assumptions[start : start + 2], strict=False):
             with place:
                 text.block(
-                    text.tag("span", trust.STATUS_WORDS[each.status], f"badge {each.status}"),
+                    text.tag("span", checks.STATUS_WORDS[each.status], f"badge {each.status}"),
                     text.tag("span", each.technical, "small"),
                     text.tag("h3", each.title),
                     text.tag("p", each.finding),
@@ -31,9 +31,9 @@ def show(work: Workspace, story: Story) -> None:
     st.divider()
     _sensitivity(work, story)
     st.divider()
-    parts.figure(story, "balance", figures.balance(story), how_to_read=reading.BALANCE)
+    parts.figure(story, "balance", figures.balance(story), how_to_read=captions.BALANCE)
     st.divider()
-    parts.figure(story, "overlap", figures.overlap(story), how_to_read=reading.OVERLAP)
+    parts.figure(story, "overlap", figures.overlap(story), how_to_read=captions.OVERLAP)
     text.table(
         ["Compared group", "People", "Effective size after weighting", "Heaviest weight", "Chances clipped"],
         (
@@ -53,8 +53,8 @@ def show(work: Workspace, story: Story) -> None:
 
 def _sensitivity(work: Workspace, story: Story) -> None:
     with st.spinner("Supposing hidden differences…"):
-        finding = sentences(trust.sensitivity(story).text, trust.instrumental(story))
-    parts.figure(story, "sensitivity", figures.sensitivity(story), finding, reading.SENSITIVITY)
+        finding = sentences(checks.sensitivity(story).text, checks.instrumental(story))
+    parts.figure(story, "sensitivity", figures.sensitivity(story), finding, captions.SENSITIVITY)
     column = parts.pick(work, "The same for each group, by", "sensitivity grouping", story.groupings, story.name)
     with st.spinner("Supposing hidden differences…"):
         charts = figures.group_sensitivity(story, column)

@@ -8,12 +8,12 @@ import streamlit as st
 from cpce_core.estimation.strata import STRATA, obstacle
 from cpce_core.intake.study import ARMS, Study
 from cpce_core.intake.values import level_text
-from dashboard import state
-from dashboard.labels import stratum_names
-from dashboard.mapping import Mapping
-from dashboard.views import text, wording
+from dashboard.findings.labels import stratum_names
+from dashboard.views import naming, text
 from dashboard.views.pages import go_to
-from dashboard.workspace import Workspace
+from dashboard.visit import state
+from dashboard.visit.mapping import Mapping
+from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace) -> None:
@@ -28,7 +28,7 @@ def show(work: Workspace) -> None:
         with st.container(border=True):
             _characteristics(mapping)
         with st.container(border=True):
-            wording.show(mapping)
+            naming.show(mapping)
     with st.spinner("Checking the data…"):
         study = work.study()
     _design(study)
@@ -123,7 +123,7 @@ def _outcome(mapping: Mapping) -> None:
     elif column is not None:
         _yes(mapping, "event", column, "Value that means it happened")
     if column is not None:
-        wording.direction(mapping)
+        naming.direction(mapping)
 
 
 def _characteristics(mapping: Mapping) -> None:

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from cpce_core.estimation.parallel import part_of
-from dashboard import state
 from dashboard.figures import compare
-from dashboard.findings import people, reading
-from dashboard.labels import ESTIMATOR_NAMES
-from dashboard.story import Story
+from dashboard.findings import captions, people
+from dashboard.findings.labels import ESTIMATOR_NAMES
+from dashboard.findings.story import Story
 from dashboard.views import parts
 from dashboard.views.progress import working
-from dashboard.workspace import Workspace
+from dashboard.visit import state
+from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace, story: Story) -> None:
@@ -27,17 +27,17 @@ def show(work: Workspace, story: Story) -> None:
             work.story(part_of(progress, number / len(names), (number + 1) / len(names)), estimator=name)
             for number, name in enumerate(names)
         ]
-    parts.figure(story, "estimators", compare.ordered(stories), people.agreement(stories), reading.ESTIMATORS)
+    parts.figure(story, "estimators", compare.ordered(stories), people.agreement(stories), captions.ESTIMATORS)
     st.divider()
-    parts.figure(story, "importances", compare.importance(stories), how_to_read=reading.IMPORTANCE)
+    parts.figure(story, "importances", compare.importance(stories), how_to_read=captions.IMPORTANCE)
     st.divider()
     grouping = parts.pick(work, "Group by", "compared grouping", story.groupings, story.name)
-    parts.figure(story, "estimator-groups", compare.by_group(stories, grouping), how_to_read=reading.GROUPS)
+    parts.figure(story, "estimator-groups", compare.by_group(stories, grouping), how_to_read=captions.GROUPS)
     st.divider()
     column = parts.pick(work, "Characteristic", "covariate", story.ranked, story.name)
-    parts.figure(story, "estimator-dependence", compare.dependence(stories, column), how_to_read=reading.DEPENDENCE)
+    parts.figure(story, "estimator-dependence", compare.dependence(stories, column), how_to_read=captions.DEPENDENCE)
     if story.result.offer_effect is not None:
         st.divider()
         with st.spinner("Estimating the effect of the offer…"):
             chart = compare.with_offer(story)
-        parts.figure(story, "offer", chart, how_to_read=reading.OFFER)
+        parts.figure(story, "offer", chart, how_to_read=captions.OFFER)

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from dashboard import state
 from dashboard.views import text
 from dashboard.views.pages import go_to
+from dashboard.visit import state
 from sample_data import SAMPLES
 
 if TYPE_CHECKING:
-    from dashboard.workspace import Workspace
+    from dashboard.visit.workspace import Workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
 _MOST_NOTES = 30

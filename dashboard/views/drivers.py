@@ -4,16 +4,16 @@ import streamlit as st
 
 from dashboard.figures import drivers
 from dashboard.figures.people import best_first, identities
-from dashboard.findings import people, reading
-from dashboard.story import Story
+from dashboard.findings import captions, people
+from dashboard.findings.story import Story
 from dashboard.views import parts
-from dashboard.workspace import Workspace
+from dashboard.visit.workspace import Workspace
 
 _MOST_OFFERED = 1_000
 
 
 def show(work: Workspace, story: Story) -> None:
-    parts.figure(story, "importance", drivers.importance(story), people.drivers(story).text, reading.IMPORTANCE)
+    parts.figure(story, "importance", drivers.importance(story), people.drivers(story).text, captions.IMPORTANCE)
     st.divider()
     column = parts.pick(work, "Characteristic", "covariate", story.ranked, story.name)
     parts.figure(
@@ -21,14 +21,14 @@ def show(work: Workspace, story: Story) -> None:
         "dependence",
         drivers.dependence(story, column),
         people.dependence(story, column).text,
-        reading.DEPENDENCE,
+        captions.DEPENDENCE,
     )
     st.divider()
     with st.spinner("Working out each characteristic's part…"):
         swarm = drivers.swarm(story)
-    parts.figure(story, "shap", swarm, how_to_read=reading.SWARM)
+    parts.figure(story, "shap", swarm, how_to_read=captions.SWARM)
     st.divider()
     positions = best_first(story, _MOST_OFFERED)
     names = dict(zip(map(str, positions), identities(story, positions), strict=True))
     person = parts.pick(work, "Person, greatest estimated benefit first", "person", list(names), names.__getitem__)
-    parts.figure(story, "waterfall", drivers.waterfall(story, int(person)), how_to_read=reading.WATERFALL)
+    parts.figure(story, "waterfall", drivers.waterfall(story, int(person)), how_to_read=captions.WATERFALL)

@@ -6,11 +6,11 @@ import streamlit as st
 
 from cpce_core.estimation.strata import obstacle
 from dashboard.figures import groups as figures
-from dashboard.findings import groups, reading
+from dashboard.findings import captions, groups
 from dashboard.findings.phrases import p_value
-from dashboard.story import Story
+from dashboard.findings.story import Story
 from dashboard.views import parts, text
-from dashboard.workspace import Workspace
+from dashboard.visit.workspace import Workspace
 
 _MOST_LISTED = 8
 
@@ -23,7 +23,7 @@ def show(work: Workspace, story: Story) -> None:
     _why(work, story, column)
     if len(story.result.strata) > 1:
         st.divider()
-        parts.figure(story, "strata", figures.profile(story, column), how_to_read=reading.PROFILE)
+        parts.figure(story, "strata", figures.profile(story, column), how_to_read=captions.PROFILE)
     for number, usual in enumerate(name for name in story.usual_groupings if name != column):
         st.divider()
         _boxes(story, f"groups-{number + 2}", usual)
@@ -46,7 +46,7 @@ def show(work: Workspace, story: Story) -> None:
 
 
 def _boxes(story: Story, key: str, column: str) -> None:
-    parts.figure(story, key, figures.by_group(story, column), groups.difference(story, column).text, reading.GROUPS)
+    parts.figure(story, key, figures.by_group(story, column), groups.difference(story, column).text, captions.GROUPS)
 
 
 def _why(work: Workspace, story: Story, column: str) -> None:
@@ -61,4 +61,4 @@ def _why(work: Workspace, story: Story, column: str) -> None:
         first = parts.pick(work, "Compare", ("first", column), levels, shown)
         second = parts.pick(work, "With", ("second", column), [level for level in levels if level != first], shown)
     split = story.result.explain_gap(column, first, second)
-    parts.figure(story, "gap", figures.gap(story, split), groups.why(story, split).text, reading.GAP)
+    parts.figure(story, "gap", figures.gap(story, split), groups.why(story, split).text, captions.GAP)

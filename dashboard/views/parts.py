@@ -8,15 +8,15 @@ from typing import Literal
 
 import streamlit as st
 
-from dashboard import state
 from dashboard.figures.chart import Chart
-from dashboard.figures.screen import to_plotly
 from dashboard.findings import summary
+from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import sentences
-from dashboard.labels import ESTIMATOR_NAMES
-from dashboard.story import Story
+from dashboard.findings.story import Story
+from dashboard.rendering.screen import to_plotly
 from dashboard.views import text
-from dashboard.workspace import Workspace
+from dashboard.visit import state
+from dashboard.visit.workspace import Workspace
 
 
 def context(story: Story) -> None:
@@ -63,6 +63,6 @@ def file_stem(story: Story) -> str:
 
 
 def _image(story: Story, chart: Chart, kind: Literal["png", "svg"]) -> bytes:
-    from dashboard.figures.image import to_image
+    from dashboard.rendering.image import to_image
 
     return to_image(replace(chart, note=sentences(chart.note, summary.footer(story))), kind)

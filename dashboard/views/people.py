@@ -3,10 +3,10 @@
 import streamlit as st
 
 from dashboard.figures import people as figures
-from dashboard.findings import people, reading
-from dashboard.story import Story
+from dashboard.findings import captions, people
+from dashboard.findings.story import Story
 from dashboard.views import parts, text
-from dashboard.workspace import Workspace
+from dashboard.visit.workspace import Workspace
 
 _MOST_LISTED = 5_000
 _HELP = {
@@ -17,7 +17,7 @@ _HELP = {
 
 
 def show(work: Workspace, story: Story) -> None:
-    parts.figure(story, "people", figures.ordered(story), people.spread(story).text, reading.ORDERED)
+    parts.figure(story, "people", figures.ordered(story), people.spread(story).text, captions.ORDERED)
     count, (benefit, harm) = story.result.rows_used, people.clear_units(story)
     shares = (people.share_benefiting(story), benefit / count, harm / count)
     for place, label, share in zip(st.columns(3), _HELP, shares, strict=True):

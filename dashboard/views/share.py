@@ -14,9 +14,9 @@ from dashboard.exports.slides import make_slides
 from dashboard.exports.tables import units_csv
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import method, summary
-from dashboard.story import Story
+from dashboard.findings.story import Story
 from dashboard.views import parts, text, wording
-from dashboard.workspace import Workspace
+from dashboard.visit.workspace import Workspace
 
 # A button's label, what the file is for, the end of its name, and what makes it.
 Export = tuple[str, str, str, Callable[[Story], bytes]]

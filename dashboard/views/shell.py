@@ -8,10 +8,11 @@ from pathlib import Path
 import streamlit as st
 
 from cpce_core import InputError
-from dashboard import state, warmup
+from dashboard import warmup
 from dashboard.views import text
 from dashboard.views.pages import PAGES, Page, link
 from dashboard.views.progress import working
+from dashboard.visit import state
 
 _HERE = Path(__file__).parent
 _TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"

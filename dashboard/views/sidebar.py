@@ -7,10 +7,10 @@ import streamlit as st
 
 from cpce_core import Settings
 from cpce_core.estimation.strata import STRATA, obstacle
-from dashboard import state
-from dashboard.labels import ESTIMATOR_NAMES, LEARNER_NAMES, SECOND_STAGE_NAMES, stratum_names
+from dashboard.findings.labels import ESTIMATOR_NAMES, LEARNER_NAMES, SECOND_STAGE_NAMES, stratum_names
 from dashboard.views import text
-from dashboard.workspace import Workspace
+from dashboard.visit import state
+from dashboard.visit.workspace import Workspace
 
 _ESTIMATOR_HELP = (
     "**One-step** is the sound default. **Subset** uses only the two groups that are compared. **EIF** needs a large "

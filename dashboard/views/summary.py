@@ -3,11 +3,11 @@
 import streamlit as st
 
 from dashboard.figures import summary as figures
-from dashboard.findings import groups, reading, summary, trust
-from dashboard.story import Story
+from dashboard.findings import captions, checks, groups, summary
+from dashboard.findings.story import Story
 from dashboard.views import parts, text
 from dashboard.views.pages import link
-from dashboard.workspace import Workspace
+from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace, story: Story) -> None:
@@ -29,11 +29,11 @@ def show(work: Workspace, story: Story) -> None:
         text.callout(warning, "warning", "Warning")
     if result.study.warnings:
         link("columns", "Mend this on the Columns page")
-    verdict, checks = summary.variation(story), trust.overall(story)
+    verdict, trust = summary.variation(story), checks.overall(story)
     cards = (
         ("For whom?", verdict.text, "drivers", "What moves the effect"),
         ("Do groups differ?", gains, "groups", "Compare groups"),
-        ("Can I trust it?", checks.text, "checks", "See the checks"),
+        ("Can I trust it?", trust.text, "checks", "See the checks"),
     )
     for place, (question, answer, page, label) in zip(st.columns(3, border=True), cards, strict=True):
         with place, st.container(height="stretch", vertical_alignment="distribute"):
@@ -41,5 +41,5 @@ def show(work: Workspace, story: Story) -> None:
             link(page, label)
     offer = summary.offer(story)
     text.heading(offer.headline)
-    parts.figure(story, "effects", figures.strata(story), offer.text, reading.STRATA, titled=False)
+    parts.figure(story, "effects", figures.strata(story), offer.text, captions.STRATA, titled=False)
     text.small(f"{summary.coding(story)} A {story.better} outcome is taken to be better. {story.labels.source}")

@@ -6,15 +6,15 @@ import streamlit as st
 from cpce_core import InputError
 from cpce_core.insight.targeting import Targeting
 from cpce_core.intake.reading import read_bytes
-from dashboard import state
 from dashboard.exports.tables import safe_csv
 from dashboard.figures import target as figures
-from dashboard.findings import reading, target
+from dashboard.findings import captions, target
 from dashboard.findings.phrases import listing
-from dashboard.story import Story
+from dashboard.findings.story import Story
 from dashboard.views import parts, text
 from dashboard.views.progress import working
-from dashboard.workspace import Workspace
+from dashboard.visit import state
+from dashboard.visit.workspace import Workspace
 
 _MOST_LISTED = 1_000
 
@@ -30,7 +30,7 @@ def show(work: Workspace, story: Story) -> None:
     count = story.result.rows_used
     offers, eligible = work.views.get("offers", max(count // 4, 1)), work.views.get("eligible", count)
     chart = figures.gain(story, targeting, min(offers / eligible, 1))
-    parts.figure(story, "gain", chart, target.gain(story, targeting).text, f"{reading.RANKING} {reading.GAIN}")
+    parts.figure(story, "gain", chart, target.gain(story, targeting).text, f"{captions.RANKING} {captions.GAIN}")
     st.divider()
     text.heading("What would your capacity achieve?")
     with st.container(horizontal=True):

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cpce_core import Roles, Settings, analyze
-from dashboard.labels import Labels
-from dashboard.story import Story
+from dashboard.findings.labels import Labels
+from dashboard.findings.story import Story
 from sample_data import SAMPLES
 
 FORMULA, SCRIPT, QUOTES, MARKUP = "=1+1", "<script>alert(1)</script>", '"\'\'\'\\""" $x$ & {y}', "<r>&</r>"

@@ -17,8 +17,8 @@ from dashboard.exports import workbook
 from dashboard.exports.script import make_script
 from dashboard.exports.tables import safe_csv, unit_table, units_csv
 from dashboard.findings import summary
-from dashboard.labels import Labels
-from dashboard.story import Story
+from dashboard.findings.labels import Labels
+from dashboard.findings.story import Story
 from tests.exports import stories
 from tests.exports.contents import book, sheet, workbook_of
 from tests.exports.stories import FORMULA, MARKUP, SCRIPT

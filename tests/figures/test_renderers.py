@@ -14,10 +14,10 @@ from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 from pptx.util import Inches
 
-from dashboard.exports.slide_chart import add_chart
+from dashboard.exports.slides.chart import add_chart
 from dashboard.figures import chart as c
-from dashboard.figures.image import to_image
-from dashboard.figures.screen import to_plotly
+from dashboard.rendering.image import to_image
+from dashboard.rendering.screen import to_plotly
 
 NAN = float("nan")
 ROWS = ["=1+1", "<b>a</b> & $x$", '%{x}: "q" *m*', "1", "1", "bell\x07"]

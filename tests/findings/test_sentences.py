@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from cpce_core.insight.averages import Estimate
-from dashboard.findings import groups, people, summary, target, trust
+from dashboard.findings import checks, groups, people, summary, target
+from dashboard.findings.labels import Labels
 from dashboard.findings.phrases import listing, p_value
-from dashboard.labels import Labels
-from dashboard.story import Story, plain_number
+from dashboard.findings.story import Story, plain_number
 from tests.trials import run, simple
 
 WORDS = Labels(program="the program", outcome="30-day readmission", higher_is_better=False)
@@ -56,7 +56,7 @@ def test_with_a_flat_effect_nothing_is_claimed():
     assert "pointwise" in people.significant(story)
     assert "points to no action" in groups.why(story, story.result.explain_gap("sex", "Female", "Male")).text
     assert "no clear gain" in target.gain(story, story.result.targeting(False)).headline
-    assert [each.status for each in trust.assumptions(story)[:4]] == ["passed"] * 3 + ["untestable"]
+    assert [each.status for each in checks.assumptions(story)[:4]] == ["passed"] * 3 + ["untestable"]
 
 
 def test_a_gap_in_the_effect_calls_for_a_change_and_a_gap_in_uptake_for_outreach():

@@ -7,8 +7,8 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from cpce_core.intake.reading import ReadOptions
-from dashboard.state import Visit
-from dashboard.workspace import from_file
+from dashboard.visit.state import Visit
+from dashboard.visit.workspace import from_file
 from run import ROOT
 
 

@@ -10,7 +10,7 @@ from cpce_core.estimation.parallel import unwatched
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.views import summary
 from dashboard.views.pages import PAGES
-from dashboard.workspace import from_sample
+from dashboard.visit.workspace import from_sample
 from sample_data import SAMPLES
 from tests.trials import simple
 from tests.views.screen import Screen, uploaded

@@ -21,8 +21,8 @@ from cpce_core.intake.covariates import Covariate
 from cpce_core.intake.study import ARMS, Study
 from dashboard.exports.choices import ROLE_NAMES, SETTING_NAMES
 from dashboard.exports.saved.container import DAMAGED, Reader, require
-from dashboard.labels import Labels
-from dashboard.story import Story
+from dashboard.findings.labels import Labels
+from dashboard.findings.story import Story
 
 Value = TypeVar("Value")
 _TREES_IN_BAG = 4

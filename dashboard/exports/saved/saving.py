@@ -14,7 +14,7 @@ from dashboard.exports import refits
 from dashboard.exports.choices import role_values, setting_values
 from dashboard.exports.saved.container import Writer
 from dashboard.findings import handover, method
-from dashboard.story import Story
+from dashboard.findings.story import Story
 
 
 def save_analysis(story: Story) -> bytes:

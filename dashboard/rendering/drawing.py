@@ -6,8 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from dashboard.figures import shapes as s
-from dashboard.figures import theme
 from dashboard.figures.chart import (
     Axis,
     Band,
@@ -25,6 +23,8 @@ from dashboard.figures.chart import (
     Swarm,
     Whiskers,
 )
+from dashboard.rendering import shapes as s
+from dashboard.rendering import theme
 
 # Shares of the data's range left clear at each end of a curve panel's x axis, and of any value axis.
 X_PADDING = 0.015

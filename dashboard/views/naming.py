@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import state
-from dashboard.mapping import Mapping
 from dashboard.views import text
+from dashboard.visit import state
+from dashboard.visit.mapping import Mapping
 
 _MOST_LEVELS = 12
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dashboard.figures import chart, theme
+from dashboard.figures import chart
+from dashboard.rendering import theme
 
 Vector = NDArray[np.float64]
 

@@ -11,8 +11,8 @@ from cpce_core import InputError, Roles
 from cpce_core.intake.answers import evident_yes, level_counts
 from cpce_core.intake.suggestions import Screening, Suggestions, lower_is_better, screen_covariates, suggest_roles
 from cpce_core.intake.values import level_key, likely_missing_codes
+from dashboard.findings.labels import Labels
 from dashboard.findings.phrases import listing
-from dashboard.labels import Labels
 from sample_data import SAMPLES
 
 ROLE_TITLES = {"assignment": "Offered the program", "intermediate": "Took part", "outcome": "Outcome"}

@@ -13,12 +13,12 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Emu, Pt
 
-from dashboard.exports import slide_chart_xml as xml
 from dashboard.exports.outline import Table
-from dashboard.exports.slide_chart import Box
-from dashboard.figures import theme
-from dashboard.figures.lettering import printable
+from dashboard.exports.slides import chart_xml as xml
+from dashboard.exports.slides.chart import Box
 from dashboard.findings.trust import STATUS_WORDS
+from dashboard.rendering import theme
+from dashboard.rendering.lettering import printable
 
 LEADING = 1.2
 _GAP = 0.6

@@ -7,17 +7,17 @@ from numpy.typing import ArrayLike
 from cpce_core.estimation.strata import STRATA, cell_names
 from dashboard.figures.chart import Axis, Band, Bars, Boxes, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.summary import ZERO
-from dashboard.findings import groups, trust
-from dashboard.story import Story
+from dashboard.findings import checks, groups
+from dashboard.findings.story import Story
 
 _MOST_PANELS = 4
 
 
 def balance(story: Story) -> Chart:
-    checks = story.result.checks()
+    found = story.result.checks()
     tables = {
-        "Offered and not offered": checks["balance"].table,
-        "In the stratum, weighted": checks["weighted_balance"].table,
+        "Offered and not offered": found["balance"].table,
+        "In the stratum, weighted": found["weighted_balance"].table,
     }
     columns = pd.concat(tables, axis=1).xs("difference", axis=1, level=1).max(axis=1).nlargest(10).index
     rows, axis = [story.name(column) for column in columns], Axis("Standardised difference")
@@ -55,7 +55,9 @@ def sensitivity(story: Story) -> Chart:
         value = found.instrumental.estimate
         guides.append(Guide(value * story.scale, f"Instrumental-variable estimate: {story.number(value)}", "accent"))
     return Chart(
-        trust.sensitivity(story).headline, [_curve(story, found.curve, guides)], trust.hidden_difference_meaning(story)
+        checks.sensitivity(story).headline,
+        [_curve(story, found.curve, guides)],
+        checks.hidden_difference_meaning(story),
     )
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.exports import slide_chart_xml as xml
-from dashboard.figures import shapes as s
-from dashboard.figures import theme
-from dashboard.figures.drawing import Plot
+from dashboard.exports.slides import chart_xml as xml
+from dashboard.rendering import shapes as s
+from dashboard.rendering import theme
+from dashboard.rendering.drawing import Plot
 
 RIBBON_STRIPS = 400
 

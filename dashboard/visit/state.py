@@ -16,7 +16,7 @@ from dashboard import warmup
 if TYPE_CHECKING:
     import pandas as pd
 
-    from dashboard.workspace import Workspace
+    from dashboard.visit.workspace import Workspace
     from sample_data import Sample
 
 
@@ -48,7 +48,7 @@ def visit() -> Visit:
 
 def open_sample(sample: Sample) -> None:
     warmup.wait()
-    from dashboard.workspace import from_sample
+    from dashboard.visit.workspace import from_sample
 
     visit().upload = None
     _replace_work(from_sample(sample))
@@ -61,7 +61,7 @@ def read_upload() -> bool:
         return False
     warmup.wait()
     from cpce_core.intake.reading import ReadOptions
-    from dashboard.workspace import from_file
+    from dashboard.visit.workspace import from_file
 
     options = ReadOptions(**{str(name): value for name, value in upload.options.items()})
     try:

@@ -11,7 +11,7 @@ import pandas as pd
 from cpce_core import Result
 from cpce_core.insight.averages import Estimate
 from cpce_core.insight.groups import groups_of, totals
-from dashboard.labels import Labels, stratum_names
+from dashboard.findings.labels import Labels, stratum_names
 
 SMALLEST_GROUP = 11
 _LONGEST_REPEATED = 25

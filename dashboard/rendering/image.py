@@ -18,11 +18,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from dashboard.figures import shapes as s
-from dashboard.figures import theme
 from dashboard.figures.chart import Chart
-from dashboard.figures.drawing import Drawing, Key, Plot, plan
-from dashboard.figures.lettering import longest, printable, wrap, wrap_within
+from dashboard.rendering import shapes as s
+from dashboard.rendering import theme
+from dashboard.rendering.drawing import Drawing, Key, Plot, plan
+from dashboard.rendering.lettering import longest, printable, wrap, wrap_within
 
 WIDTH = 11.0
 FONT_SIZE = 13

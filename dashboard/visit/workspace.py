@@ -10,9 +10,9 @@ from cpce_core.estimation.parallel import Progress
 from cpce_core.estimation.strata import available_strata, obstacle
 from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
 from cpce_core.intake.study import Study, build_study
-from dashboard.labels import Labels
-from dashboard.mapping import Mapping, words_for
-from dashboard.story import Story
+from dashboard.findings.labels import Labels
+from dashboard.findings.story import Story
+from dashboard.visit.mapping import Mapping, words_for
 from sample_data import Sample
 
 _MOST_RESULTS = 12

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cpce_core.insight.checks.check import Check, Status
 from cpce_core.insight.sensitivity import Sensitivity
 from dashboard.findings.phrases import Finding, listing, sentences
-from dashboard.story import Story, plain_number
+from dashboard.findings.story import Story, plain_number
 
 STATUS_WORDS: dict[Status, str] = {"passed": "No problem found", "warning": "Warning", "untestable": "Cannot be tested"}
 

@@ -14,9 +14,9 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from dashboard.exports.cells import write_cell
-from dashboard.figures import theme
-from dashboard.figures.lettering import printable
-from dashboard.figures.shapes import Vector
+from dashboard.rendering import theme
+from dashboard.rendering.lettering import printable
+from dashboard.rendering.shapes import Vector
 
 FONT_SIZE = 12
 DASHES = {"solid": "solid", "dash": "dash", "dot": "sysDot", "dashdot": "dashDot", "longdash": "lgDash"}

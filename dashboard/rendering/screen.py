@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures import shapes as s
-from dashboard.figures import theme
 from dashboard.figures.chart import Axis, Chart
-from dashboard.figures.drawing import Drawing, Key, Plot, plan
-from dashboard.figures.lettering import longest, printable, wrap, wrap_within
+from dashboard.rendering import shapes as s
+from dashboard.rendering import theme
+from dashboard.rendering.drawing import Drawing, Key, Plot, plan
+from dashboard.rendering.lettering import longest, printable, wrap, wrap_within
 
 Spec = dict[str, Any]
 

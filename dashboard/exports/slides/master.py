@@ -11,9 +11,9 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from dashboard.exports import slide_chart_xml as xml
-from dashboard.exports.slide_chart import Box
-from dashboard.figures import theme
+from dashboard.exports.slides import chart_xml as xml
+from dashboard.exports.slides.chart import Box
+from dashboard.rendering import theme
 
 WIDTH, HEIGHT, MARGIN = 960, 540, 48
 INSIDE = WIDTH - 2 * MARGIN

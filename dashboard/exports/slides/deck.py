@@ -12,9 +12,9 @@ from pptx.enum.text import PP_ALIGN
 
 from dashboard.exports.outline import Exhibit, Outline, outline
 from dashboard.exports.paging import pages
-from dashboard.exports.slide_chart import Box, add_chart
-from dashboard.exports.slide_master import BODY, CONTENT, COVER, INSIDE, MARGIN, ON_COVER, TITLE, TITLE_SIZE, new_deck
-from dashboard.exports.slide_text import (
+from dashboard.exports.slides.chart import Box, add_chart
+from dashboard.exports.slides.master import BODY, CONTENT, COVER, INSIDE, MARGIN, ON_COVER, TITLE, TITLE_SIZE, new_deck
+from dashboard.exports.slides.text import (
     Text,
     add_rule,
     add_table,
@@ -24,11 +24,11 @@ from dashboard.exports.slide_text import (
     row_heights,
     scale_for,
 )
-from dashboard.figures import theme
 from dashboard.figures.chart import RowPanel
-from dashboard.figures.lettering import printable
 from dashboard.findings import handover, method, summary
-from dashboard.story import Story
+from dashboard.findings.story import Story
+from dashboard.rendering import theme
+from dashboard.rendering.lettering import printable
 
 _BOTTOM = BODY.top + BODY.height
 _SIDE, _GUTTER, _PADDING = 250, 28, 11

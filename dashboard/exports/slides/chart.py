@@ -18,14 +18,14 @@ from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.slide import Slide
 from pptx.util import Emu, Pt
 
-from dashboard.exports import slide_chart_xml as xml
-from dashboard.exports.slide_series import bar_series, scatter_series
-from dashboard.figures import shapes as s
-from dashboard.figures import theme
+from dashboard.exports.slides import chart_xml as xml
+from dashboard.exports.slides.series import bar_series, scatter_series
 from dashboard.figures.chart import Axis, Bars, Chart
-from dashboard.figures.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Plot, plan
-from dashboard.figures.image import to_image
-from dashboard.figures.lettering import longest, printable, wrap, wrap_within
+from dashboard.rendering import shapes as s
+from dashboard.rendering import theme
+from dashboard.rendering.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Plot, plan
+from dashboard.rendering.image import to_image
+from dashboard.rendering.lettering import longest, printable, wrap, wrap_within
 
 CHARACTER = 6.0
 LINE = 14.5

@@ -1,0 +1,1 @@
+"""One visitor's table, choices and results."""
