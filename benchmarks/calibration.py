@@ -18,7 +18,7 @@ from benchmarks.designs import DESIGNS, Trial, draw
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials
 from benchmarks.scoring import AVERAGE_COVERAGE, FALSE_ALARMS, analyze_trial
 from cpce_core import Roles, Settings, analyze
-from cpce_core.insight.averages import Estimate
+from cpce_core.design import Estimate
 from sample_data import SAMPLES
 from sample_data.simulated import Vector
 

@@ -8,15 +8,17 @@ import joblib
 import pandas as pd
 
 from cpce_core.errors import InputError
-from cpce_core.estimation.effects import fit_effects
+from cpce_core.estimation.estimators import fit_effects
 from cpce_core.estimation.nuisances import NUISANCE_SETTINGS, Nuisances, fit_nuisances
 from cpce_core.estimation.parallel import Progress, part_of, single_threaded_algebra, unwatched
 from cpce_core.estimation.strata import STRATA, available_strata, obstacle
 from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.study import Study, build_study
+from cpce_core.notes.trial import Obstacle
 from cpce_core.result import Result
 from cpce_core.settings import Settings
+from cpce_core.trial import Trial
 
 # Weak references: patients' data are held no longer than someone holds a result.
 _studies: WeakKeyDictionary[Study, None] = WeakKeyDictionary()
@@ -36,10 +38,15 @@ def analyze(
     return analyze_study(study, settings or Settings(), progress)
 
 
+def analyze_trial(trial: Trial, settings: Settings, progress: Progress = unwatched) -> Result:
+    """`analyze`, for a table that has been checked already."""
+    return analyze_study(trial._study, settings, progress)
+
+
 def analyze_study(study: Study, settings: Settings, progress: Progress = unwatched) -> Result:
     if reason := obstacle(study, settings.stratum):
         others = available_strata(study)
-        raise InputError(reason + (f" This trial allows: {', '.join(others)}." if others else ""))
+        raise InputError(Obstacle.OTHER_STRATA(reason=reason, strata=", ".join(others)) if others else reason)
     with single_threaded_algebra():
         key = _key(study, settings)
         nuisances = _nuisances.get(key) or fit_nuisances(study, settings, part_of(progress, 0.05, 0.6))

@@ -1,16 +1,12 @@
 """The `cpce` command. Heavy libraries are imported only on the paths that need them."""
 
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
 from cpce_core import InputError
-from dashboard.command.flags import parse
+from dashboard.command.flags import TerminalVoice, parse
 from dashboard.command.terminal import say
-
-# The core's refusals name the argument of `Roles` that would settle them.
-_ROLE_ARGUMENT = re.compile(r"(?<=[( ])(?:offered|not_offered|took_part|took_part_from|event)(?=\)|, not_offered\))")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,8 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except InputError as refusal:
-        message = _ROLE_ARGUMENT.sub(lambda name: "--" + name[0].replace("_", "-"), str(refusal))
-        say(f"cpce: {message}", sys.stderr)
+        say(f"cpce: {TerminalVoice().say(refusal.note)}", sys.stderr)
         return 2
     except MemoryError:
         say("cpce: There is not enough memory. Close other programs, or use fewer rows or columns.", sys.stderr)

@@ -117,10 +117,7 @@ class Nuisances:
 
 
 def fit_nuisances(study: Study, settings: Settings, progress: Progress = unwatched) -> Nuisances:
-    shuffled = np.random.default_rng(settings.seed).permutation(len(study))
-    fold = np.empty(len(study), np.intp)
-    # Dealing each arm's cells out in turn balances the folds, however small a cell is.
-    fold[shuffled[np.argsort(study.cell[shuffled], kind="stable")]] = np.arange(len(study)) % settings.folds
+    fold = study.design.folds(settings.folds, study.cell, np.random.default_rng(settings.seed))
     learning = Learning(study, build_basis(study), fold, settings.seed)
 
     def chance(learner: Any, target: Indices, among: Mask, start: float, step: str) -> Vector:

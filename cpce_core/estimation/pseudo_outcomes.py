@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.linear_model import Ridge
 
 from cpce_core.arrays import Vector, at_most
-from cpce_core.estimation.influence import InfluenceParts, influence_parts
+from cpce_core.estimation.influence import InfluenceParts, influence_parts, offer_score
 from cpce_core.estimation.nuisances import Learning, Nuisances
 from cpce_core.estimation.second_stages import SECOND_STAGES, Problem
 from cpce_core.estimation.strata import STRATA
@@ -56,6 +56,11 @@ def one_step(nuisances: Nuisances, settings: Settings) -> Target:
 def robust_target(parts: InfluenceParts) -> Target:
     """The one-step from the T-learner is just T + R, so nothing is divided by the stratum's chance."""
     return Target(np.arange(len(parts.e)), parts.contrast + parts.residual, parts.precision)
+
+
+def offer_target(nuisances: Nuisances) -> Target:
+    offer = nuisances.offer.clip(0.01, 0.99)
+    return Target(np.arange(len(offer)), offer_score(nuisances), offer * (1 - offer))
 
 
 PSEUDO_OUTCOMES: dict[str, Callable[[Nuisances, Settings], Target]] = {

@@ -6,6 +6,8 @@ import numpy as np
 
 from cpce_core.arrays import Matrix, Vector
 from cpce_core.intake.study import Study
+from cpce_core.notes import Note
+from cpce_core.notes.trial import Obstacle
 
 # A cell is numbered 2Z + S.
 CELL_NAMES = (
@@ -57,37 +59,33 @@ def available_strata(study: Study) -> list[str]:
     return [name for name in STRATA if obstacle(study, name) is None]
 
 
-def obstacle(study: Study, name: str) -> str | None:
+def obstacle(study: Study, name: str) -> Note | None:
     """Why the study cannot estimate this stratum's effect; None if it can. Needs no fitting."""
     sizes, roles = study.cell_sizes, study.roles
     arms = sizes.reshape(2, 2).sum(axis=1)
     if arms.min() == 0:
-        who = "Everyone" if arms[0] == 0 else "Nobody"
-        return f"{who} was offered the program, by column {roles.assignment}, so there is no comparison."
+        return Obstacle.ONE_ARM(who="Everyone" if arms[0] == 0 else "Nobody", column=roles.assignment)
     if study.s.min() == study.s.max():
-        who = "Everyone" if study.s[0] else "Nobody"
-        return f"{who} took part, in both arms: column {roles.intermediate} never varies, so two cells are empty."
+        return Obstacle.ONE_UPTAKE(who="Everyone" if study.s[0] else "Nobody", column=roles.intermediate)
     if study.survival and name != "always_takers":
-        return (
-            f"{roles.outcome} does not exist for those who did not survive, so only the effect among those "
-            "who survive either way (always_takers) is defined."
-        )
+        return Obstacle.ONLY_SURVIVORS(outcome=roles.outcome)
     p0, p1 = sizes[1::2] / arms
     pooled = study.s.mean()
     beyond_chance = p0 - p1 > 2.33 * np.sqrt(pooled * (1 - pooled) * (1 / arms).sum())
     if beyond_chance or (name == "compliers" and p1 < p0):
-        return (
-            f"{'Survival' if study.survival else 'Uptake'} is lower when offered ({p1:.0%}) than when not ({p0:.0%}), "
-            "but the method needs the offer never to lower it. "
-            f"Check which values of {roles.assignment} and {roles.intermediate} mean yes."
+        return Obstacle.UPTAKE_FALLS(
+            what="Survival" if study.survival else "Uptake",
+            offered=p1,
+            not_offered=p0,
+            assignment=roles.assignment,
+            intermediate=roles.intermediate,
         )
     stratum = STRATA[name]
     for cell in (stratum.control, stratum.treated):
         if sizes[cell] == 0:
-            return f"{_EMPTY_CELLS[cell]}: that cell is empty, so the trial has none of these people."
+            return Obstacle.EMPTY_CELL(fact=_EMPTY_CELLS[cell])
         if sizes[cell] < FEWEST_IN_CELL:
-            people = "1 person was" if sizes[cell] == 1 else f"{sizes[cell]} people were"
-            return f"Only {people} {cell_names(study)[cell]}. That cell is too small: it needs {FEWEST_IN_CELL}."
+            return Obstacle.SMALL_CELL(count=sizes[cell], cell=cell_names(study)[cell], needed=FEWEST_IN_CELL)
     if name == "compliers" and p1 == p0:
-        return f"The offer did not raise uptake ({p1:.0%} in both arms), so nobody takes part because of it."
+        return Obstacle.NO_RISE(share=p1)
     return None

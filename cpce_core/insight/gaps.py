@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Matrix, Vector
+from cpce_core.design import Estimate
 from cpce_core.errors import InputError
 from cpce_core.estimation.influence import influence_parts, offer_score
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import STRATA, available_strata, obstacle
-from cpce_core.insight.averages import Estimate, with_interval
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.subgroups import group_effects
 from cpce_core.intake.values import level_key
+from cpce_core.notes.trial import Obstacle
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def splittable(nuisances: Nuisances, name: str, level: float) -> pd.Series:
 def split_gap(nuisances: Nuisances, name: str, first: object, second: object, level: float) -> GapSplit:
     study, compliers = nuisances.study, STRATA["compliers"]
     if reason := obstacle(study, "compliers"):
-        raise InputError(f"The gap between groups cannot be split. {reason}")
+        raise InputError(Obstacle.NO_GAP(reason=reason))
     groups, parts = groups_of(study, name), influence_parts(nuisances, compliers)
     reliable = splittable(nuisances, name, level)
     labels = {level_key(label): label for label in groups.categories}
@@ -70,7 +71,7 @@ def split_gap(nuisances: Nuisances, name: str, first: object, second: object, le
         values = np.array([share, product / share, offer])
         covariance = np.cov([own[0], (own[1] - values[1] * own[0]) / share, own[2]]) / own.shape[1]
         errors, limits = np.sqrt(np.diag(covariance)), ((0, 1), (-bound, bound), (-bound, bound))
-        estimates = (with_interval(values[k], errors[k], level, *limits[k]) for k in range(3))
+        estimates = (study.design.interval(values[k], errors[k], level, *limits[k]) for k in range(3))
         return GroupSummary(labels[level_key(chosen)], own.shape[1], *estimates), values, covariance
 
     (one, (e_a, tau_a, offer_a), cov_a), (two, (e_b, tau_b, offer_b), cov_b) = summarise(first), summarise(second)
@@ -78,7 +79,7 @@ def split_gap(nuisances: Nuisances, name: str, first: object, second: object, le
     def part(value: float, slope_a: list[float], slope_b: list[float]) -> Estimate:
         """The delta method, from the slopes on each group's (share, effect, effect of the offer)."""
         variance = np.dot(slope_a, cov_a @ slope_a) + np.dot(slope_b, cov_b @ slope_b)
-        return with_interval(value, np.sqrt(max(variance, 0)), level)
+        return study.design.interval(value, np.sqrt(max(variance, 0)), level)
 
     e, tau, e_gap, tau_gap = (e_a + e_b) / 2, (tau_a + tau_b) / 2, e_a - e_b, tau_a - tau_b
     return GapSplit(

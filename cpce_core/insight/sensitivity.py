@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Matrix, Vector, at_most
+from cpce_core.design import Estimate
 from cpce_core.estimation.influence import InfluenceParts, influence_parts, offer_score
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import STRATA, Stratum, obstacle
-from cpce_core.insight.averages import Estimate, ratio_of
 
 _STEPS = 12
 _LARGEST_ODDS_RATIO = 8.0
@@ -87,7 +87,9 @@ def sensitivity_of(nuisances: Nuisances, stratum: Stratum, level: float) -> Sens
     """Keener means always-takers over compliers, and compliers over never-takers, so both cells move together."""
     study, steps = nuisances.study, hidden_differences(nuisances)
     shifted = (shifted_parts(nuisances, stratum, step, -step) for step in steps)
-    curve = pd.DataFrame([asdict(ratio_of(parts.score, parts.g, level, study.outcome_range)) for parts in shifted])
+    curve = pd.DataFrame(
+        [asdict(study.design.ratio(parts.score, parts.g, level, study.outcome_range)) for parts in shifted]
+    )
 
     def shown(difference: Vector) -> Vector:
         return np.exp(difference) if study.yes_no else difference
@@ -101,7 +103,9 @@ def sensitivity_of(nuisances: Nuisances, stratum: Stratum, level: float) -> Sens
 
     instrumental = None
     if stratum == STRATA["compliers"] and obstacle(study, "compliers") is None:
-        instrumental = ratio_of(offer_score(nuisances), stratum.chance(nuisances.psi), level, study.outcome_range)
+        instrumental = study.design.ratio(
+            offer_score(nuisances), stratum.chance(nuisances.psi), level, study.outcome_range
+        )
     return Sensitivity(
         curve.set_axis(pd.Index(shown(steps), name="difference")),
         study.yes_no,

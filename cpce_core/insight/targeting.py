@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Mask, Vector, at_most
+from cpce_core.design import Design, Estimate
 from cpce_core.errors import InputError
-from cpce_core.estimation.effects import offer_target
 from cpce_core.estimation.influence import influence_parts, offer_score
 from cpce_core.estimation.mimic import mimic
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.parallel import Progress, run_each
-from cpce_core.estimation.pseudo_outcomes import robust_target
+from cpce_core.estimation.pseudo_outcomes import offer_target, robust_target
 from cpce_core.estimation.second_stages import Problem, auto
 from cpce_core.estimation.strata import STRATA, available_strata
 from cpce_core.estimation.surface import Surface
-from cpce_core.insight.averages import Estimate, mean_of, with_interval
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.heterogeneity import judge_variation
 
@@ -109,8 +108,11 @@ class Targeting:
         chosen = self._top(offers, eligible)
         share, bound = offers / eligible, offers * self.nuisances.study.outcome_range
         change = offers * self._sign * self._benefit
-        gain = mean_of((change - change.mean()) * (chosen / chosen.mean() - 1), self.level, -2 * bound, 2 * bound)
-        targeted, at_random = (mean_of(each, self.level, -bound, bound) for each in (change[chosen], change))
+        gain = self._design.mean(
+            (change - change.mean()) * (chosen / chosen.mean() - 1), self.level, -2 * bound, 2 * bound
+        )
+        targeted = self._design.within(np.flatnonzero(chosen)).mean(change[chosen], self.level, -bound, bound)
+        at_random = self._design.mean(change, self.level, -bound, bound)
         return Plan(offers, share, targeted, at_random, gain)
 
     def selected(self, name: str, offers: int, eligible: int) -> pd.DataFrame:
@@ -147,6 +149,10 @@ class Targeting:
         )
 
     @property
+    def _design(self) -> Design:
+        return self.nuisances.study.design
+
+    @property
     def _sign(self) -> int:
         return 1 if self.higher_is_better else -1
 
@@ -161,7 +167,7 @@ class Targeting:
 
     def _gain(self, favour: Vector) -> Estimate:
         scores = (self._benefit - self._benefit.mean()) * favour
-        return with_interval(scores.mean(), scores.std() / np.sqrt(len(scores)), self.level)
+        return self._design.interval(scores.mean(), scores.std() / np.sqrt(len(scores)), self.level)
 
     def _top(self, offers: int, eligible: int) -> Mask:
         if not 0 < offers <= eligible:

@@ -12,6 +12,8 @@ from cpce_core.errors import InputError
 from cpce_core.intake.coding import conventional_yes, means_no
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import level_key, level_text, looks_missing
+from cpce_core.notes import Note
+from cpce_core.notes.columns import Reading, Refusal
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Answers:
     """One role's values. `note` says how they were read, so that no coding is silent."""
 
     values: Vector
-    note: str
+    note: Note
     yes_no: bool = True
 
 
@@ -40,10 +42,7 @@ def evident_yes(levels: Sequence[str]) -> list[str] | None:
 def read_offer(column: pd.Series, roles: Roles) -> Answers:
     """1 for the offered arm and 0 for the comparison arm. Rows of any other arm get −1."""
     if roles.offered and not roles.not_offered and len(level_counts(column)) > len(roles.offered) + 1:
-        raise InputError(
-            f"Column {column.name} has several arms: {_listing(level_counts(column))}. "
-            "Choose the comparison arm too (not_offered)."
-        )
+        raise InputError(Refusal.NO_COMPARISON_ARM(column=column.name, levels=_listing(level_counts(column))))
     return _read_levels(column, "Offered the program", "offered", roles.offered, roles.not_offered)
 
 
@@ -53,7 +52,7 @@ def read_uptake(column: pd.Series, roles: Roles) -> Answers:
     counts = _numbers(column)
     if counts is None:
         raise InputError(f"Column {column.name} does not hold numbers, so it cannot be cut at a count.")
-    note = f'"Took part" means {column.name} is {level_text(roles.took_part_from)} or more.'
+    note = Reading.CUT(column=column.name, least=level_text(roles.took_part_from))
     return Answers(np.where(np.isnan(counts), np.nan, counts >= roles.took_part_from), note)
 
 
@@ -63,13 +62,13 @@ def read_outcome(column: pd.Series, roles: Roles) -> Answers:
         return _read_levels(column, "Outcome", "event", roles.event)
     distinct = pd.unique(values[~np.isnan(values)])
     if len(distinct) <= 2 and set(distinct) <= {0, 1}:
-        return Answers(values, f'"Outcome" is yes where {column.name} is 1, and no where it is 0.')
+        return Answers(values, _coding(column, "Outcome", "1", "0"))
     if np.abs(distinct).max() > 1e100:
         raise InputError(f"Column {column.name} holds numbers too large to be an outcome. Mark them as missing.")
     if np.abs(distinct).max() < 1e-100:
         raise InputError(f"Column {column.name} holds numbers too small to be an outcome. Use smaller units.")
-    hint = " It has only two values: choose the one that means yes (event) to see percentage points."
-    return Answers(values, f"The outcome {column.name} is read as a number." + hint * (len(distinct) == 2), False)
+    kind = Reading.NUMBER_OF_TWO_VALUES if len(distinct) == 2 else Reading.NUMBER
+    return Answers(values, kind(column=column.name), yes_no=False)
 
 
 def _read_levels(
@@ -99,8 +98,13 @@ def _read_levels(
         found = [level_text(level) for level, value in zip(distinct, coded, strict=True) if value == code]
         return " or ".join(found[:6]) + " (and others)" * (len(found) > 6) or "nothing"
 
-    note = f'"{title}" is yes where {column.name} is {levels(1)}, and no where it is {levels(0)}.'
-    return Answers(np.array([*coded, np.nan])[codes], note)
+    return Answers(np.array([*coded, np.nan])[codes], _coding(column, title, levels(1), levels(0)))
+
+
+def _coding(column: pd.Series, title: str, yes: str, no: str) -> Note:
+    counts = column.value_counts()
+    rarest = int(counts[counts > 0].min()) if counts.any() else 0
+    return Reading.YES_AND_NO(role=title, column=column.name, yes=yes, no=no, rarest=rarest)
 
 
 def _match(level: Any, keys: list[str]) -> str | None:
@@ -110,20 +114,11 @@ def _match(level: Any, keys: list[str]) -> str | None:
     return key if key in keys else twin if twin in keys else None
 
 
-def _unclear(column: pd.Series, title: str, argument: str, counts: dict[str, int]) -> str:
-    found = f"column {column.name} has {len(counts):,}: {_listing(counts)}"
-    if len(counts) == 1:
-        return f'"{title}" needs two values, but column {column.name} never varies: {_listing(counts)}.'
-    if len(counts) == 2:
-        return f'It is not clear which value of column {column.name} means yes for "{title}": {_listing(counts)}. ' + (
-            f"Choose it ({argument})."
-        )
-    remedy = {
-        "offered": "Choose the offered arm and the comparison arm (offered, not_offered).",
-        "took_part": "Choose which of them mean yes (took_part), or the count from which it does (took_part_from).",
-        "event": "Choose which of them mean yes (event).",
-    }[argument]
-    return f'"{title}" needs {"numbers or " * (argument == "event")}two values, but {found}. {remedy}'
+def _unclear(column: pd.Series, title: str, argument: str, counts: dict[str, int]) -> Note:
+    kind = {"offered": Refusal.MANY_ARMS, "took_part": Refusal.MANY_UPTAKES, "event": Refusal.MANY_OUTCOMES}[argument]
+    if len(counts) <= 2:
+        kind = Refusal.WHICH_MEANS_YES if len(counts) == 2 else Refusal.NEVER_VARIES
+    return kind(role=title, column=column.name, number=len(counts), levels=_listing(counts), argument=argument)
 
 
 def _listing(counts: dict[str, int]) -> str:

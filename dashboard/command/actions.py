@@ -9,9 +9,9 @@ from importlib import import_module
 from pathlib import Path
 
 from cpce_core import InputError
-from cpce_core.analysis import analyze_study
-from cpce_core.intake.reading import ReadOptions, read_file
-from cpce_core.intake.study import build_study
+from cpce_core.analysis import analyze_trial
+from cpce_core.tables import ReadOptions, read_file
+from cpce_core.trial import open_trial
 from dashboard.command import printout, request
 from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import progress_line, say
@@ -41,10 +41,10 @@ def analyze_file(flags: Namespace) -> None:
     with progress_line() as progress:
         progress(0, "Reading the file")
         reading = read_file(source, options)
-        study = build_study(reading.frame, request.roles_from(flags, reading.frame))
-        if flags.stratum is None and study.survival:
+        trial = open_trial(reading.frame, request.roles_from(flags, reading.frame))
+        if flags.stratum is None and trial.survival:
             settings = replace(settings, stratum="always_takers")
-        story = Story(analyze_study(study, settings, progress), request.labels_from(flags, reading, study.roles))
+        story = Story(analyze_trial(trial, settings, progress), request.labels_from(flags, reading, trial.roles))
         progress(0.95, "Checking the result")
         refits.all_checks(story)
     notes = list(reading.notes)

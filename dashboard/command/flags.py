@@ -4,7 +4,15 @@ from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from cpce_core.settings import CHOICES
+from cpce_core.choices import CHOICES
+from cpce_core.notes import Voice
+
+
+class TerminalVoice(Voice):
+    """The core's notes name arguments of `Roles`, which are flags here."""
+
+    def option(self, name: str) -> str:
+        return f"--stratum {name}" if name in CHOICES["stratum"] else "--" + name.replace("_", "-")
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:

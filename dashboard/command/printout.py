@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from dashboard.exports.choices import setting_values
+from cpce_core.choices import setting_values
 from dashboard.findings import handover, summary
 from dashboard.findings.story import Story
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cpce_core import Roles, Settings
-from cpce_core.intake.reading import Reading
+from cpce_core.tables import Reading
 from dashboard.findings.labels import Labels
 from dashboard.visit.mapping import Mapping, words_for
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cpce_core.intake.values import level_text
+from cpce_core.tables import level_text
 
 # Excel keeps 15 digits, and would round a longer ID.
 _LONGEST_WHOLE = 10**15

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from cpce_core.insight.groups import MISSING
+from cpce_core.trial import MISSING
 from dashboard.exports import refits
 from dashboard.figures import checks as check_figures
 from dashboard.figures import drivers as driver_figures
@@ -92,7 +92,7 @@ def outline(story: Story) -> Outline:
             "For whom?": _for_whom(story),
             "How sure are we?": _how_sure(story),
         },
-        warnings=[handover.without_small_counts(story, warning) for warning in story.result.warnings],
+        warnings=handover.warnings(story),
         studied=handover.studied(story),
         counts=_counts(story),
         cells=_cells(story),
@@ -129,20 +129,20 @@ def _counts(story: Story) -> list[Highlight]:
     result = story.result
     return [
         Highlight(f"{result.rows_used:,}", "people in the analysis"),
-        Highlight(f"{result.study.z.mean():.0%}", f"were offered {story.labels.program}"),
+        Highlight(f"{result.trial.cell_sizes[1].sum() / result.rows_used:.0%}", f"were offered {story.labels.program}"),
         Highlight(f"{result.share.estimate:.0%}", f"are estimated to be {story.who}"),
     ]
 
 
 def _cells(story: Story) -> Table:
-    study = story.result.study
+    trial = story.result.trial
     rows = []
-    for arm, (no, yes) in zip(("Offered", "Not offered"), study.cell_sizes.reshape(2, 2)[::-1].tolist(), strict=True):
+    for arm, (no, yes) in zip(("Offered", "Not offered"), trial.cell_sizes[::-1].tolist(), strict=True):
         # Beside the total, a hidden count's neighbour would give it away.
         hidden = 0 < min(no, yes) < SMALLEST_GROUP
         counts = ["the rest" if hidden and count >= SMALLEST_GROUP else story.people(count) for count in (yes, no)]
         rows.append([arm, *counts, story.people(no + yes)])
-    answers = ("Survived", "Did not survive") if study.survival else ("Took part", "Did not take part")
+    answers = ("Survived", "Did not survive") if trial.survival else ("Took part", "Did not take part")
     return Table(["People", *answers, "Total"], rows, numeric=3)
 
 
@@ -187,9 +187,9 @@ def _groups(story: Story) -> Iterator[Exhibit]:
 
 def _pair(story: Story, column: str) -> tuple[str, str] | None:
     """A number's ranges are of one size, so the lowest and highest say more than the two largest."""
-    study = story.result.study
+    trial = story.result.trial
     ranges = [level for level in groups.splittable_levels(story, column) if level != MISSING]
-    if study.covariates[study.names.index(column)].numeric and len(ranges) > 1:
+    if trial.numbers(column) is not None and len(ranges) > 1:
         return ranges[0], ranges[-1]
     return groups.usual_pair(story, column)
 
@@ -203,10 +203,10 @@ def _targeting(story: Story) -> Iterator[Exhibit]:
 def _checks(story: Story) -> Table:
     rows = []
     for each in checks.assumptions(story):
-        said = each.finding
+        said = story.voice.say(*each.notes)
         if each.status == "untestable":
             said = f"{said} {checks.sensitivity(story).headline}."
-        rows.append([each.title, checks.STATUS_WORDS[each.status], handover.without_small_counts(story, said)])
+        rows.append([each.title, checks.STATUS_WORDS[each.status], said])
     return Table(["What the result relies on", "Verdict", "What we saw"], rows)
 
 

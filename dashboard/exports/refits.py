@@ -1,7 +1,6 @@
 """The answers that need further fitting. Exports include them where that is quick, as the screen does."""
 
-from cpce_core.insight.checks.check import Check
-from cpce_core.insight.targeting import Targeting
+from cpce_core.answers import Check, Targeting
 from dashboard.findings.story import Story
 
 
@@ -13,6 +12,6 @@ def all_checks(story: Story) -> dict[str, Check]:
 
 
 def targeting(story: Story) -> Targeting | None:
-    if story.result.study.survival or not story.is_quick:
+    if story.result.trial.survival or not story.is_quick:
         return None
     return story.result.targeting(story.labels.higher_is_better)

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from cpce_core.intake.reading import ReadOptions
-from dashboard.exports.choices import role_values, setting_values
+from cpce_core.choices import role_values, setting_values
+from cpce_core.tables import ReadOptions
 from dashboard.findings import method
 from dashboard.findings.story import Story
 
@@ -44,7 +44,7 @@ def make_script(story: Story, file_name: str, options: ReadOptions | None = None
     """A saved analysis does not know its table's name, so a script made from one looks for trial.csv."""
     result = story.result
     given = {name: value for name, value in asdict(options or ReadOptions()).items() if value is not None}
-    roles = {name: value for name, value in role_values(result.study.roles).items() if value not in (None, [], {})}
+    roles = {name: value for name, value in role_values(result.trial.roles).items() if value not in (None, [], {})}
     return _SCRIPT.format(
         versions=", ".join(f"{package} {number}" for package, number in method.versions().items()),
         rows=result.rows_used,

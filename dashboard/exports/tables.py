@@ -12,12 +12,12 @@ _NUMBER = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
 
 def unit_table(story: Story) -> pd.DataFrame:
     """Each person's ID, or else their row of the table counted from 1, then the columns of `Result.units`."""
-    study, table = story.result.study, story.result.units.reset_index(drop=True)
-    name = study.roles.identifier
+    trial, table = story.result.trial, story.result.units.reset_index(drop=True)
+    name = trial.roles.identifier
     if name is None:
-        table.insert(0, "row", study.rows + 1)
+        table.insert(0, "row", trial.rows + 1)
         return table
-    ids = study.frame[name].iloc[study.rows].reset_index(drop=True)
+    ids = trial.frame[name].iloc[trial.rows].reset_index(drop=True)
     # One gap turns a column of whole numbers into floats, and 1001 would be written as 1001.0.
     if ids.dtype.kind == "f" and ((ids % 1 == 0) & (ids.abs() < 2**63) | ids.isna()).all():
         ids = ids.astype("Int64")

@@ -101,7 +101,7 @@ def _checks(story: Story) -> pd.DataFrame:
 
 
 def _settings(story: Story) -> Iterator[tuple[str, object]]:
-    yield from ((role.strip('"'), column) for column, role in story.result.study.roles.columns())
+    yield from ((role.strip('"'), column) for column, role in story.result.trial.roles.columns())
     yield "A higher outcome is better", "Yes" if story.labels.higher_is_better else "No"
     yield from method.settings_used(story).items()
     yield from ((f"{package} version", number) for package, number in method.versions().items())
@@ -109,7 +109,7 @@ def _settings(story: Story) -> Iterator[tuple[str, object]]:
 
 def _meanings(story: Story, first_column: str) -> list[tuple[str, str, str]]:
     identity = "The person's ID, as in your table."
-    if story.result.study.roles.identifier is None:
+    if story.result.trial.roles.identifier is None:
         identity = "The person's row of your table, counting from 1 at the first row of data."
     return [
         ("Unit estimates", first_column, f"{identity} Rows that were left out do not appear."),

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cpce_core.estimation.strata import STRATA, cell_names
 from dashboard.figures.chart import Axis, Band, Bars, Boxes, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.summary import ZERO
 from dashboard.findings import checks, groups
@@ -35,10 +34,9 @@ def balance(story: Story) -> Chart:
 
 
 def overlap(story: Story) -> Chart:
-    nuisances, stratum = story.result.nuisances, STRATA[story.result.settings.stratum]
-    cells = [stratum.treated, stratum.control]
-    low, q1, median, q3, high = np.percentile(100 * nuisances.unclipped_chance[cells], [1, 25, 50, 75, 99], axis=1)
-    rows = [cell_names(nuisances.study)[cell].capitalize() for cell in cells]
+    chances = story.result.cell_chances()
+    low, q1, median, q3, high = np.percentile(100 * chances, [1, 25, 50, 75, 99], axis=0)
+    rows = [cell.capitalize() for cell in chances.columns]
     panel = RowPanel(rows, Axis("Chance of being in the group", (0, 100), "%"), [Boxes(low, q1, median, q3, high)])
     return Chart("People's chances of being in each of the compared groups", [panel])
 
@@ -72,14 +70,14 @@ def group_sensitivity(story: Story, column: str) -> list[Chart]:
 
 def _place(story: Story, difference: ArrayLike) -> np.ndarray:
     """Odds ratios from 1/8 to 8 lie on a doubling scale, at the ticks 0 to 6."""
-    return np.log2(difference) + 3 if story.result.study.yes_no else np.asarray(difference)
+    return np.log2(difference) + 3 if story.result.trial.yes_no else np.asarray(difference)
 
 
 def _curve(story: Story, curve: pd.DataFrame, guides: list[Guide], title: str = "") -> CurvePanel:
     x = _place(story, curve.index.to_numpy())
     estimate, lower, upper = curve[["estimate", "lower", "upper"]].to_numpy().T * story.scale
     axis = Axis("Hidden difference")
-    if story.result.study.yes_no:
+    if story.result.trial.yes_no:
         axis = Axis("Hidden difference (odds ratio)", ticks=["1/8", "1/4", "1/2", "1", "2", "4", "8"])
     marks = (Band(x, lower, upper, name=story.interval_name), Line(x, estimate, name="Average effect"))
     return CurvePanel(axis, Axis(story.effect_axis), marks, guides, title)

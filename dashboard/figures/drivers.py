@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Indices, Vector
-from cpce_core.insight.groups import MISSING, POOLED, groups_of
+from cpce_core.answers import Indices, Vector
+from cpce_core.trial import MISSING, POOLED
 from dashboard.figures.chart import (
     Axis,
     Bars,
@@ -36,7 +36,7 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
     meanings: dict[Tone, str] = {"main": "Stands out from noise", "muted": "Unconfirmed"}
     key = [(tone, meaning) for tone, meaning in meanings.items() if tone in tones]
     bars = Bars(result.importance[columns].to_numpy() * story.scale, tones=tones, tone_names=key)
-    axis = Axis("Spread of the effect due to it" + " (points)" * result.study.yes_no)
+    axis = Axis("Spread of the effect due to it" + " (points)" * result.trial.yes_no)
     # Without this yardstick the axis would stretch noise to fill the picture.
     reach = Guide(
         result.heterogeneity.detectable_gap / 2 * story.scale, "Size that the trial could reliably see", "accent"
@@ -47,7 +47,7 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
 
 
 def importance(story: Story) -> Chart:
-    columns, count = story.ranked[:_MOST_ROWS], len(story.result.study.names)
+    columns, count = story.ranked[:_MOST_ROWS], len(story.result.trial.characteristics)
     note = sentences(
         summary.variation(story).text, f"Showing the first {len(columns)} of {count}." * (count > len(columns))
     )
@@ -55,14 +55,14 @@ def importance(story: Story) -> Chart:
 
 
 def swarm(story: Story) -> Chart:
-    study, found = story.result.study, story.result.shap_values()
+    trial, found = story.result.trial, story.result.shap_values()
     values, positions = found.values, found.positions
     columns = list(values.abs().mean().nlargest(8).index)
     rows, shades = zip(*(_shading(story, column, positions) for column in columns), strict=True)
     dots = Swarm([values[column].to_numpy() * story.scale for column in columns], shades, name="The person's value")
-    axis = Axis("Change in the estimate" + " (points)" * study.yes_no)
+    axis = Axis("Change in the estimate" + " (points)" * trial.yes_no)
     note = sentences(
-        summary.variation(story).text, f"Showing {len(values):,} of {len(study):,} people." * (len(values) < len(study))
+        summary.variation(story).text, f"Showing {len(values):,} of {len(trial):,} people." * (len(values) < len(trial))
     )
     title = "How each characteristic moves people's estimates" + ", unconfirmed" * (not story.result.stands_out)
     return Chart(title, [RowPanel(rows, axis, [dots], [ZERO])], note)
@@ -70,12 +70,11 @@ def swarm(story: Story) -> Chart:
 
 def _shading(story: Story, column: str, positions: Indices) -> tuple[str, Vector]:
     """A row's label, and its people's values from 0 to 1: by rank, by a natural order of levels, or not at all."""
-    study, name = story.result.study, story.name(column)
-    owner = study.names.index(column)
-    if study.covariates[owner].numeric:
-        ranks = pd.Series(study.x[owner, positions]).rank(method="dense")
+    trial, name = story.result.trial, story.name(column)
+    if (numbers := trial.numbers(column)) is not None:
+        ranks = pd.Series(numbers[positions]).rank(method="dense")
         return name, ((ranks - 1) / max(ranks.max() - 1, 1)).to_numpy()
-    groups = groups_of(study, column)
+    groups = trial.groups(column)
     levels = [level for level in groups.categories if level not in (MISSING, POOLED)]
     if len(levels) < 2 or (len(levels) > 2 and levels == sorted(levels, key=str.casefold)):
         return name, np.full(len(positions), np.nan)
@@ -87,10 +86,10 @@ def _shading(story: Story, column: str, positions: Indices) -> tuple[str, Vector
 
 def waterfall(story: Story, position: int) -> Chart:
     """One person's estimate, built up from the average. It shows their characteristics, so it is for the screen."""
-    study, found = story.result.study, story.result.shap_values([position])
+    trial, found = story.result.trial, story.result.shap_values([position])
     parts = found.values.iloc[0]
     leading = parts[parts.abs().nlargest(6).index]
-    person = study.frame.iloc[study.rows[position]]
+    person = trial.frame.iloc[trial.rows[position]]
     rows = [f"{story.name(column)}: {story.level(column, value_text(person[column]))}" for column in leading.index]
     # The unit estimate can differ from the fitted function's: forests leave the person out, and T-learners their fold.
     estimate = story.result.units["estimate"].iloc[position]
@@ -132,7 +131,7 @@ def dependence_panel(story: Story, column: str, title: str = "") -> CurvePanel:
     ]
     if found.numeric:
         # Outsiders see only as many quantiles as leave a crowd between any two.
-        step = max(10, 100 * SMALLEST_GROUP // len(story.result.study) + 1) if story.public else 1
+        step = max(10, 100 * SMALLEST_GROUP // len(story.result.trial) + 1) if story.public else 1
         marks.append(Rug(found.rug[step - 1 :: step].clip(x[0], x[-1]), tone="muted"))
     # The axis spans zero and the average's interval, so that a ripple does not look like a wave.
     span = pd.Series([0, average.lower, average.upper, curves.min(axis=None), curves.max(axis=None)]) * story.scale

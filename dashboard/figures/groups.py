@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.insight.gaps import GapSplit
-from cpce_core.insight.groups import groups_of
+from cpce_core.answers import GapSplit
 from dashboard.figures.chart import Axis, Bars, Boxes, Chart, RowPanel, Tone
 from dashboard.figures.people import average_guide
 from dashboard.figures.summary import ZERO, intervals
@@ -25,9 +24,7 @@ def group_rows(story: Story, column: str) -> list[str]:
 
 def boxes(story: Story, column: str, tone: Tone = "main", name: str = "") -> Boxes:
     estimates = pd.Series(story.result.units["estimate"].to_numpy() * story.scale)
-    quantiles = estimates.groupby(groups_of(story.result.study, column)).quantile(
-        np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-    )
+    quantiles = estimates.groupby(story.result.trial.groups(column)).quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
     low, q1, median, q3, high = quantiles.unstack().loc[story.shown_levels(column)].to_numpy().T
     return Boxes(low, q1, median, q3, high, tone=tone, name=name)
 
@@ -55,7 +52,7 @@ def gap(story: Story, split: GapSplit) -> Chart:
         "People whom the offer does not move": split.others,
     }
     first, second = (story.group(split.column, each.level) for each in (split.first, split.second))
-    axis = Axis(f"{first} minus {second}, effect of the offer" + " (points)" * story.result.study.yes_no)
+    axis = Axis(f"{first} minus {second}, effect of the offer" + " (points)" * story.result.trial.yes_no)
     panel = RowPanel(list(parts), axis, [intervals(story, pd.DataFrame(map(vars, parts.values())))], [ZERO])
     return Chart(groups.why(story, split).headline, [panel])
 

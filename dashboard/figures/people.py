@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Indices, Vector
-from cpce_core.intake.values import level_text
+from cpce_core.answers import Indices, Vector
+from cpce_core.tables import level_text
 from dashboard.figures.chart import Axis, Band, Chart, CurveMark, CurvePanel, Guide, Line, Points, Tone, Whiskers
 from dashboard.figures.summary import ZERO
 from dashboard.findings import people, summary
@@ -85,11 +85,11 @@ def ordered(story: Story) -> Chart:
 
 def identities(story: Story, positions: Indices) -> list[str]:
     """Each person's ID, or else their row of the table, counted from 1."""
-    study = story.result.study
-    rows = study.rows[positions]
-    if study.roles.identifier is None:
+    trial = story.result.trial
+    rows = trial.rows[positions]
+    if trial.roles.identifier is None:
         return [f"Row {row + 1}" for row in rows]
-    return [f"ID {level_text(value)}" for value in study.frame[study.roles.identifier].iloc[rows]]
+    return [f"ID {level_text(value)}" for value in trial.frame[trial.roles.identifier].iloc[rows]]
 
 
 def value_text(value: object) -> str:
@@ -99,9 +99,9 @@ def value_text(value: object) -> str:
 
 
 def _who(story: Story, positions: Indices) -> list[str]:
-    study, units = story.result.study, story.result.units.iloc[positions]
+    trial, units = story.result.trial, story.result.units.iloc[positions]
     columns = list(dict.fromkeys([*story.result.stands_out, *story.groupings]))[:4]
-    values = study.frame[columns].iloc[study.rows[positions]].itertuples(index=False)
+    values = trial.frame[columns].iloc[trial.rows[positions]].itertuples(index=False)
     return [
         "\n".join(
             [name, f"Effect for people like this: {story.brief(unit)}"]

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from cpce_core.insight.checks.check import Check, Status
-from cpce_core.insight.sensitivity import Sensitivity
+from cpce_core.answers import Check, Sensitivity, Status
+from cpce_core.notes import Note
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import Story, plain_number
 
@@ -31,9 +31,9 @@ class Assumption:
         return "warning" if "warning" in statuses else statuses[0]
 
     @property
-    def finding(self) -> str:
+    def notes(self) -> list[Note]:
         """What the checks with this status saw."""
-        return sentences(*(check.finding for check in self.checks.values() if check.status == self.status))
+        return [note for check in self.checks.values() if check.status == self.status for note in check.notes]
 
     @property
     def advice(self) -> str:
@@ -60,14 +60,14 @@ def overall(story: Story) -> Finding:
 
 
 def hidden_difference(story: Story, difference: float) -> str:
-    if story.result.study.yes_no:
+    if story.result.trial.yes_no:
         return f"an odds ratio of {difference:.2f}"
     return f"a difference of {plain_number(difference, story.decimals, signed=True)}"
 
 
 def hidden_difference_meaning(story: Story) -> str:
-    keen = "more likely to survive" if story.result.study.survival else "keener to take part"
-    measure = "as an odds ratio" if story.result.study.yes_no else "in the outcome's units"
+    keen = "more likely to survive" if story.result.trial.survival else "keener to take part"
+    measure = "as an odds ratio" if story.result.trial.yes_no else "in the outcome's units"
     return (
         f"The hidden difference is how much higher {story.labels.outcome} would be anyway among people who are {keen}, "
         f"beyond what their characteristics explain, {measure}."

@@ -1,10 +1,9 @@
 """Do groups differ, and why?"""
 
 from math import comb
+from statistics import NormalDist
 
-from cpce_core.estimation.strata import obstacle
-from cpce_core.insight.averages import critical_value
-from cpce_core.insight.gaps import GapSplit, GroupSummary
+from cpce_core.answers import GapSplit, GroupSummary
 from dashboard.findings.phrases import Finding, listing, p_value, sentences
 from dashboard.findings.story import SMALLEST_GROUP, Story
 
@@ -66,7 +65,7 @@ def scan(story: Story) -> Finding:
 
 def splittable_levels(story: Story, column: str) -> list[str]:
     """The levels with enough compliers, whose taking part the split concerns, whichever stratum is on show."""
-    if obstacle(story.result.study, "compliers"):
+    if story.result.trial.obstacle("compliers"):
         return []
     reliable = story.result.splittable(column)
     return [level for level in story.shown_levels(column) if reliable[level]]
@@ -138,8 +137,8 @@ def why(story: Story, split: GapSplit) -> Finding:
 
 def _is_confirmed(story: Story, split: GapSplit) -> bool:
     """Whether a part stays clear of zero after allowing for every characteristic, and every pair of its groups."""
-    looks = len(story.result.study.names) * comb(len(splittable_levels(story, split.column)), 2)
-    needed = critical_value(1 - 0.05 / max(looks, 1))
+    looks = len(story.result.trial.characteristics) * comb(len(splittable_levels(story, split.column)), 2)
+    needed = NormalDist().inv_cdf(1 - 0.025 / max(looks, 1))
     parts = ((split.uptake, split.share_gap), (split.effect, split.effect))
     return any(part.excludes_zero and abs(gap.estimate) > needed * gap.std_error for part, gap in parts)
 

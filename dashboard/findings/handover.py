@@ -1,9 +1,7 @@
 """Sentences that only the exports and the command line need."""
 
-import re
 from dataclasses import replace
 
-from cpce_core.intake.study import clean_column
 from dashboard.findings import checks, groups, people, summary
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import SMALLEST_GROUP, Story
@@ -45,9 +43,9 @@ def in_brief(story: Story) -> str:
 
 
 def studied(story: Story) -> Finding:
-    study, program = story.result.study, story.labels.program
+    trial, program = story.result.trial, story.labels.program
     return Finding(
-        f"Of {len(study):,} people studied, {story.people(int(study.z.sum()))} were offered {program}",
+        f"Of {len(trial):,} people studied, {story.people(int(trial.cell_sizes[1].sum()))} were offered {program}",
         sentences(summary.rows(story), f"For {story.labels.outcome}, {story.better} is better."),
     )
 
@@ -76,7 +74,7 @@ def findings(story: Story) -> list[Finding]:
 def method_steps(story: Story) -> dict[str, str]:
     """The method for a listener who is not a statistician."""
     names = [story.noun(column) for column in story.groupings]
-    happens = "survive" if story.result.study.survival else "take part"
+    happens = "survive" if story.result.trial.survival else "take part"
     return {
         "Work out who is who": (
             f"Nobody is seen both with and without the offer. So we estimate who would {happens} in each case, from "
@@ -96,32 +94,19 @@ def method_steps(story: Story) -> dict[str, str]:
 def table_units(story: Story) -> str:
     outcome = story.labels.outcome
     units = f"Effects are in the units of {outcome}."
-    if story.result.study.yes_no:
+    if story.result.trial.yes_no:
         units = f"Effects in the tables are changes in the chance of {outcome}: 0.05 is 5 percentage points."
     return f"{units} A {story.better} outcome is better."
 
 
-def without_small_counts(story: Story, text: str) -> str:
-    """A check's finding, with any small count of people or rows hidden from outsiders."""
-
-    def hide(found: re.Match[str]) -> str:
-        count = story.people(int(found["count"]))
-        if count == found["count"]:
-            return found[0]
-        return count.capitalize() if found["only"] or found.start() == 0 else count
-
-    return re.sub(r"(?P<only>Only )?(?<![\d,.])(?P<count>\d{1,2})(?= (?:people|person|rows?)\b)", hide, text)
+def warnings(story: Story) -> list[str]:
+    return [story.voice.say(*check.notes) for check in story.result.checks().values() if check.status == "warning"]
 
 
 def public_coding(story: Story) -> list[str]:
     """Which values mean yes. A note lists its column's values, so it is left out if any of them is rare."""
-    study = story.result.study
-    columns = (study.roles.assignment, study.roles.intermediate, study.roles.outcome)
-    notes = []
-    for name, note in zip(columns, study.notes, strict=False):
-        counts = clean_column(study.frame, name, study.roles).values.value_counts()
-        if " is yes where " not in note or counts[counts > 0].min() >= SMALLEST_GROUP:
-            notes.append(note)
-    if unused := [story.noun(name) for name in study.roles.covariates if name not in study.names]:
+    trial = story.result.trial
+    notes = [story.voice.say(note) for note in trial.notes[:3] if story.voice.may_say(note)]
+    if unused := [story.noun(name) for name in trial.roles.covariates if name not in trial.characteristics]:
         notes.append(f"Chosen as characteristics, but not usable: {listing(unused, 12)}.")
     return notes

@@ -5,8 +5,7 @@ from dataclasses import fields
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from cpce_core.estimation.effects import BOOTSTRAP_DRAWS
-from cpce_core.insight.heterogeneity import FLIPS
+from cpce_core.answers import BOOTSTRAP_DRAWS, FLIPS
 from dashboard.findings import summary
 from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import listing, sentences
@@ -43,7 +42,7 @@ def paragraph(story: Story) -> str:
         second = f"Pointwise intervals are from {BOOTSTRAP_DRAWS} bootstrap refits."
     else:
         second = f"Its pseudo-outcome was regressed on the characteristics by {_SECOND_STAGES[settings.second_stage]}."
-    covariates = [story.noun(column) for column in result.study.names]
+    covariates = [story.noun(column) for column in result.trial.characteristics]
     return sentences(
         f"We estimated conditional principal causal effects (Zhang, Doss and Huling) of {story.cause} on "
         f"{story.labels.outcome} among {story.who} ({settings.stratum.replace('_', '-')}), with {estimator}.",

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cpce_core import Result
-from cpce_core.insight.averages import Estimate
-from cpce_core.insight.groups import groups_of, totals
+from cpce_core.answers import Estimate
+from cpce_core.notes import Voice
 from dashboard.findings.labels import Labels, stratum_names
+from dashboard.findings.voices import SMALLEST_GROUP, OutsidersVoice
 
-SMALLEST_GROUP = 11
 _LONGEST_REPEATED = 25
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
 
@@ -35,7 +35,7 @@ class Story:
         settings = self.result.settings
         models = (settings.offer_model, settings.uptake_model, settings.outcome_model)
         light = settings.second_stage != "forest" and settings.estimator != "t_learner"
-        return light and self.result.study.x.size <= 100_000 and all(model == "auto" for model in models)
+        return light and self.result.trial.size <= 100_000 and all(model == "auto" for model in models)
 
     def name(self, column: str) -> str:
         """A column as a label. Its own name stays as typed; a plainer one gets a capital."""
@@ -63,7 +63,7 @@ class Story:
         return f"{self.noun(column)} = {level}" if len(self.noun(column)) <= _LONGEST_REPEATED else f"group {level}"
 
     def stratum_name(self, stratum: str | None = None) -> str:
-        return stratum_names(self.result.study.survival)[stratum or self.result.settings.stratum]
+        return stratum_names(self.result.trial.survival)[stratum or self.result.settings.stratum]
 
     @property
     def who(self) -> str:
@@ -73,13 +73,13 @@ class Story:
     @property
     def cause(self) -> str:
         """What has the effect. Outside the compliers, the offer does not change who takes part."""
-        took_part = self.result.settings.stratum == "compliers" or self.result.study.survival
+        took_part = self.result.settings.stratum == "compliers" or self.result.trial.survival
         return self.labels.program if took_part else f"the offer of {self.labels.program}"
 
     @cached_property
     def usual_groupings(self) -> list[str]:
         """The columns for sex and education, where present."""
-        columns = self.result.study.names
+        columns = self.result.trial.characteristics
         found = [
             next((name for name in columns if re.search(pattern, f"{name} {self.name(name)}".lower())), None)
             for pattern in _USUAL_GROUPINGS
@@ -89,7 +89,7 @@ class Story:
     @property
     def ranked(self) -> list[str]:
         """The characteristics in use, most important first."""
-        used = set(self.result.study.names)
+        used = set(self.result.trial.characteristics)
         return [name for name in self.result.importance.index if name in used]
 
     @property
@@ -98,8 +98,12 @@ class Story:
         return list(dict.fromkeys([*self.usual_groupings, *self.ranked]))
 
     def shown_levels(self, column: str) -> pd.Index:
-        groups = groups_of(self.result.study, column)
-        return groups.categories[totals(groups) >= (SMALLEST_GROUP if self.public else 1)]
+        sizes = self.result.trial.group_sizes(column)
+        return sizes.index[sizes >= (SMALLEST_GROUP if self.public else 1)]
+
+    @property
+    def voice(self) -> Voice:
+        return OutsidersVoice() if self.public else Voice()
 
     def people(self, count: int) -> str:
         return f"fewer than {SMALLEST_GROUP}" if self.public and 0 < count < SMALLEST_GROUP else f"{count:,}"
@@ -107,15 +111,15 @@ class Story:
     @property
     def scale(self) -> float:
         """A yes/no outcome is reported in percentage points."""
-        return 100.0 if self.result.study.yes_no else 1.0
+        return 100.0 if self.result.trial.yes_no else 1.0
 
     @property
     def unit(self) -> str:
-        return " points" if self.result.study.yes_no else ""
+        return " points" if self.result.trial.yes_no else ""
 
     @property
     def effect_axis(self) -> str:
-        return f"Effect on {self.labels.outcome}" + " (percentage points)" * self.result.study.yes_no
+        return f"Effect on {self.labels.outcome}" + " (percentage points)" * self.result.trial.yes_no
 
     @property
     def interval_name(self) -> str:
@@ -124,7 +128,7 @@ class Story:
     @cached_property
     def decimals(self) -> int:
         """As many as the average's precision supports."""
-        error = max(self.result.average.std_error, 1e-4 * self.result.study.outcome_range) * self.scale
+        error = max(self.result.average.std_error, 1e-4 * self.result.trial.outcome_range) * self.scale
         return max(0, int(np.ceil(-np.log10(error / 2))))
 
     def number(self, effect: float, signed: bool = False, extra: int = 0) -> str:

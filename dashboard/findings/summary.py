@@ -1,7 +1,7 @@
 """Did it work, and does it work differently for some?"""
 
-from cpce_core.insight.averages import Estimate
-from cpce_core.intake.study import ARMS
+from cpce_core.answers import Estimate
+from cpce_core.trial import ARMS
 from dashboard.findings.phrases import Finding, capital, listing, p_value, sentences
 from dashboard.findings.story import Story
 
@@ -31,7 +31,7 @@ def from_and_to(story: Story) -> str:
     if not result.average.excludes_zero:
         return ""
     levels = result.mean_without_offer, result.mean_without_offer + result.average.estimate
-    before, after = (f"{min(max(level, 0), 1):.0%}" if result.study.yes_no else story.number(level) for level in levels)
+    before, after = (f"{min(max(level, 0), 1):.0%}" if result.trial.yes_no else story.number(level) for level in levels)
     return f"That is from about {before} without the offer to {after} with it."
 
 
@@ -45,7 +45,7 @@ def variation(story: Story) -> Finding:
             headline, f"The effect differs between people by more than chance ({p_value(test.p_value)}). {driver}"
         )
     gap = f"This trial could reliably have seen a gap of about {story.number(test.detectable_gap)}{story.unit}"
-    if not 0 < test.detectable_gap <= story.result.study.outcome_range:
+    if not 0 < test.detectable_gap <= story.result.trial.outcome_range:
         gap = "This trial holds too little information to have reliably seen even a very large gap"
     return Finding(
         "No clear sign that it works better for some than for others",
@@ -100,5 +100,5 @@ def _change(story: Story, cause: str, found: Estimate) -> str:
     if not found.excludes_zero:
         return f"there is no clear sign that {cause} changed {outcome}. The estimate is {story.signed(found)}."
     interval = story.bounds(min(abs(found.lower), abs(found.upper)), max(abs(found.lower), abs(found.upper)))
-    amount = story.number(abs(found.estimate)) + " percentage points" * story.result.study.yes_no
+    amount = story.number(abs(found.estimate)) + " percentage points" * story.result.trial.yes_no
     return f"{cause} {_moved(found)} {outcome} by {amount} ({story.interval_name} {interval})."

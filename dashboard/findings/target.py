@@ -1,7 +1,6 @@
 """Whom should we offer it to?"""
 
-from cpce_core.insight.averages import Estimate
-from cpce_core.insight.targeting import Plan, Targeting
+from cpce_core.answers import Estimate, Plan, Targeting
 from dashboard.findings.phrases import Finding
 from dashboard.findings.story import Story, plain_number
 
@@ -39,7 +38,7 @@ def _per_person(story: Story, targeting: Targeting) -> str:
 
 def _outcome(story: Story, total: Estimate, offers: int) -> str:
     outcome = story.labels.outcome
-    if not story.result.study.yes_no:
+    if not story.result.trial.yes_no:
         each = Estimate(*(value / offers for value in (total.estimate, total.std_error, total.lower, total.upper)))
         return f"an average change in {outcome} of {story.signed(each)} among the {offers:,} offered"
 

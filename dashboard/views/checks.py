@@ -25,7 +25,7 @@ def show(work: Workspace, story: Story) -> None:
                     text.tag("span", checks.STATUS_WORDS[each.status], f"badge {each.status}"),
                     text.tag("span", each.technical, "small"),
                     text.tag("h3", each.title),
-                    text.tag("p", each.finding),
+                    text.tag("p", story.voice.say(*each.notes)),
                     text.tag("p", each.advice, "small"),
                 )
     st.divider()

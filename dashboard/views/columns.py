@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from cpce_core.estimation.strata import STRATA, obstacle
-from cpce_core.intake.study import ARMS, Study
-from cpce_core.intake.values import level_text
+from cpce_core.choices import CHOICES
+from cpce_core.tables import level_text
+from cpce_core.trial import ARMS, Trial
 from dashboard.findings.labels import stratum_names
 from dashboard.views import naming, text
 from dashboard.views.pages import go_to
@@ -30,14 +30,16 @@ def show(work: Workspace) -> None:
         with st.container(border=True):
             naming.show(mapping)
     with st.spinner("Checking the data…"):
-        study = work.study()
-    _design(study)
-    suspects = [pair for pair in mapping.possible_missing_codes if pair[0] in (study.roles.outcome, *study.names)]
+        trial = work.trial()
+    _design(trial)
+    suspects = [
+        pair for pair in mapping.possible_missing_codes if pair[0] in (trial.roles.outcome, *trial.characteristics)
+    ]
     if any(pair not in mapping.missing_codes() for pair in suspects):
         marked = {"missing_codes": list(dict.fromkeys([*mapping.missing_codes(), *suspects]))}
         st.button("Treat all suspected codes as missing", on_click=mapping.choices.update, args=(marked,))
     with st.expander("How the columns were read"):
-        text.bullets(study.notes[:200])
+        text.bullets([str(note) for note in trial.notes[:200]])
     work.strata()
     if st.button("Show the findings", type="primary", icon=":material/arrow_forward:", icon_position="right"):
         go_to("summary")
@@ -158,26 +160,26 @@ def _characteristics(mapping: Mapping) -> None:
     )
 
 
-def _design(study: Study) -> None:
+def _design(trial: Trial) -> None:
     cells, strata = st.columns(2, gap="large")
     with cells:
-        text.heading(f"{len(study):,} rows can be used")
-        header = ["", "Did not survive", "Survived"] if study.survival else ["", "Did not take part", "Took part"]
-        sizes = study.cell_sizes.reshape(2, 2)
+        text.heading(f"{len(trial):,} rows can be used")
+        header = ["", "Did not survive", "Survived"] if trial.survival else ["", "Did not take part", "Took part"]
+        sizes = trial.cell_sizes
         text.table(header, ([arm, *(f"{size:,}" for size in row)] for arm, row in zip(ARMS, sizes, strict=True)))
-        if not study.left_out.empty:
-            rows = ([reason, *(f"{count:,}" for count in counts)] for reason, counts in study.left_out.iterrows())
-            text.table(["Rows left out", *study.left_out.columns], rows)
+        if not trial.left_out.empty:
+            rows = ([reason, *(f"{count:,}" for count in counts)] for reason, counts in trial.left_out.iterrows())
+            text.table(["Rows left out", *trial.left_out.columns], rows)
     with strata:
         text.heading("Whose effect can be estimated")
-        for name in STRATA:
-            reason = obstacle(study, name)
-            title = text.tag("p", stratum_names(study.survival)[name])
-            text.block(title, text.tag("p", reason or "", "small"), style="unavailable" if reason else "available")
-    if study.survival:
+        for name in CHOICES["stratum"]:
+            reason = trial.obstacle(name)
+            title = text.tag("p", stratum_names(trial.survival)[name])
+            text.block(title, text.tag("p", str(reason or ""), "small"), style="unavailable" if reason else "available")
+    if trial.survival:
         text.callout(
             "The outcome is missing just where people did not survive, so the findings give the effect among those who "
             "survive either way. If it is missing for another reason, this method cannot answer your question."
         )
-    for warning in study.warnings:
-        text.callout(warning, "warning")
+    for warning in trial.warnings:
+        text.callout(str(warning), "warning")

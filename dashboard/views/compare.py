@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cpce_core.estimation.parallel import part_of
+from cpce_core.answers import part_of
 from dashboard.figures import compare
 from dashboard.findings import captions, people
 from dashboard.findings.labels import ESTIMATOR_NAMES
@@ -17,7 +17,7 @@ def show(work: Workspace, story: Story) -> None:
     names = list(ESTIMATOR_NAMES)
     settings = story.result.settings
     if settings.estimator != "t_learner" and (
-        story.result.study.x.size > 200_000 or settings.outcome_model not in ("auto", "linear")
+        story.result.trial.size > 200_000 or settings.outcome_model not in ("auto", "linear")
     ):
         bound = state.bound(work.views, "t_learner", work.views.get("t_learner", False))
         if not st.toggle("Include the T-learner. Its bootstrap is slow with these data or models.", **bound):

@@ -109,7 +109,7 @@ def _current(work: Workspace, upload: state.Upload | None) -> None:
 
 def _reading_options(upload: state.Upload, work: Workspace | None) -> None:
     """Each choice starts on what the reader found. Without a reading, all of them are offered."""
-    from cpce_core.intake.reading import sheet_names
+    from cpce_core.tables import sheet_names
 
     found = work.reading.options if work and work.reading else None
     sheets = work.reading.sheets if work and work.reading else sheet_names(upload.data, upload.name)

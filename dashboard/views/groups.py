@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from cpce_core.estimation.strata import obstacle
 from dashboard.figures import groups as figures
 from dashboard.findings import captions, groups
 from dashboard.findings.phrases import p_value
@@ -16,7 +15,7 @@ _MOST_LISTED = 8
 
 
 def show(work: Workspace, story: Story) -> None:
-    others = [name for name in work.mapping.screening().usable if name not in story.result.study.names]
+    others = [name for name in work.mapping.screening().usable if name not in story.result.trial.characteristics]
     column = parts.pick(work, "Group by", "grouping", [*story.groupings, *others], story.name)
     _boxes(story, "groups", column)
     st.divider()
@@ -53,7 +52,9 @@ def _why(work: Workspace, story: Story, column: str) -> None:
     text.heading("Why do groups differ: taking part, or its effect?")
     pair = groups.usual_pair(story, column)
     if pair is None:
-        text.paragraph(obstacle(story.result.study, "compliers") or "Fewer than two groups are large enough to say.")
+        text.paragraph(
+            str(story.result.trial.obstacle("compliers") or "Fewer than two groups are large enough to say.")
+        )
         return
     levels = list(dict.fromkeys([*pair, *groups.splittable_levels(story, column)]))
     shown = partial(story.level, column)

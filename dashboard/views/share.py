@@ -15,7 +15,7 @@ from dashboard.exports.tables import units_csv
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import method, summary
 from dashboard.findings.story import Story
-from dashboard.views import parts, text, wording
+from dashboard.views import parts, text
 from dashboard.visit.workspace import Workspace
 
 # A button's label, what the file is for, the end of its name, and what makes it.
@@ -23,7 +23,7 @@ Export = tuple[str, str, str, Callable[[Story], bytes]]
 
 
 def show(work: Workspace, story: Story) -> None:
-    for place, field in zip(st.columns(3), (wording.title, wording.program_name, wording.outcome_name), strict=True):
+    for place, field in zip(st.columns(3), (naming.title, naming.program_name, naming.outcome_name), strict=True):
         with place:
             field(work.mapping)
     text.callout(summary.average(story).text)

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from cpce_core import Settings
-from cpce_core.estimation.strata import STRATA, obstacle
+from cpce_core.choices import CHOICES
 from dashboard.findings.labels import ESTIMATOR_NAMES, LEARNER_NAMES, SECOND_STAGE_NAMES, stratum_names
 from dashboard.views import text
 from dashboard.visit import state
@@ -20,8 +20,8 @@ _ESTIMATOR_HELP = (
 
 def show(work: Workspace) -> None:
     with st.spinner("Checking the data…"):
-        study, strata, settings = work.study(), work.strata(), work.settings()
-    names = stratum_names(study.survival)
+        trial, strata, settings = work.trial(), work.strata(), work.settings()
+    names = stratum_names(trial.survival)
 
     def bound(name: str) -> dict[str, Any]:
         return state.bound(work.method, name, getattr(settings, name), "method")
@@ -32,9 +32,9 @@ def show(work: Workspace) -> None:
     with st.sidebar:
         technical = [name.replace("_", "-").capitalize() for name in strata]
         st.radio("Effect for whom?", strata, format_func=names.__getitem__, captions=technical, **bound("stratum"))
-        for name in STRATA:
+        for name in CHOICES["stratum"]:
             if name not in strata:
-                reason = text.tag("p", obstacle(study, name) or "", "small")
+                reason = text.tag("p", str(trial.obstacle(name)), "small")
                 text.block(text.tag("p", names[name]), reason, style="unavailable")
         choose("Estimator", "estimator", ESTIMATOR_NAMES, help=_ESTIMATOR_HELP)
         with st.expander("Advanced"):

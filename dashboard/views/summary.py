@@ -27,7 +27,7 @@ def show(work: Workspace, story: Story) -> None:
         warnings, gains = result.warnings, groups.who_gains(story)
     for warning in warnings:
         text.callout(warning, "warning", "Warning")
-    if result.study.warnings:
+    if result.trial.warnings:
         link("columns", "Mend this on the Columns page")
     verdict, trust = summary.variation(story), checks.overall(story)
     cards = (

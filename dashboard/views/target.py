@@ -4,8 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from cpce_core import InputError
-from cpce_core.insight.targeting import Targeting
-from cpce_core.intake.reading import read_bytes
+from cpce_core.answers import Targeting
+from cpce_core.tables import read_bytes
 from dashboard.exports.tables import safe_csv
 from dashboard.figures import target as figures
 from dashboard.findings import captions, target
@@ -20,7 +20,7 @@ _MOST_LISTED = 1_000
 
 
 def show(work: Workspace, story: Story) -> None:
-    if story.result.study.survival:
+    if story.result.trial.survival:
         text.callout(
             "The outcome exists only for survivors, so an offer has no overall effect by which to rank people."
         )
@@ -49,7 +49,7 @@ def show(work: Workspace, story: Story) -> None:
 def _new_people(story: Story, targeting: Targeting) -> None:
     text.heading("Score a list of new people")
     st.file_uploader("A table with the same characteristics, one row a person", **state.receiver("new_people"))
-    needed = listing([str(name) for name in story.result.study.names], 30)
+    needed = listing([str(name) for name in story.result.trial.characteristics], 30)
     text.small(f"It needs {needed}. If one of these is not known before an offer, remove it on the Columns page.")
     visit = state.visit()
     if visit.new_people is None:
@@ -83,11 +83,11 @@ def _new_people(story: Story, targeting: Targeting) -> None:
 
 
 def _readable(story: Story, people: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-    identifier = story.result.study.roles.identifier
+    identifier = story.result.trial.roles.identifier
     columns = {
         "Rank": scores["rank"],
         **({"ID": people[identifier]} if identifier in people.columns else {"Row": people.index + 1}),
-        "Expected benefit of an offer" + " (points)" * story.result.study.yes_no: (
+        "Expected benefit of an offer" + " (points)" * story.result.trial.yes_no: (
             scores["benefit"] * story.scale
         ).round(story.decimals + 2),
         "Chance of taking part if offered (%)": (100 * scores["takes_part_if_offered"]).round(),

@@ -8,9 +8,17 @@ from typing import Any
 import pandas as pd
 
 from cpce_core import InputError, Roles
-from cpce_core.intake.answers import evident_yes, level_counts
-from cpce_core.intake.suggestions import Screening, Suggestions, lower_is_better, screen_covariates, suggest_roles
-from cpce_core.intake.values import level_key, likely_missing_codes
+from cpce_core.tables import (
+    Screening,
+    Suggestions,
+    evident_yes,
+    level_counts,
+    level_key,
+    likely_missing_codes,
+    lower_is_better,
+    screen_covariates,
+    suggest_roles,
+)
 from dashboard.findings.labels import Labels
 from dashboard.findings.phrases import listing
 from sample_data import SAMPLES

@@ -60,7 +60,7 @@ def read_upload() -> bool:
     if upload is None or upload.tried == upload.options:
         return False
     warmup.wait()
-    from cpce_core.intake.reading import ReadOptions
+    from cpce_core.tables import ReadOptions
     from dashboard.visit.workspace import from_file
 
     options = ReadOptions(**{str(name): value for name, value in upload.options.items()})

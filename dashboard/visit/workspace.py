@@ -5,11 +5,10 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from cpce_core import InputError, Result, Roles, Settings
-from cpce_core.analysis import analyze_study
-from cpce_core.estimation.parallel import Progress
-from cpce_core.estimation.strata import available_strata, obstacle
-from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
-from cpce_core.intake.study import Study, build_study
+from cpce_core.analysis import analyze_trial
+from cpce_core.answers import Progress
+from cpce_core.tables import Reading, ReadOptions, read_bytes
+from cpce_core.trial import Trial, open_trial
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story
 from dashboard.visit.mapping import Mapping, words_for
@@ -30,33 +29,33 @@ class Workspace:
     reviewed: bool = True
     method: dict[Hashable, Any] = field(default_factory=dict)
     views: dict[Hashable, Any] = field(default_factory=dict)
-    _study: Study | None = None
+    _trial: Trial | None = None
     _results: list[Result] = field(default_factory=list)
 
-    def study(self) -> Study:
-        roles, study = self.mapping.roles(), self._study
-        if study is None or study.roles != roles:
-            study = self._study = build_study(self.mapping.frame, roles)
-        return study
+    def trial(self) -> Trial:
+        roles, trial = self.mapping.roles(), self._trial
+        if trial is None or trial.roles != roles:
+            trial = self._trial = open_trial(self.mapping.frame, roles)
+        return trial
 
     def strata(self) -> list[str]:
-        study = self.study()
-        if found := available_strata(study):
+        trial = self.trial()
+        if found := trial.strata:
             return found
-        raise InputError(obstacle(study, "always_takers" if study.survival else "compliers"))
+        raise InputError(trial.obstacle("always_takers" if trial.survival else "compliers") or "")
 
     def settings(self) -> Settings:
         chosen, strata = Settings(**{str(name): value for name, value in self.method.items()}), self.strata()
         return chosen if chosen.stratum in strata else replace(chosen, stratum=strata[0])
 
     def story(self, progress: Progress, **changes: Any) -> Story:
-        settings, study = replace(self.settings(), **changes), self.study()
-        # An interrupted run may still finish, so a result counts only if it is of this very study.
-        self._results = kept = [result for result in self._results if result.study is study]
+        settings, trial = replace(self.settings(), **changes), self.trial()
+        # An interrupted run may still finish, so a result counts only if it is of this very trial.
+        self._results = kept = [result for result in self._results if result.trial == trial]
         known = next((result for result in kept if result.settings == settings), None)
-        result = known or analyze_study(study, settings, progress)
-        # Compare needs four at once, however large the study.
-        room = max(4, min(_MOST_RESULTS, _MOST_ROWS_KEPT // len(study)))
+        result = known or analyze_trial(trial, settings, progress)
+        # Compare needs four at once, however large the trial.
+        room = max(4, min(_MOST_RESULTS, _MOST_ROWS_KEPT // len(trial)))
         self._results = [result, *(other for other in kept if other is not result)][:room]
         return Story(result, self.mapping.labels())
 
@@ -96,7 +95,7 @@ def _from_saved(name: str, data: bytes) -> Workspace:
     from dashboard.exports.saved import open_analysis
 
     story = open_analysis(data)
-    result, study = story.result, story.result.study
-    mapping = Mapping(study.frame, {}, story.labels, study.roles)
+    result, trial = story.result, story.result.trial
+    mapping = Mapping(trial.frame, {}, story.labels, trial.roles)
     method: dict[Hashable, Any] = dict(asdict(result.settings).items())
-    return Workspace(name, mapping, method=method, _study=study, _results=[result])
+    return Workspace(name, mapping, method=method, _trial=trial, _results=[result])

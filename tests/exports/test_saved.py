@@ -14,9 +14,10 @@ import pytest
 
 from cpce_core import InputError, Roles, Settings
 from cpce_core.analysis import analyze_study
-from dashboard.exports.choices import ROLE_NAMES, SETTING_NAMES
+from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
+from cpce_core.storage import container
 from dashboard.exports.report import make_report
-from dashboard.exports.saved import container, open_analysis, save_analysis
+from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.slides import make_slides
 from dashboard.exports.tables import units_csv
 from tests.exports import stories

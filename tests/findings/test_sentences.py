@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cpce_core.insight.averages import Estimate
+from cpce_core.design import Estimate
 from dashboard.findings import checks, groups, people, summary, target
 from dashboard.findings.labels import Labels
 from dashboard.findings.phrases import listing, p_value

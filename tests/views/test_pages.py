@@ -135,7 +135,7 @@ def test_a_former_outcome_is_not_suggested_as_a_characteristic(monkeypatch):
     screen = Screen(work, monkeypatch)
     screen.show("Columns")
     assert "y was chosen as the outcome" in screen.set("selectbox", "Outcome (Y)", "cost")
-    assert work.study().names == ["age", "dose", "sex", "site"]
+    assert work.trial().characteristics == ["age", "dose", "sex", "site"]
 
 
 def test_her_names_for_codes_reach_sentences_charts_and_the_saved_file(monkeypatch):

@@ -7,6 +7,8 @@ from scipy.special import ndtr
 from cpce_core.arrays import Vector
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.insight.checks.check import ALARM, Check, Evidence, conclude
+from cpce_core.notes import Kind, Note
+from cpce_core.notes.checks import Problem, Sound
 
 NOTABLE = 0.1
 
@@ -16,11 +18,11 @@ def between_arms(evidence: Evidence) -> Check:
     table = _differences(evidence.nuisances, study.z == 1, study.z == 0)
     return conclude(
         "Balance between the arms",
-        _problems(table, "The arms differ by more than chance allows in"),
+        _problems(table, Problem.ARMS_DIFFER),
         "If a column named here was measured after the offer, remove it. If not, find out how offers were made. "
         "The analysis adjusts for the characteristics that you chose, but not for "
         "anything else that decided who was offered the program.",
-        "The offered and not-offered arms differ no more than chance would make them.",
+        [Sound.ARMS_ALIKE()],
         table,
     )
 
@@ -31,20 +33,19 @@ def within_stratum(evidence: Evidence) -> Check:
     table = _differences(nuisances, treated, control)
     return conclude(
         "Balance after weighting",
-        _implausible_chance(evidence)
-        + _problems(table, "Even after weighting, the two groups that are compared differ in"),
+        _implausible_chance(evidence) + _problems(table, Problem.CELLS_DIFFER),
         "The models of the offer or of taking part fit poorly. Try other learners, and check any known chance of "
         "the offer.",
-        "After weighting, the two groups that are compared are alike in every characteristic, within chance.",
+        [Sound.CELLS_ALIKE()],
         table,
     )
 
 
-def _implausible_chance(evidence: Evidence) -> list[str]:
+def _implausible_chance(evidence: Evidence) -> list[Note]:
     known, z = evidence.settings.offer_chance, evidence.nuisances.study.z
     if known is None or abs(z.mean() - known) < 3.3 * np.sqrt(known * (1 - known) / len(z)):
         return []
-    return [f"The known chance of the offer is set to {known:.0%}, but {z.mean():.0%} were offered the program."]
+    return [Problem.WRONG_CHANCE(known=known, seen=z.mean())]
 
 
 def _differences(nuisances: Nuisances, first: Vector, second: Vector) -> pd.DataFrame:
@@ -59,7 +60,6 @@ def _differences(nuisances: Nuisances, first: Vector, second: Vector) -> pd.Data
     return pd.DataFrame({"difference": largest, "p_value": p_values}, study.names)
 
 
-def _problems(table: pd.DataFrame, opening: str) -> list[str]:
+def _problems(table: pd.DataFrame, kind: Kind) -> list[Note]:
     found = table[(table["p_value"] < ALARM) & (table["difference"] > NOTABLE)].sort_values("p_value", kind="stable")
-    names = ", ".join(map(str, found.index[:4])) + " and others" * (len(found) > 4)
-    return [f"{opening} {names}."] if len(found) else []
+    return [kind(columns=list(found.index))] if len(found) else []

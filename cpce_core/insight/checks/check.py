@@ -1,5 +1,6 @@
 """What every check is given, and what it gives back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -8,6 +9,7 @@ import pandas as pd
 from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import Stratum
+from cpce_core.notes import Note, Voice
 from cpce_core.settings import Settings
 
 Status = Literal["passed", "warning", "untestable"]
@@ -25,16 +27,20 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """`finding` says what was seen and `advice` what to do about it. `table` holds the figures."""
+    """`notes` say what was seen and `advice` what to do about it. `table` holds the figures."""
 
     title: str
     status: Status
-    finding: str
+    notes: Sequence[Note]
     advice: str = ""
     table: pd.DataFrame = field(default_factory=pd.DataFrame)
 
+    @property
+    def finding(self) -> str:
+        return Voice().say(*self.notes)
 
-def conclude(title: str, problems: list[str], advice: str, otherwise: str, table: pd.DataFrame) -> Check:
+
+def conclude(title: str, problems: list[Note], advice: str, otherwise: list[Note], table: pd.DataFrame) -> Check:
     if problems:
-        return Check(title, "warning", " ".join(problems), advice, table)
+        return Check(title, "warning", problems, advice, table)
     return Check(title, "passed", otherwise, table=table)

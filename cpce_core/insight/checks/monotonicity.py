@@ -8,6 +8,7 @@ from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.checks.check import Check, Evidence, conclude
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.subgroups import holm
+from cpce_core.notes.checks import Problem, Sound
 
 _TITLE = "Nobody does the opposite of the offer"
 _FEWEST_IN_ARM = 11
@@ -18,7 +19,7 @@ def uptake_never_falls(evidence: Evidence) -> Check:
     study, compliers = nuisances.study, STRATA["compliers"]
     what = "survival" if study.survival else "uptake"
     if study.cell_sizes[0b01] == 0 or study.cell_sizes[0b10] == 0:
-        return Check(_TITLE, "passed", f"This holds by design: in one arm, {what} is the same for everyone.")
+        return Check(_TITLE, "passed", [Sound.ONE_SIDED(what=what)])
     g = compliers.chance(nuisances.psi)
     groupings = {f"{name} is ": groups_of(study, name) for name in study.names}
     # Other folds' predictions find a group that no single column describes.
@@ -40,10 +41,10 @@ def uptake_never_falls(evidence: Evidence) -> Check:
     return conclude(
         _TITLE,
         [
-            f"Where {group}, {what} falls by {-100 * change:.0f} points when offered."
+            Problem.FALLS_IN_GROUP(group=group, what=what, points=-100 * change)
             for group, change in found["change"].items()
         ],
         "The strata are not well defined for these people. Check their records, or analyse the others without them.",
-        f"In no group does {what} fall when the program is offered, beyond chance.",
+        [Sound.NEVER_FALLS(what=what)],
         table,
     )

@@ -4,6 +4,7 @@ import pandas as pd
 
 from cpce_core.estimation.strata import cell_names
 from cpce_core.insight.checks.check import Check, Evidence, conclude
+from cpce_core.notes.checks import Problem, Sound
 
 
 def overlap(evidence: Evidence) -> Check:
@@ -22,14 +23,14 @@ def overlap(evidence: Evidence) -> Check:
             "clipped": clipped,
         }
         if effective < 0.4 * size:
-            problems.append(f"Weights are extreme: the {size:,} people who were {name} count as only {effective:,.0f}.")
+            problems.append(Problem.EXTREME_WEIGHTS(count=size, cell=name, effective=effective))
         if max(clipped, unlikely) > 0.05:
-            problems.append(f"{max(clipped, unlikely):.0%} of people had almost no chance of being among those {name}.")
+            problems.append(Problem.NO_CHANCE(share=max(clipped, unlikely), cell=name))
     return conclude(
         "Overlap",
         problems,
         "Estimates for such people lean on the models, not on a comparison. Consider limiting the table to people "
         "who could have been in either group.",
-        "Every kind of person could have been in either of the groups that are compared, and no weight is extreme.",
+        [Sound.OVERLAP()],
         pd.DataFrame.from_dict(rows, orient="index"),
     )

@@ -5,6 +5,7 @@ from scipy.special import ndtr
 
 from cpce_core.insight.checks.check import ALARM, Check, Evidence, conclude
 from cpce_core.intake.study import ARMS
+from cpce_core.notes.checks import Problem, Sound
 
 
 def complete_records(evidence: Evidence) -> Check:
@@ -15,16 +16,11 @@ def complete_records(evidence: Evidence) -> Check:
     z = np.ptp(shares) / np.sqrt(max(overall * (1 - overall), 1e-12) * (1 / sizes).sum())
     problems = list(study.warnings)
     if overall > 0.15 or (2 * ndtr(-z) < ALARM and np.ptp(shares) > 0.02):
-        problems.append(
-            f"Missing values remove {shares[1]:.0%} of those offered the program and {shares[0]:.0%} of those not. "
-            "If the people lost differ from the rest, the results may be biased."
-        )
+        problems.append(Problem.ROWS_LOST(offered=shares[1], not_offered=shares[0]))
     return conclude(
         "Complete records",
         problems,
         "Mend the table or the choice of columns if you can; if not, report this with the results.",
-        "Few rows were lost to missing values, and about equally in both arms."
-        if overall
-        else "No row was lost to missing values.",
+        [Sound.FEW_LOST() if overall else Sound.NONE_LOST()],
         study.left_out,
     )

@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cpce_core.estimation.effects import Effects, fit_effects
+from cpce_core.estimation.effects import Effects
+from cpce_core.estimation.estimators import fit_effects
 from cpce_core.estimation.influence import influence_parts
 from cpce_core.estimation.nuisances import Nuisances, fit_nuisances
 from cpce_core.estimation.parallel import Progress, part_of
 from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES
-from cpce_core.insight.averages import critical_value, ratio_of
 from cpce_core.insight.checks.check import Check, Evidence, conclude
 from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
+from cpce_core.notes import Note
+from cpce_core.notes.checks import Problem, Sound
 from cpce_core.settings import Settings
 
 _OTHER_SEEDS = 3
@@ -24,8 +26,8 @@ def stability(evidence: Evidence, effects: Effects, verdict: Heterogeneity, prog
 
     def describe(nuisances: Nuisances, used: Settings, fit: Effects, test: Heterogeneity) -> dict[str, object]:
         parts = influence_parts(nuisances, evidence.stratum)
-        average = ratio_of(parts.score, parts.g, used.level, study.outcome_range)
-        apart = np.abs(fit.estimate - effects.estimate) > critical_value(0.95) * np.maximum(
+        average = study.design.ratio(parts.score, parts.g, used.level, study.outcome_range)
+        apart = np.abs(fit.estimate - effects.estimate) > study.design.critical_value(0.95) * np.maximum(
             fit.std_error, effects.std_error
         )
         return {
@@ -51,27 +53,28 @@ def stability(evidence: Evidence, effects: Effects, verdict: Heterogeneity, prog
         rows.append(describe(nuisances, other, fit_effects(nuisances, other, part_of(report, 0.7, 1)), test))
     table = pd.DataFrame(rows)
     clear = (table["lower"] > 0) | (table["upper"] < 0)
-    borderline = f" The average is near the line: its interval excludes zero in {clear.sum()} of all {len(table)} runs."
+    sound = [Sound.STABLE(runs=len(others))]
+    if clear.nunique() > 1:
+        sound.append(Sound.NEAR_THE_LINE(clear=int(clear.sum()), runs=len(table)))
     return conclude(
         "Other estimators and seeds",
         _problems(table, verdict),
         "The evidence is near the line. Present the finding as tentative; do not pick the run that you like best.",
-        f"The findings are much the same in {len(others)} more runs, with other estimators and other random splits."
-        + borderline * (clear.nunique() > 1),
+        sound,
         table,
     )
 
 
-def _problems(table: pd.DataFrame, verdict: Heterogeneity) -> list[str]:
+def _problems(table: pd.DataFrame, verdict: Heterogeneity) -> list[Note]:
     """A claim is unstable if another run clearly fails to make it. Wobbling across the line is not news."""
     problems = []
     clearance = (np.abs(table["estimate"]) / ((table["upper"] - table["lower"]) / 2).clip(1e-300)).to_numpy()
     if clearance[0] > 1 and clearance.min() < 0.9:
-        problems.append("With another random split, the interval for the average includes zero.")
+        problems.append(Problem.SPLIT_LOSES_EFFECT())
     elif np.ptp(table["estimate"]) > (table["upper"] - table["lower"]).mean() / 2:
-        problems.append("The average moves by much of its interval from one random split to another.")
+        problems.append(Problem.SPLIT_MOVES_AVERAGE())
     if table["p_value"].min() < 0.01 if not verdict.varies else table["p_value"].max() > 0.1:
-        problems.append("Whether the effect is found to vary depends on the random split.")
+        problems.append(Problem.SPLIT_MOVES_VERDICT())
     if verdict.varies and (table["disagreement"] > 0.2).any():
-        problems.append("The runs disagree, beyond their intervals, about more than a fifth of the people.")
+        problems.append(Problem.RUNS_DISAGREE())
     return problems

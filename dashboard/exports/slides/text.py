@@ -16,7 +16,7 @@ from pptx.util import Emu, Pt
 from dashboard.exports.outline import Table
 from dashboard.exports.slides import chart_xml as xml
 from dashboard.exports.slides.chart import Box
-from dashboard.findings.trust import STATUS_WORDS
+from dashboard.findings.checks import STATUS_WORDS
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import printable
 

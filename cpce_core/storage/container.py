@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import ArrayLike, NDArray
 
-from cpce_core import InputError
+from cpce_core.errors import InputError
 from cpce_core.intake import limits
 from cpce_core.intake.values import level_text
 

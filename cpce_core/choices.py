@@ -1,42 +1,17 @@
-"""Roles and settings as plain values under fixed names, for the script and the saved file."""
+"""Roles and settings as plain values, for the command, the script and the saved file."""
 
 import math
+from dataclasses import fields
 from typing import Any
 
-import numpy as np
+from cpce_core.errors import InputError
+from cpce_core.intake.roles import Roles
+from cpce_core.settings import CHOICES, Settings
 
-from cpce_core import InputError, Roles, Settings
-from cpce_core.intake.values import level_text
+__all__ = ["CHOICES", "ROLE_NAMES", "SETTING_NAMES", "role_values", "setting_values"]
 
-ROLE_NAMES = (
-    "assignment",
-    "intermediate",
-    "outcome",
-    "covariates",
-    "identifier",
-    "offered",
-    "not_offered",
-    "took_part",
-    "took_part_from",
-    "event",
-    "categorical",
-    "missing_codes",
-)
-SETTING_NAMES = (
-    "stratum",
-    "estimator",
-    "second_stage",
-    "seed",
-    "level",
-    "folds",
-    "offer_model",
-    "uptake_model",
-    "outcome_model",
-    "offer_chance",
-    "hajek",
-    "first_estimate",
-    "subset_propensity",
-)
+ROLE_NAMES = tuple(field.name for field in fields(Roles))
+SETTING_NAMES = tuple(field.name for field in fields(Settings))
 
 
 def role_values(roles: Roles) -> dict[str, Any]:
@@ -51,9 +26,14 @@ def setting_values(settings: Settings) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """A level of any other type, such as a date, becomes the text by which levels are matched."""
+    # The command reads `CHOICES` before it needs either of these, and they are slow to load.
+    import numpy as np
+
+    from cpce_core.intake.values import level_text
+
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return [_plain(each) for each in value]
     if isinstance(value, np.number | np.bool_ | np.str_):
         value = value.item()

@@ -1,0 +1,28 @@
+"""The types of what a `Result` gives, and the facts about the method that a report must state."""
+
+from cpce_core.arrays import Indices, Vector
+from cpce_core.design import Estimate
+from cpce_core.estimation.parallel import Progress, part_of
+from cpce_core.estimation.t_learner import BOOTSTRAP_DRAWS
+from cpce_core.insight.checks.check import Check, Status
+from cpce_core.insight.gaps import GapSplit, GroupSummary
+from cpce_core.insight.heterogeneity import FLIPS
+from cpce_core.insight.sensitivity import Sensitivity
+from cpce_core.insight.targeting import Plan, Targeting
+
+__all__ = [
+    "BOOTSTRAP_DRAWS",
+    "FLIPS",
+    "Check",
+    "Estimate",
+    "GapSplit",
+    "GroupSummary",
+    "Indices",
+    "Plan",
+    "Progress",
+    "Sensitivity",
+    "Status",
+    "Targeting",
+    "Vector",
+    "part_of",
+]

@@ -1,0 +1,56 @@
+"""What is said about reading the columns."""
+
+from cpce_core.notes.note import Kind
+
+
+class Reading(Kind):
+    TEXT = "{text}"
+    YES_AND_NO = '"{role}" is yes where {column:column} is {yes}, and no where it is {no}.'
+    CUT = '"Took part" means {column:column} is {least} or more.'
+    NUMBER = "The outcome {column:column} is read as a number."
+    NUMBER_OF_TWO_VALUES = (
+        "The outcome {column:column} is read as a number. It has only two values: choose the one that means "
+        "yes{option:event} to see percentage points."
+    )
+    MARKED_MISSING = "In column {column:column}, {codes} is treated as missing ({count:count} rows)."
+    UNUSABLE = "Column {column:column} is not used: it {reason}."
+    ALL_RARE = "Column {column:column} is not used: all of its levels are rare."
+    REPEATED = "Column {column:column} is not used: it repeats {original:column}."
+    POOLED = "In column {column:column}, {levels:,} rare levels are pooled."
+    GAPS = "Column {column:column} is missing in {count:count} of the rows. They are kept, with a marker for it."
+
+
+class Doubt(Kind):
+    FIXES_A_ROLE = (
+        "Column {column:column} is not used: it fixes {role:column} or is made from it. If it really predates the "
+        "offer, some kinds of people have nobody to be compared with, and the results may be biased."
+    )
+    MISSING_CODE = "Column {column:column} holds {codes}, far from its other values. It may be a code for missing."
+    REPEATED_ID = (
+        "{count:count} rows repeat an ID in column {column:column}. The method needs one row a person: with repeats, "
+        "its intervals are too narrow."
+    )
+
+
+class Refusal(Kind):
+    NO_COMPARISON_ARM = (
+        "Column {column:column} has several arms: {levels}. Choose the comparison arm too{option:not_offered}."
+    )
+    WHICH_MEANS_YES = (
+        'It is not clear which value of column {column:column} means yes for "{role}": {levels}. '
+        "Choose it{option:{argument}}."
+    )
+    NEVER_VARIES = '"{role}" needs two values, but column {column:column} never varies: {levels}.'
+    MANY_ARMS = (
+        '"{role}" needs two values, but column {column:column} has {number:,}: {levels}. '
+        "Choose the offered arm and the comparison arm{option:offered,not_offered}."
+    )
+    MANY_UPTAKES = (
+        '"{role}" needs two values, but column {column:column} has {number:,}: {levels}. '
+        "Choose which of them mean yes{option:took_part}, or the count from which it does{option:took_part_from}."
+    )
+    MANY_OUTCOMES = (
+        '"{role}" needs numbers or two values, but column {column:column} has {number:,}: {levels}. '
+        "Choose which of them mean yes{option:event}."
+    )
+    NO_CHARACTERISTIC = "None of the characteristics can be used. {reasons}"

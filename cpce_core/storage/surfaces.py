@@ -1,0 +1,123 @@
+"""The fitted effects, and the basis and surfaces that they are made of."""
+
+from typing import Any
+
+import numpy as np
+
+from cpce_core.estimation.basis import CURVE, LEVEL, LINE, Basis, Lookup
+from cpce_core.estimation.effects import Effects
+from cpce_core.estimation.forest import Forest
+from cpce_core.estimation.nuisances import Nuisances
+from cpce_core.estimation.surface import Surface
+from cpce_core.intake.study import Study
+from cpce_core.storage.container import Reader, Writer, require
+from cpce_core.storage.values import number_in, of
+
+_TREES_IN_BAG = 4
+
+
+def write_basis(out: Writer, basis: Basis) -> dict[str, Any]:
+    out.arrays("basis", kind=basis.kind, owner=basis.owner, position=basis.position, low=basis.low, high=basis.high)
+    for number, lookup in enumerate(basis.lookups):
+        out.arrays(f"basis/{number}", knots=lookup.knots, table=lookup.table)
+    return {"lines": [int(lookup.lines) for lookup in basis.lookups]}
+
+
+def read_basis(saved: Reader, study: Study) -> Basis:
+    lookups = []
+    for number, lines in enumerate(saved.manifest["basis"]["lines"]):
+        knots = saved.numbers(f"basis/{number}/knots", None)
+        table = saved.numbers(f"basis/{number}/table", None, len(knots) + 1)
+        require(len(knots) and 0 < of(int, lines) <= len(table))
+        lookups.append(Lookup(knots=knots, table=table, lines=lines))
+    require(len(lookups) == len(study.x))
+    kind, sizes = saved.indices("basis/kind", None, below=LEVEL + 1), np.array([len(each.table) for each in lookups])
+    basis = Basis(
+        lookups=tuple(lookups),
+        kind=kind,
+        owner=saved.indices("basis/owner", len(kind), least=-1, below=len(lookups)),
+        position=saved.indices("basis/position", len(kind), below=sizes.max()),
+        low=saved.numbers("basis/low", len(kind), gaps=True),
+        high=saved.numbers("basis/high", len(kind), gaps=True),
+    )
+    tabulated = basis.of_kind(LINE, CURVE)
+    require(kind[0] == 0 and (kind[1:] > 0).all() and (basis.owner[1:] >= 0).all())
+    require((basis.position[tabulated] < sizes[basis.owner[tabulated]]).all())
+    require(len(np.unique(basis.owner[basis.lines])) == len(lookups))
+    return basis
+
+
+def write_effects(out: Writer, effects: Effects) -> dict[str, Any]:
+    out.arrays(
+        "effects",
+        estimate=effects.estimate,
+        std_error=effects.std_error,
+        importance=effects.importance,
+        inclusion=effects.inclusion,
+    )
+    return {
+        "surface": write_surface(out, "effects/surface", effects.surface),
+        "log_error": effects.log_error and write_surface(out, "effects/log_error", effects.log_error),
+    }
+
+
+def read_effects(saved: Reader, nuisances: Nuisances) -> Effects:
+    fields, (covariates, n) = saved.manifest["effects"], nuisances.study.x.shape
+    has_log_error = fields["log_error"] is not None
+    return Effects(
+        estimate=saved.numbers("effects/estimate", n),
+        std_error=saved.numbers("effects/std_error", n),
+        surface=read_surface(saved, nuisances, "effects/surface", fields["surface"]),
+        importance=saved.numbers("effects/importance", covariates),
+        inclusion=saved.numbers("effects/inclusion", covariates),
+        log_error=read_surface(saved, nuisances, "effects/log_error", fields["log_error"]) if has_log_error else None,
+    )
+
+
+def write_surface(out: Writer, folder: str, surface: Surface) -> dict[str, Any]:
+    out.arrays(folder, pairs=surface.pairs, coefficients=surface.coefficients, covariance=surface.covariance)
+    if (forest := surface.forest) is not None:
+        out.arrays(
+            f"{folder}/forest",
+            inputs=forest.inputs,
+            roots=forest.roots,
+            children=forest.children,
+            split=forest.split,
+            threshold=forest.threshold,
+            value=forest.value,
+            rows=forest.rows,
+            seen=forest.seen,
+        )
+    return {"extra_variance": float(surface.extra_variance), "forest": forest is not None}
+
+
+def read_surface(saved: Reader, nuisances: Nuisances, folder: str, fields: dict[str, Any]) -> Surface:
+    pairs = saved.indices(f"{folder}/pairs", None, 2, below=len(nuisances.basis.kind))
+    require(len(pairs))
+    return Surface(
+        pairs=pairs,
+        coefficients=saved.numbers(f"{folder}/coefficients", len(pairs)),
+        covariance=saved.numbers(f"{folder}/covariance", len(pairs), len(pairs)),
+        extra_variance=number_in(fields["extra_variance"], 0),
+        forest=_forest(saved, nuisances, f"{folder}/forest") if of(bool, fields["forest"]) else None,
+    )
+
+
+def _forest(saved: Reader, nuisances: Nuisances, folder: str) -> Forest:
+    inputs = saved.indices(f"{folder}/inputs", None, below=len(nuisances.basis.kind))
+    rows = saved.indices(f"{folder}/rows", None, below=len(nuisances.study))
+    value, seen = saved.numbers(f"{folder}/value", None), saved.mask(f"{folder}/seen", None, len(rows))
+    nodes = len(value)
+    children, own = saved.indices(f"{folder}/children", nodes, 2, below=nodes), np.arange(nodes)[:, None]
+    # Every step leads further down the list, so no walk through a tree can loop.
+    require(seen.size and ((children > own).all(axis=1) | (children == own).all(axis=1)).all())
+    return Forest(
+        inputs=inputs,
+        roots=saved.indices(f"{folder}/roots", _TREES_IN_BAG * len(seen), below=nodes),
+        children=children,
+        split=saved.indices(f"{folder}/split", nodes, below=len(inputs)),
+        threshold=saved.numbers(f"{folder}/threshold", nodes),
+        value=value,
+        rows=rows,
+        seen=seen,
+    )

@@ -1,0 +1,108 @@
+"""What a checked table says before anything is fitted: all that a page or an export may know of it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cpce_core.arrays import Indices, Vector
+from cpce_core.estimation.strata import available_strata, cell_names, obstacle
+from cpce_core.insight.groups import MISSING, POOLED, groups_of, totals
+from cpce_core.intake.roles import Roles
+from cpce_core.intake.study import ARMS, Study, build_study
+from cpce_core.notes import Note
+
+__all__ = ["ARMS", "MISSING", "POOLED", "Trial", "open_trial"]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Whatever is given by person follows the rows of `Result.units`."""
+
+    _study: Study
+
+    def __len__(self) -> int:
+        return len(self._study)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The whole table, as it was given."""
+        return self._study.frame
+
+    @property
+    def roles(self) -> Roles:
+        return self._study.roles
+
+    @property
+    def rows(self) -> Indices:
+        """Each person's position in `frame`."""
+        return self._study.rows
+
+    @property
+    def characteristics(self) -> list[str]:
+        """Those of the chosen characteristics that could be used."""
+        return self._study.names
+
+    @property
+    def size(self) -> int:
+        """People times characteristics, which sets the time that a fit takes."""
+        return self._study.x.size
+
+    @property
+    def yes_no(self) -> bool:
+        return self._study.yes_no
+
+    @property
+    def survival(self) -> bool:
+        return self._study.survival
+
+    @property
+    def outcome_range(self) -> float:
+        return self._study.outcome_range
+
+    @property
+    def cell_sizes(self) -> Indices:
+        """People by arm (not offered first), then by taking part (no first)."""
+        return self._study.cell_sizes.reshape(2, 2)
+
+    @property
+    def cell_names(self) -> tuple[str, ...]:
+        return cell_names(self._study)
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        return self._study.left_out
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The first three say how the offer, taking part and the outcome were read."""
+        return self._study.notes
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        return self._study.warnings
+
+    @property
+    def strata(self) -> list[str]:
+        return available_strata(self._study)
+
+    def obstacle(self, stratum: str) -> Note | None:
+        """Why this stratum's effect cannot be estimated; None if it can."""
+        return obstacle(self._study, stratum)
+
+    def numbers(self, characteristic: str) -> Vector | None:
+        """Each person's value of a characteristic; None if it holds levels."""
+        place = self._study.names.index(characteristic)
+        return self._study.x[place] if self._study.covariates[place].numeric else None
+
+    def groups(self, column: str) -> pd.Categorical:
+        """Each person's group by any column."""
+        return groups_of(self._study, column)
+
+    def group_sizes(self, column: str) -> pd.Series:
+        groups = self.groups(column)
+        return pd.Series(totals(groups), groups.categories)
+
+
+def open_trial(frame: pd.DataFrame, roles: Roles) -> Trial:
+    """Check a table against its roles, or raise `InputError`."""
+    return Trial(build_study(frame, roles))
