@@ -15,7 +15,7 @@ from dashboard.exports.tables import units_csv
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import method, summary
 from dashboard.findings.story import Story
-from dashboard.views import parts, text
+from dashboard.views import naming, parts, text
 from dashboard.visit.workspace import Workspace
 
 # A button's label, what the file is for, the end of its name, and what makes it.
