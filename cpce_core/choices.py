@@ -5,10 +5,10 @@ from dataclasses import fields
 from typing import Any
 
 from cpce_core.errors import InputError
-from cpce_core.intake.roles import Roles
+from cpce_core.intake.roles import COLUMN_ROLES, Roles
 from cpce_core.settings import CHOICES, Settings
 
-__all__ = ["CHOICES", "ROLE_NAMES", "SETTING_NAMES", "role_values", "setting_values"]
+__all__ = ["CHOICES", "COLUMN_ROLES", "ROLE_NAMES", "SETTING_NAMES", "role_values", "setting_values"]
 
 ROLE_NAMES = tuple(field.name for field in fields(Roles))
 SETTING_NAMES = tuple(field.name for field in fields(Settings))

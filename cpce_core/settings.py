@@ -13,6 +13,7 @@ CHOICES = {
     "second_stage": ("auto", "forest", "smooth", "linear"),
     "first_estimate": ("t_learner", "subset", "eif"),
     "subset_propensity": ("composed", "fitted"),
+    "assumption": ("ignorability", "exclusion", "offer_matters"),
     "offer_model": _LEARNERS,
     "uptake_model": _LEARNERS,
     "outcome_model": _LEARNERS,
@@ -21,7 +22,11 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class Settings:
-    """How to estimate. Each `..._model` is a learner's name or any scikit-learn estimator."""
+    """How to estimate. Each `..._model` is a learner's name or any scikit-learn estimator.
+
+    `assumption` answers one question: could the offer change the outcome of someone whose taking part it does not
+    change? "exclusion" is no, "offer_matters" is yes, and "ignorability" is not sure. The last two agree.
+    """
 
     stratum: str = "compliers"
     estimator: str = "one_step"
@@ -37,6 +42,7 @@ class Settings:
     hajek: bool = True
     first_estimate: str = "t_learner"
     subset_propensity: str = "composed"
+    assumption: str = "ignorability"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

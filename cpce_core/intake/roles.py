@@ -1,10 +1,30 @@
 """Which column is which."""
 
+import math
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from cpce_core.errors import InputError
+from cpce_core.notes.columns import Choice
+
+# The roles that name one column, with their titles on screen.
+COLUMN_ROLES = {
+    "assignment": "Offered the program",
+    "intermediate": "Took part",
+    "outcome": "Outcome",
+    "identifier": "ID",
+    "cluster": "Offered together",
+    "block": "Drawn within",
+    "weight": "Sampling weight",
+    "time": "Follow-up time",
+    "time_from": "Start of follow-up",
+}
+_CHARACTERISTICS = "Characteristics"
+# These roles say where or when someone is, which can describe them too.
+_ALSO_CHARACTERISTICS = ("cluster", "block", "time_from")
+_OF_AN_OUTCOME = ("event", "time", "time_from", "horizon")
 
 
 @dataclass(frozen=True)
@@ -14,12 +34,20 @@ class Roles:
     `offered`, `not_offered`, `took_part` and `event` each take a level or a list of levels. They are needed only
     where convention does not say which level means yes. `took_part_from` cuts a count: that many or more is yes.
     `categorical` names number columns that hold codes; `missing_codes` maps a column to values that mean missing.
+
+    `cluster` names people who were assigned together, `block` groups within which the offer was drawn, and `weight`
+    sampling weights. `time` holds the days to the event or to the end of follow-up, or else their date, counted from
+    `time_from`; the outcome is then the event by day `horizon`.
+
+    `where` chooses rows: by column, a list of values or a range such as {"from": 18, "to": 64}. `shapes` reshapes
+    columns, and `combine_rows` makes one row of each person's rows. `other_outcomes` maps further outcomes to their own
+    `event`, `time`, `time_from`, `horizon` and `higher_is_better`; a list of names will do.
     """
 
     assignment: str
-    intermediate: str
+    intermediate: str | None
     outcome: str
-    covariates: Sequence[str]
+    covariates: Sequence[str] = ()
     _: KW_ONLY
     identifier: str | None = None
     offered: Any = None
@@ -29,6 +57,16 @@ class Roles:
     event: Any = None
     categorical: Sequence[str] = ()
     missing_codes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    cluster: str | None = None
+    block: str | None = None
+    weight: str | None = None
+    time: str | None = None
+    time_from: str | None = None
+    horizon: float | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)
+    shapes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    combine_rows: bool = False
+    other_outcomes: Any = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in ("covariates", "categorical"):
@@ -36,26 +74,65 @@ class Roles:
         for name in ("offered", "not_offered", "took_part", "event"):
             object.__setattr__(self, name, _listed(getattr(self, name)) or None)
         object.__setattr__(self, "missing_codes", {name: _listed(codes) for name, codes in self.missing_codes.items()})
-        if self.took_part is not None and self.took_part_from is not None:
-            raise InputError("Give the levels that mean took part, or the count from which it starts, but not both.")
-        if not self.covariates:
-            raise InputError(
-                "Choose at least one characteristic (X): the method compares people who are alike in them."
-            )
-        taken: dict[str, str] = {}
-        for name, role in self.columns():
-            if taken.setdefault(name, role) != role:
-                raise InputError(f"Column {name} has two roles: {taken[name]} and {role}. Give each its own column.")
+        object.__setattr__(self, "other_outcomes", _other_outcomes(self.other_outcomes, self.outcome))
+        self._check_uptake()
+        self._check_time()
+        self._check_one_role_each()
 
     def columns(self) -> list[tuple[str, str]]:
         """Each column in use, with its role in words."""
-        return [
-            (self.assignment, '"Offered the program"'),
-            (self.intermediate, '"Took part"'),
-            (self.outcome, '"Outcome"'),
-            *((name, '"Characteristics"') for name in self.covariates),
-            *([] if self.identifier is None else [(self.identifier, '"ID"')]),
-        ]
+        single = [(getattr(self, role), title) for role, title in COLUMN_ROLES.items()]
+        characteristics = [(name, _CHARACTERISTICS) for name in self.covariates]
+        others = [(name, "Other outcome") for name in self.other_outcomes]
+        named = [*single[:3], *characteristics, *single[3:], *others]
+        return [(name, f'"{title}"') for name, title in named if name is not None]
+
+    def with_main(self, outcome: str) -> "Roles":
+        """The same roles with one of the other outcomes as the main one, and the main one among the others."""
+        if outcome == self.outcome:
+            return self
+        others = dict(self.other_outcomes)
+        if outcome not in others:
+            raise InputError(Choice.NOT_AN_OUTCOME(column=outcome))
+        chosen = others.pop(outcome)
+        former = {name: getattr(self, name) for name in _OF_AN_OUTCOME}
+        own = {name: chosen.get(name) for name in _OF_AN_OUTCOME}
+        return replace(self, outcome=outcome, other_outcomes={self.outcome: former, **others}, **own)
+
+    def _check_uptake(self) -> None:
+        if self.took_part is not None and self.took_part_from is not None:
+            raise InputError("Give the levels that mean took part, or the count from which it starts, but not both.")
+        if self.intermediate is None and (self.took_part is not None or self.took_part_from is not None):
+            raise InputError(Choice.NO_UPTAKE_COLUMN())
+
+    def _check_time(self) -> None:
+        if (self.time is None) != (self.horizon is None):
+            raise InputError(Choice.TIME_AND_HORIZON())
+        if self.time_from is not None and self.time is None:
+            raise InputError(Choice.START_WITHOUT_END())
+        if self.horizon is not None and not (isinstance(self.horizon, numbers.Real) and 0 <= self.horizon < math.inf):
+            raise InputError(Choice.BAD_HORIZON(given=repr(self.horizon)))
+
+    def _check_one_role_each(self) -> None:
+        shared = {f'"{COLUMN_ROLES[role]}"' for role in _ALSO_CHARACTERISTICS}
+        taken: dict[str, str] = {}
+        for name, role in self.columns():
+            first = taken.get(name, role)
+            if first != role and not (first == f'"{_CHARACTERISTICS}"' and role in shared):
+                raise InputError(Choice.TWO_ROLES(column=name, first=first, second=role))
+            taken[name] = role
+
+
+def _other_outcomes(given: Any, main: str) -> dict[str, dict[str, Any]]:
+    outcomes = {}
+    for name, choices in (given if isinstance(given, Mapping) else dict.fromkeys(_listed(given))).items():
+        known = (*_OF_AN_OUTCOME, "higher_is_better")
+        if not isinstance(choices or {}, Mapping) or set(choices or {}) - set(known):
+            raise InputError(Choice.BAD_OTHER_OUTCOME(column=name, known=", ".join(known)))
+        own = {**(choices or {}), "event": _listed((choices or {}).get("event")) or None}
+        if name != main:
+            outcomes[name] = {key: value for key, value in own.items() if value is not None}
+    return outcomes
 
 
 def _listed(value: Any) -> tuple[Any, ...]:

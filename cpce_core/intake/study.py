@@ -88,6 +88,8 @@ class Study:
 
 def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     check_columns(frame, roles)
+    if roles.intermediate is None or not roles.covariates:
+        raise InputError("Choose a column for taking part, and at least one characteristic (X).")
     tidied = {name: clean_column(frame, name, roles) for name, _ in roles.columns() if name != roles.identifier}
     offer = read_offer(tidied[roles.assignment].values, roles)
     uptake = read_uptake(tidied[roles.intermediate].values, roles)

@@ -54,3 +54,16 @@ class Refusal(Kind):
         "Choose which of them mean yes{option:event}."
     )
     NO_CHARACTERISTIC = "None of the characteristics can be used. {reasons}"
+
+
+class Choice(Kind):
+    TWO_ROLES = "Column {column:column} has two roles: {first} and {second}. Give each its own column."
+    NO_UPTAKE_COLUMN = "A value that means took part was given, but no column for it{option:intermediate}."
+    TIME_AND_HORIZON = (
+        "A follow-up time{option:time} and the day by which events are counted{option:horizon} go together. "
+        "Give both, or neither."
+    )
+    START_WITHOUT_END = "A start date{option:time_from} needs the date on which follow-up ended{option:time}."
+    BAD_HORIZON = "The day by which events are counted{option:horizon} must be a number from 0 up, not {given}."
+    NOT_AN_OUTCOME = "Column {column:column} is not among the outcomes."
+    BAD_OTHER_OUTCOME = "The choices for the outcome {column:column} must be a dict with any of: {known}."
