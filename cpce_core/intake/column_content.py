@@ -1,6 +1,5 @@
 """What a column's values say about its use as a characteristic."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
+from cpce_core.intake.values.dates import holds_dates
+
 _GLANCE = 200
 _LARGEST = 1e300
 # With more levels than this, one column fixes another by accident, so only their order is evidence.
 _FEW_LEVELS = 50
-_DATE = (
-    r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?[- ]?[a-z]{3,9}[- ]?(\d\d|\d{4})"
-    r"|[a-z]{3,9}\.? \d\d?,? \d{4})([ t]\d\d?:\d\d.*)?"
-)
-_MONTH_OR_DIGITS = r"(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|^\d+[-/.]\d"
 
 
 def unusable_reason(column: pd.Series) -> str | None:
@@ -28,17 +24,13 @@ def unusable_reason(column: pd.Series) -> str | None:
             return "holds numbers too large to compute with (mark them if they mean missing)"
         return None if values.size and values.min() < values.max() else _unvarying(values.size, len(column))
     present = int(column.count())
-    if column.dtype.kind == "M" and present:
+    if holds_dates(column):
         return "holds dates"
     distinct = column.unique()
     distinct = distinct[~pd.isna(distinct)]
     if len(distinct) < 2:
         return _unvarying(present, len(column))
     sample = [str(value) for value in distinct[:20]]
-    if sum(bool(re.fullmatch(_DATE, text) and re.search(_MONTH_OR_DIGITS, text)) for text in sample) >= 0.8 * len(
-        sample
-    ):
-        return "holds dates"
     wordy = np.mean([text.count(" ") for text in sample]) >= 3
     if len(distinct) > 20 and len(distinct) > present * (0.2 if wordy else 0.5):
         return "holds free text" if wordy else "is an ID or a name: most rows have a value of their own"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 Cues = Sequence[tuple[int, str]]
 
 ASSIGNMENT: Cues = (
-    (4, r"^z$|assign\w*|randomi[sz]\w*|rand|alloc\w*|offer\w*|encourag\w*|invit\w*|lottery|itt|arm"),
+    (4, r"^z$|assign\w*|randomi[sz]\w*|rand|alloc\w*|offer\w*|encourag\w*|promot(ed|ion)|invit\w*|lottery|itt|arm"),
     (3, r"treat|treatment|trt|tx|intervention"),
     (2, r"treated|group|grp|condition|instrument|program\w*"),
     (1, r"control"),
@@ -15,24 +15,53 @@ ASSIGNMENT: Cues = (
 INTERMEDIATE: Cues = (
     (5, r"^s$|compl(y|ied|ier|iance|iant)|receiv\w*|receipt|took|take ?up|uptake|attend\w*|engag\w*|intermediate"),
     (5, r"participat\w*|adher\w*"),
-    (3, r"^d$|enrol\w*|complet\w*|surviv\w*|alive|sessions?|showed|used|vaccinated"),
-    (1, r"treated|treatment|visits|dose"),
+    (3, r"^d$|enrol\w*|complet\w*|surviv\w*|alive|sessions?|showed|joined|used|vaccinated"),
+    (1, r"treated|treatment|visits|dose|train\w*"),
 )
 OUTCOME: Cues = (
     (5, r"^y$|primary (outcome|endpoint)"),
     (4, r"outcomes?|endpoint"),
     (3, r"re ?admi\w*|re ?hosp\w*|death|died|mortality|relapse\w*|recover\w*|remission|response|result|success"),
-    (1, r"score|costs?|earnings|change|events?|hospitali[sz]\w*|employed|qol"),
+    (2, r"survived|expenditures?|spending"),
+    (1, r"score|costs?|earn\w*|change|events?|hospitali[sz]\w*|employed|qol"),
 )
 IDENTIFIER: Cues = (
     (3, r"id|identifier|mrn|uuid|(record|patient|study|subject|case|person|participant|u?sub?j|pt|pat|p|u)id"),
     (2, r"row ?names?|row number|^(index|obs|record|patient|subject|participant|case|person)( (no|nr|num|number))?$"),
 )
 
-_BEFORE = r"pre|prior|previous|prev|past|baseline|base|bl|before|history|hx|last|earlier|ago|lookback|t 0|intake"
+_PLACE = (
+    r"clinic|site|cent(er|re)|hospital|practice|facility|ward|provider|physician|doctor|gp|therapist|nurse|team"
+    r"|school|sch|class(room)?|teacher|village|community|locality|neighbou?rhood|district|county|office|branch"
+    r"|household|hh|family|couple|home|cluster|clust|psu"
+)
+_BLOCK = r"blocks?|strat\w*|pairs?|lottery|draw|batch|risk set"
+_NUMBERED = r"id|identifier|code|no|nr|num|number|key|name"
+_CODE = (
+    r"zip|zipcode|post ?code|postal|plz|cep|pin ?code|fips|tract|icd|drg|cpt|snomed|naics|isco|phone|telephone"
+    r"|(code|id|identifier)$"
+)
+_ROUND = (
+    r"round|wave|visit|time ?point|time|period|phase|occasion|event|survey|assessment|year|month|week|post|instance"
+)
+_FIXED = (
+    r"age|aged|sex|gender|female|male|wom[ae]n|race|ethnic\w*|black|white|hispanic|asian|birth ?(year|date)|born|dob"
+    r"|yob|educ\w*|schooling|language|english|marital|married|^x \d+$|^cov\w*"
+)
+_BASELINE = r"pre|pretest|preperiod|baseline|base|bl|t 0|intake|screening|at (enrol\w*|entry|randomi[sz]ation)"
+_CONSEQUENCE = (
+    r"attend(ed|ance)|sessions?|adher\w*|compli(ed|ance)|uptake|take ?up|took part|engage(d|ment)|drop(ped)? ?out"
+    r"|withdr[ae]w\w*|attrit\w*|responded|respondent$|censor\w*|completed|completion"
+)
+_AFTER_IN_WORDS = (
+    r"follow ?up|endline|post ?(test|treat\w*|intervention|program\w*|randomi[sz]ation)"
+    r"|(after|since|following) (the )?(treat|program|intervention|offer|random|lottery|assign|enrol|baseline)\w*"
+    r"|at [1-9]\d* (days?|weeks?|months?)|at (day|week|month) [1-9]\d*"
+)
+_BEFORE = rf"{_BASELINE}|prior|previous|prev|past|before|history|hx|last|earlier|ago|lookback"
 _AFTER = (
     r"post(?! ?(code|al|grad|secondary|menopaus|partum|natal|office|traumatic))|post(test|treat\w*|intervention|score)"
-    r"|[1-9]\d* (m|mo|mos|months?|d|days?|w|wk|wks|weeks?)|(month|week|day) [1-9]\d*"
+    r"|[1-9]\d* (m|mo|mos|months?|d|days?|w|wk|wks|weeks?)|(month|week|day) [1-9]\d*|\w+ (y|yr|year) [1-9]"
     r"|followed|follow ?up|fu|fup|endline|after (treat\w*|program\w*|intervention|offer)|after$"
 )
 _HARMS = (
@@ -51,27 +80,67 @@ def words(name: object) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
+def share_a_word(first: str, second: str) -> bool:
+    """Whether two names have a word in common, going by its first five letters."""
+    starts = [{word[:5] for word in words(name).split() if len(word) > 2} for name in (first, second)]
+    return bool(starts[0] & starts[1])
+
+
 def strength(name: object, cues: Cues) -> int:
     """How strongly a name suggests a role; 0 if not at all."""
-    text = words(name)
-    return max((weight for weight, pattern in cues if _says(text, pattern)), default=0)
+    return max((weight for weight, pattern in cues if says(name, pattern)), default=0)
 
 
 def says_before(name: object) -> bool:
     """Whether a name says that the column predates the offer."""
-    return _says(words(name), _BEFORE)
+    return says(name, _BEFORE)
 
 
 def says_after(name: object) -> bool:
     """Whether a name says that the column was measured after the offer."""
-    return _says(words(name), _AFTER) and not says_before(name)
+    return says(name, _AFTER) and not says_before(name)
+
+
+def label_says_after(label: str) -> bool:
+    """Whether a variable label does. It must be more explicit than a name: "for 6 months" says nothing of when."""
+    return says(label, _AFTER_IN_WORDS) and not says(label, "before|prior to|(?<!after )(?<!since )(?<!from )baseline")
+
+
+def says_fixed(name: object) -> bool:
+    """Whether a name or label speaks of the baseline, or of something that no program changes."""
+    return says(name, f"{_FIXED}|{_BASELINE}")
+
+
+def says_consequence(name: object) -> bool:
+    """Whether a name speaks of taking part or of staying in the trial."""
+    return says(name, _CONSEQUENCE)
+
+
+def says_place(name: object) -> bool:
+    """Whether a name is that of a clinic, school or household, and not of a fact about one, as clinic_size is."""
+    return re.fullmatch(rf"(\w+ )?({_PLACE}) ?({_NUMBERED})|(study )?({_PLACE})", words(name)) is not None
+
+
+def says_block(name: object) -> bool:
+    """Whether a name or label speaks of the groups within which an offer is drawn."""
+    return says(name, _BLOCK)
+
+
+def says_code(name: object) -> bool:
+    """Whether a name says that the column's numbers are codes, such as postcodes, and not amounts."""
+    return says(name, _CODE)
+
+
+def says_round(name: object) -> bool:
+    """Whether a name speaks of the occasion on which a row was recorded."""
+    return says(name, rf"{_ROUND}|follow ?up|date")
+
+
+def says(name: object, pattern: str) -> bool:
+    """Whether whole words of a name match a pattern."""
+    return re.search(rf"\b(?:{pattern})\b", words(name)) is not None
 
 
 def lower_is_better(name: str) -> bool:
     """A first guess, from an outcome's name, at whether less of it is good."""
-    text = words(name)
-    return _says(text, _HARMS) and not _says(text, _RELIEFS)
-
-
-def _says(text: str, pattern: str) -> bool:
-    return re.search(rf"\b(?:{pattern})\b", text) is not None
+    return says(name, _HARMS) and not says(name, _RELIEFS)

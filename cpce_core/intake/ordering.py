@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -9,8 +10,7 @@ from cpce_core.intake.values import level_key, level_text, looks_missing
 
 # Each scale lists its steps from low to high. A step is a pattern for the whole level, less spaces and punctuation.
 _SCALES = (
-    ("no|n|false|unchecked", "maybe|unsure|notsure|partly", "yes|y|true|checked"),
-    ("verypoor|verybad", "poor|bad", "fair|average", "good", "verygood", "excellent"),
+    ("verypoor|verybad", "poor|bad", "fair|average|moderate|ok(ay)?|neither.*", "good", "verygood", "excellent"),
     (
         *("none|no", "minimal|verylow|lowest", "low|lower|mild|small|light", "lowermiddle"),
         *("medium|med|mid|middle|moderate|intermediate|normal|average", "uppermiddle|moderatelysevere"),
@@ -21,14 +21,26 @@ _SCALES = (
         *("veryoften|usually|mostofthetime", "almostalways", "always"),
     ),
     ("never", "yearly|annually", "monthly", "weekly", "daily"),
-    ("(never|non)(smoker|smoked)?", "(former|ex|past)(smoker)?", "current(smoker)?"),
     ("notatall", "alittle|slightly", "somewhat", "moderately", "quiteabit", "very|alot|verymuch", "extremely"),
     (
         *("stronglydisagree", "disagree", "(somewhat|slightly)disagree", "neutral|neither.*|undecided"),
         *("(somewhat|slightly)agree", "agree", "stronglyagree"),
     ),
-    ("verydissatisfied", "(somewhat)?dissatisfied", "neutral|neither.*", "(somewhat)?satisfied", "verysatisfied"),
-    ("muchworse", "worse", "(about)?(the)?same|unchanged|nochange", "better", "muchbetter"),
+    ("very(dis|un)satisfied", "(somewhat)?(dis|un)satisfied", "neutral|neither.*", "(somewhat)?satisfied", "verysatisfied"),
+    (
+        *("verymuchworse", "muchworse", "worse(ned)?|deteriorated", "(somewhat|slightly|alittle|minimally)worse"),
+        *("(about)?(the)?same|unchanged|nochange|stable", "(somewhat|slightly|alittle|minimally)(better|improved)"),
+        *("better|improved", "much(better|improved)", "verymuch(better|improved)"),
+    ),
+    ("notatall", "severaldays", "morethanhalf(of)?thedays", "nearlyeveryday"),
+    tuple(f"{amount}ofthetime" for amount in ("none", "alittle", "some", "agoodbit", "most", "all")),
+    ("veryunlikely", "(somewhat)?unlikely", "neutral|neither.*", "(somewhat)?likely", "verylikely"),
+    ("verydifficult", "(somewhat)?difficult", "neutral|neither.*", "(somewhat)?easy", "veryeasy"),
+)
+# These have an order too, but no steps that could be scored.
+_SEQUENCES = (
+    ("no|n|false|unchecked", "maybe|unsure|notsure|partly", "yes|y|true|checked"),
+    ("(never|non)(smoker|smoked)?", "(former|ex|past)(smoker)?", "current(smoker)?"),
     ("underweight", "(normal|healthy)(weight)?", "overweight", "obese|obesity"),
     ("infants?", "child(ren)?", "teens?|adolescents?|youth", "young(adults?)?", "adults?|middle(aged)?", "old(er)?.*"),
     tuple(f"(stage|class|grade)?{numeral}" for numeral in ("i", "ii", "iii", "iv", "v")),
@@ -49,6 +61,7 @@ _SCALES = (
         "doctor.*|phd|professional.*",
     ),
 )
+_MOST_STEPS = 11
 _AMOUNT = re.compile(r"((?<![\w.])[-−])?(\d+(?:,\d{3})*(?:\.\d+)?)(k(?![a-z]{2})|m\b)?")
 _BELOW = re.compile(r"^\W*(<|≤|lt|le\b|less|under|below|up to|fewer|younger)|(or|and) (less|under|below|fewer|younger)")
 _ABOVE = re.compile(r"^\W*(>|≥|gt|ge\b|more|over|above|older)|\+|plus|(or|and) (more|over|above|older|up)")
@@ -64,7 +77,21 @@ def natural_order(column: pd.Series) -> list[str]:
     last = [level for level in levels if looks_missing(level) or level_key(level).startswith("other")]
     last.sort(key=looks_missing)
     levels = [level for level in levels if level not in last]
-    return (_by_amount(levels) or _by_scale(levels) or levels) + last
+    return (_by_amount(levels) or _by_scale(levels, _SCALES + _SEQUENCES) or levels) + last
+
+
+def outcome_scale(column: pd.Series) -> list[str] | None:
+    """The levels, from low to high, of a scale in words such as Poor to Excellent; None for any other column."""
+    if column.dtype.kind in "iufM":
+        return None
+    levels = [level_text(level) for level in column.dropna().unique()[: _MOST_STEPS + 6] if not looks_missing(level)]
+    if not 3 <= len(levels) <= _MOST_STEPS:
+        return None
+    numbered = {level: re.match(r"\(?(\d+) ?[-–=:.)] ?[^\d\s]", level) for level in levels}
+    if all(numbered.values()):
+        steps = {level: int(found[1]) for level, found in numbered.items() if found}
+        return sorted(levels, key=steps.__getitem__)
+    return _by_scale(levels, _SCALES)
 
 
 def _by_amount(levels: list[str]) -> list[str] | None:
@@ -89,9 +116,9 @@ def _amount(key: str) -> tuple[float, int, float] | None:
     return (ends[0], 1 if _ABOVE.search(key) else 0, ends[-1])
 
 
-def _by_scale(levels: list[str]) -> list[str] | None:
+def _by_scale(levels: list[str], scales: Sequence[Sequence[str]]) -> list[str] | None:
     words = {level: re.sub(r"[^\w<]|_", "", level_key(level)) for level in levels}
-    for scale in _SCALES:
+    for scale in scales:
         steps: dict[str, int] = {}
         for level, word in words.items():
             step = next((step for step, pattern in enumerate(scale) if re.fullmatch(pattern, word)), None)

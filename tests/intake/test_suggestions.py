@@ -28,6 +28,7 @@ def test_the_traps_in_jobs_ii_are_kept_out():
         "job_dich": "is a copy or recoding of job_seek",
         "job_disc": "is a copy or recoding of job_seek",
         "depress2": "seems to be a later measurement of depress1",
+        "work1": "stands among the columns that were measured after the offer",
     }
     assert {"sex", "age", "educ", "income", "marital", "nonwhite", "occp", "depress1", "econ_hard"} <= set(
         screening.usable

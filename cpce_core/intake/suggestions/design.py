@@ -1,0 +1,158 @@
+"""First guesses at how the trial was run: its clusters, blocks, weights and follow-up time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from cpce_core.arrays import Vector
+from cpce_core.errors import InputError
+from cpce_core.intake import column_names as names
+from cpce_core.intake.suggestions.glance import best, few_levels, has_fractions, is_numeric, sample_of, two_arms
+from cpce_core.intake.suggestions.together import assigned_together
+from cpce_core.intake.values.dates import holds_dates, read_dates
+
+_UNEQUAL_ODDS_CHANCE = 1e-3
+_WEIGHT = r"^w$|[psfa]?(weights?|wgt|wght|wt)|\w+(weight|wgt)|(samp|svy|per|fin|final)wt|ipw|wtmec\w*|wtint\w*"
+_SAMPLING = r"sampl\w*|survey|svy\w*|design|probability|non ?response|inverse|ipw|pweight|expansion|raking|analysis"
+_BODY = r"kg|kgs|lbs?|pounds|grams?|g|body\w*|birth\w*|(over|under)weight|loss|gain|change"
+_SPAN = r"days?|weeks?|months?|years?|time"
+_TIME: names.Cues = (
+    (3, rf"({_SPAN}) (followed|to|until|at risk|observed|of follow ?up|in study)|futime|survtime|stime|tte"),
+    (3, rf"(follow ?up|followed|fu|surv\w*|event|os|pfs) ({_SPAN})"),
+    (1, r"^(days|time|t|duration|follow ?up)$"),
+)
+_EVENT: names.Cues = (
+    (3, r"events?|^status$|fustat|failed|failure"),
+    (2, r"died|death|dead|re ?admi\w*|relapse\w*|recurr\w*"),
+    (1, r"^y$|outcome"),
+)
+_START = r"start\w*|enrol\w*|rand\w*|entry|index|baseline|offer\w*|assign\w*"
+_END = r"end|ended|exit|stop|last|censor\w*|event|follow ?up"
+
+
+@dataclass(frozen=True)
+class DesignSuggestions:
+    """The likeliest column for each part of the design, or None where nothing points to one.
+
+    `event` says whether the event happened. It comes with `time`, or with the dates `start` and `end`.
+    """
+
+    cluster: str | None = None
+    block: str | None = None
+    weight: str | None = None
+    time: str | None = None
+    event: str | None = None
+    start: str | None = None
+    end: str | None = None
+
+
+def suggest_design(
+    frame: pd.DataFrame,
+    assignment: str | None,
+    labels: Mapping[str, str] | None = None,
+    identifier: str | None = None,
+    outcome: str | None = None,
+) -> DesignSuggestions:
+    """Guess the design from names, variable labels and values. `outcome` helps to choose among several weights."""
+    labels = labels or {}
+    rest = frame.drop(columns=[name for name in (assignment, identifier) if name is not None])
+    cluster = block = None
+    if assignment is not None:
+        cluster, block = suggest_groups(rest, two_arms(frame[assignment]), labels)
+    sample = sample_of(rest)
+    weights = [name for name in sample if is_sampling_weight(sample[name], labels.get(name, ""))]
+    if len(weights) > 1:
+        weights = [name for name in weights if names.share_a_word(name, outcome or "")]
+    weight = weights[0] if len(weights) == 1 else None
+    return DesignSuggestions(cluster, block, weight, *_follow_up(sample))
+
+
+def suggest_groups(frame: pd.DataFrame, offer: Vector, labels: Mapping[str, str]) -> tuple[str | None, str | None]:
+    """The likely cluster and block."""
+    cluster = assigned_together(frame, offer)
+    # The odds of the offer are judged on what was drawn: one row of each cluster.
+    drawn = ~np.isnan(offer) if cluster is None else ~np.isnan(offer) & ~frame[cluster].duplicated().to_numpy()
+    block = best({name: _block_score(frame[name], offer, drawn, labels.get(name, "")) for name in frame})
+    places = [name for name in frame if names.says_place(name)]
+    if cluster is not None:
+        return cluster, block
+    # Clusters may be numbered from 1 again in each block.
+    for outer in [block] if block and not names.says_place(block) else places:
+        nested = {name: frame.groupby([outer, name], observed=True).ngroup() for name in places if name != outer}
+        if nested and (inner := assigned_together(pd.DataFrame(nested), offer)):
+            outer_is_larger = frame[outer].nunique() <= frame[inner].nunique() or not names.says_place(outer)
+            if outer_is_larger or names.says(outer, "site|district|county"):
+                return inner, outer
+    return None, block
+
+
+def is_sampling_weight(column: pd.Series, label: str = "") -> bool:
+    """Whether a column holds sampling weights, and not what people weigh."""
+    text = f"{column.name} {label}"
+    if not is_numeric(column) or not names.says(column.name, _WEIGHT) or names.says(text, _BODY):
+        return False
+    values = column.dropna()
+    if values.empty or values.min() < 0 or values[values > 0].nunique() < 2:
+        return False
+    if names.says(text, _SAMPLING):
+        return True
+    # Adults and newborns alike weigh more than 2 in any unit, and within about a third of their mean.
+    return bool(
+        values.median() < 2 or values.std() > 0.45 * values.mean() or values.nunique() <= min(8, len(values) / 20)
+    )
+
+
+def _block_score(column: pd.Series, offer: Vector, drawn: np.ndarray, label: str) -> float:
+    """Above zero for a column that is named as a block, or as a place and has unequal odds of the offer."""
+    named = names.says_block(column.name)
+    hinted = (
+        names.says_place(column.name) or names.says(column.name, "region|cohort|state|city") or names.says_block(label)
+    )
+    if not (named or hinted) or has_fractions(column) or names.label_says_after(label) or holds_dates(column):
+        return 0
+    codes = pd.factorize(column)[0]
+    known = drawn & (codes >= 0)
+    sizes, offered = np.bincount(codes[known]), np.bincount(codes[known], offer[known])
+    sizes, offered = sizes[sizes > 0], offered[sizes > 0]
+    mixed = (offered > 0) & (offered < sizes)
+    if mixed.sum() < 2 or sizes[mixed].sum() < 0.5 * drawn.sum():
+        return 0
+    share = offered.sum() / sizes.sum()
+    statistic = np.sum((offered - share * sizes) ** 2 / (sizes * share * (1 - share)))
+    if chdtrc(len(sizes) - 1, statistic) < _UNEQUAL_ODDS_CHANCE:
+        return float(1 + statistic / (len(sizes) - 1))
+    return float(named)
+
+
+def _follow_up(frame: pd.DataFrame) -> tuple[str | None, str | None, str | None, str | None]:
+    """The time, event, start and end."""
+    columns = [name for name in frame if not names.says(name, "prior|previous|before|history|pre")]
+    spans = [name for name in columns if is_numeric(frame[name]) and len(few_levels(frame[name])) > 6]
+    time = best({name: names.strength(name, _TIME) for name in spans if frame[name].min() >= 0})
+    start, end = (None, None) if time else _start_and_end(frame)
+    if time is None and end is None:
+        return None, None, None, None
+    event = best(
+        {
+            name: names.strength(name, _EVENT) + 2 * names.share_a_word(name, time or end or "")
+            for name in columns
+            if len(few_levels(frame[name])) == 2 and not names.says(name, "censor\\w*")
+        }
+    )
+    return (time, event, start, end) if event else (None, None, None, None)
+
+
+def _start_and_end(frame: pd.DataFrame) -> tuple[str | None, str | None]:
+    dated = [name for name in frame if holds_dates(frame[name]) and frame[name].notna().mean() > 0.8]
+    start = next((name for name in dated if names.says(name, _START)), None)
+    end = next((name for name in dated if name != start and names.says(name, _END)), None)
+    if start is None or end is None:
+        return None, None
+    try:
+        backwards = read_dates(frame[end]) < read_dates(frame[start])
+    except InputError:
+        return None, None
+    return (start, end) if backwards.mean() < 0.05 else (None, None)

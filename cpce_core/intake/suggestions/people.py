@@ -1,0 +1,130 @@
+"""Notice that a table has several rows for one person."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.intake import column_names as names
+from cpce_core.intake.suggestions.glance import SAMPLE_ROWS, few_levels
+from cpce_core.intake.values import level_text
+
+_MOST_ROUNDS = 60
+_PEOPLE_EXAMINED = 1_000
+_PERSONAL = "sex|gender|female|male|dob|yob|birth ?(year|date)|date of birth"
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """`people` have `rows` rows between them in the column `identifier`.
+
+    `round` is the column that tells a person's rows apart, and `rounds` counts its levels, earliest first. If the rows
+    are `complementary`, each fills gaps in the others and none contradicts another.
+    """
+
+    identifier: str
+    people: int
+    rows: int
+    round: str | None
+    rounds: dict[str, int]
+    complementary: bool
+
+
+def repeated_people(
+    frame: pd.DataFrame,
+    identifier: str | None = None,
+    groups: Collection[str | None] = (),
+    answers: Collection[str | None] = (),
+) -> Repeats | None:
+    """How people repeat, or None if they do not. Without an `identifier`, one is looked for.
+
+    `groups` are the cluster and block, whose members are different people. `answers` are the columns that must agree
+    for rows to complete each other; by default, all must.
+    """
+    occasions = [name for name in frame if names.says_round(name) and name not in (*answers, identifier)]
+    chosen = identifier is not None and not _numbers_rows(frame[identifier])
+    for name in [identifier] if identifier is not None and chosen else _possible_identifiers(frame, occasions):
+        ids = frame[name]
+        if ids.is_unique or not (repeated := (ids.duplicated(keep=False) & ids.notna()).to_numpy()).any():
+            continue
+        examined = frame[repeated & ids.isin(ids[repeated].unique()[:_PEOPLE_EXAMINED]).to_numpy()]
+        occasion = _find_round(examined, name, occasions)
+        if not chosen:
+            is_person = names.strength(name, names.IDENTIFIER) and not names.says_place(name) and name not in groups
+            if not (is_person or occasion) or not _are_same_people(examined, name, occasion):
+                continue
+        elif _restarts_in_groups(frame, name, groups):
+            return None
+        compared = [column for column in (answers or frame) if column not in (None, name, occasion)]
+        return Repeats(
+            name,
+            people=int(ids.nunique()),
+            rows=int(ids.count()),
+            round=occasion,
+            rounds={} if occasion is None else _rounds(frame[occasion]),
+            complementary=_complete_each_other(frame.loc[repeated, compared], ids[repeated]),
+        )
+    return None
+
+
+def _numbers_rows(ids: pd.Series) -> bool:
+    """A row number is no evidence that the people differ."""
+    return names.says(ids.name, "row ?(names?|number|id)|^(index|obs)$") and ids.is_unique
+
+
+def _possible_identifiers(frame: pd.DataFrame, occasions: list[str]) -> list[str]:
+    """Columns named as IDs and, if some column names a round, any with enough different values to be one."""
+    named = [name for name in frame if names.strength(name, names.IDENTIFIER)]
+    head = frame.iloc[:SAMPLE_ROWS]
+    if not any(2 <= len(few_levels(head[name].astype(str))) < 12 for name in occasions):
+        return named
+    others = [name for name in frame if name not in (*named, *occasions)]
+    return named + [name for name in others if head[name].astype(str).nunique() >= max(20, len(head) / 12)]
+
+
+def _find_round(rows: pd.DataFrame, identifier: str, occasions: list[str]) -> str | None:
+    """The column with the fewest values among those that differ in each of a person's rows."""
+    levels = {
+        name: rows[name].nunique()
+        for name in occasions
+        if rows[name].notna().mean() > 0.9 and rows.duplicated([identifier, name]).mean() <= 0.02
+    }
+    return min((name for name in levels if levels[name] <= _MOST_ROUNDS), key=levels.__getitem__, default=None)
+
+
+def _are_same_people(rows: pd.DataFrame, identifier: str, occasion: str | None) -> bool:
+    """A person's rows agree in sex and in much else. Those of a household, or of a reused number, do not."""
+    others = rows.drop(columns=[name for name in (identifier, occasion) if name is not None])
+    others = others.astype(str).where(others.notna())
+    agrees = (others.groupby(rows[identifier].to_numpy()).nunique() <= 1).mean() >= 0.9
+    if not all(agrees[name] for name in others if names.says(name, _PERSONAL)):
+        return False
+    telling = agrees[others.nunique() > 1] if rows[identifier].nunique() >= 10 else agrees
+    if occasion is not None:
+        return bool(telling.mean() >= 0.25)
+    return bool(telling.mean() >= 0.5)
+
+
+def _restarts_in_groups(frame: pd.DataFrame, identifier: str, groups: Collection[str | None]) -> bool:
+    """Whether people are numbered from 1 again in each cluster or block."""
+    within = [name for name in groups if name not in (None, identifier)]
+    return bool(within) and not frame.duplicated([identifier, *within]).any()
+
+
+def _complete_each_other(rows: pd.DataFrame, ids: pd.Series) -> bool:
+    people = pd.factorize(ids)[0]
+    has_gap = np.bincount(people, rows.isna().any(axis="columns")) > 0
+    if has_gap.mean() < 0.9:
+        return False
+    return all(column.groupby(people).nunique().max() <= 1 for _, column in rows.items())
+
+
+def _rounds(column: pd.Series) -> dict[str, int]:
+    """Numbers, dates and ordered categories keep their order. Words keep the table's, with the baseline first."""
+    counts = column.value_counts(sort=False)
+    if column.dtype.kind in "iufM" or (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
+        order = list(counts.index.sort_values())
+    else:
+        order = sorted(column.dropna().unique(), key=lambda level: not names.says_before(level))
+    return {level_text(level): int(counts[level]) for level in order if counts[level]}

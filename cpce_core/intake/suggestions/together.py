@@ -1,0 +1,89 @@
+"""Notice that the offer went to whole groups, such as clinics or households."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.arrays import Indices, Vector
+from cpce_core.intake import column_names as names
+from cpce_core.intake.suggestions.glance import SAMPLE_ROWS, has_fractions, is_numeric
+from cpce_core.intake.values.dates import holds_dates
+
+# Small enough that none of 5,000 columns passes by luck in more than one table in a hundred.
+_CHANCE = 1e-6
+_ARM_WORDS = "control|ctrl|placebo|usual|intervention|treat\\w*|offered"
+
+
+def assigned_together(frame: pd.DataFrame, offer: Vector, skip: Collection[str | None] = ()) -> str | None:
+    """The column within whose values the offer never varies, beyond chance. `offer` is 0 or 1 in the rows that count.
+
+    Where several qualify, as a household and its village do, it is the one with the largest groups.
+    """
+    rows = np.flatnonzero((offer == 0) | (offer == 1))
+    offered = offer[rows] == 1
+    if offered.all() or not offered.any():
+        return None
+    # Nearly every column is ruled out by a few rows, taken from both arms in case the table is sorted by arm.
+    few = np.concatenate([np.flatnonzero(offered)[:SAMPLE_ROWS], np.flatnonzero(~offered)[:SAMPLE_ROWS]])
+    ranks = {}
+    for name, column in frame.items():
+        if name in skip or not _may_group(column.iloc[rows[few]], offered[few]):
+            continue
+        if groups := _count_groups(column.iloc[rows], offered):
+            ranks[name] = (names.says_place(name), _looks_like_codes(column, groups), -groups)
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def _may_group(column: pd.Series, offered: np.ndarray) -> bool:
+    try:
+        codes, distinct = pd.factorize(column)
+    except (TypeError, NotImplementedError):  # Cells that hold lists or the like.
+        return False
+    if _sizes_by_arm(codes, offered).all(axis=0).any():
+        return False
+    is_measurement = has_fractions(column) and len(distinct) > 0.9 * len(column)
+    return not (is_measurement or holds_dates(column) or names.says(column.name, "date|dt|day|days"))
+
+
+def _count_groups(column: pd.Series, offered: np.ndarray) -> int:
+    """How many groups the column makes, or 0 if they were not assigned whole."""
+    codes, distinct = pd.factorize(column)
+    by_arm = _sizes_by_arm(codes, offered)
+    recorded = by_arm.sum(axis=1) / np.bincount(offered)
+    if by_arm.all(axis=0).any() or recorded.min() < 0.5:
+        return 0
+    sizes, share = by_arm.sum(axis=0), offered.mean()
+    log_chance = np.logaddexp(sizes * np.log(share), sizes * np.log1p(-share)).sum()
+    if log_chance > np.log(_CHANCE) or _restates_offer(column.name, distinct, by_arm):
+        return 0
+    return len(distinct)
+
+
+def _sizes_by_arm(codes: Indices, offered: np.ndarray) -> Indices:
+    levels = codes.max(initial=-1) + 1
+    return np.array([np.bincount(codes[arm & (codes >= 0)], minlength=levels) for arm in (~offered, offered)])
+
+
+def _restates_offer(name: object, distinct: pd.Index, by_arm: Indices) -> bool:
+    """Whether the column is a finer spelling of the arms, a dose, or the score at which the offer was cut."""
+    fewest = np.count_nonzero(by_arm, axis=1).min()
+    if names.says_place(name):
+        return bool(fewest < 2)
+    if fewest < 3 or (by_arm.max(axis=1) > 0.75 * by_arm.sum(axis=1)).any():
+        return True
+    if distinct.dtype.kind not in "iuf":
+        return len(distinct) <= 24 and any(names.says(level, _ARM_WORDS) for level in distinct)
+    if len(distinct) <= 12 and names.strength(name, names.ASSIGNMENT) >= 3:
+        return True
+    not_offered, offered = distinct[by_arm[0] > 0], distinct[by_arm[1] > 0]
+    is_cut = not_offered.max() < offered.min() or offered.max() < not_offered.min()
+    numbered = names.says_code(name) or (distinct.min() in (0, 1) and np.ptp(distinct) == len(distinct) - 1)
+    return is_cut and not numbered
+
+
+def _looks_like_codes(column: pd.Series, groups: int) -> bool:
+    """A trait of each clinic also makes groups, but the clinic's own number or name is the better answer."""
+    if not is_numeric(column) or names.says_code(column.name):
+        return True
+    return not has_fractions(column) and bool(column.max() - column.min() < 1.2 * groups)

@@ -1,0 +1,67 @@
+"""Dates, whether stored as such or typed as text."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.errors import InputError
+from cpce_core.intake.values.gaps import looks_missing
+
+_DATE = (
+    r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?[- ]?[a-z]{3,9}[- ]?(\d\d|\d{4})"
+    r"|[a-z]{3,9}\.? \d\d?,? \d{4})([ t]\d\d?:\d\d.*)?"
+)
+_MONTH_OR_DIGITS = r"(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|^\d+[-/.]\d"
+_YEAR_LAST = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b"
+_CLOCK = r"(?i)[ t]\d\d?:\d\d.*$"
+_GLANCE = 200
+
+
+def holds_dates(column: pd.Series) -> bool:
+    """Whether a tidied column holds dates, or mostly texts that are written as dates."""
+    if column.dtype.kind in "iufbM":
+        return column.dtype.kind == "M" and bool(column.notna().any())
+    sample = [str(value) for value in column.dropna().iloc[:_GLANCE].unique()[:20] if not looks_missing(value)]
+    dated = [text for text in sample if re.fullmatch(_DATE, text) and re.search(_MONTH_OR_DIGITS, text)]
+    return bool(dated) and len(dated) >= 0.8 * len(sample)
+
+
+def read_dates(column: pd.Series, *, only_year: bool = False) -> pd.Series:
+    """A tidied column as dates, missing where a text is none.
+
+    Whether 01/02/2024 is in January is settled by the column's other dates, and refused if they do not settle it,
+    unless `only_year` is wanted.
+    """
+    if column.dtype.kind == "M":
+        return column.dt.tz_localize(None)
+    if column.isna().all():
+        return pd.Series(pd.NaT, index=column.index, name=column.name, dtype="datetime64[us]")
+    if not holds_dates(column):
+        raise InputError(f"Column {column.name} does not hold dates. Write them as 2024-01-31.")
+    codes, distinct = pd.factorize(column)
+    texts = pd.Series(distinct.astype("str")).str.replace(_CLOCK, "", regex=True)
+    texts = texts.where(texts.str.fullmatch(_DATE))
+    day_first = _is_day_first(texts, column.name, only_year)
+    year_last = texts.str.match(_YEAR_LAST, na=False)
+    # Told that days come first, pandas would also read 2024-01-02 as a day in February.
+    dates = _parsed(texts.where(year_last), day_first).fillna(_parsed(texts.where(~year_last), False))
+    # A year of two digits is the latest that is not in the future.
+    too_late = (dates.dt.year > pd.Timestamp.now().year) & ~texts.str.contains(r"\d{4}", na=True)
+    dates = dates.mask(too_late, dates - pd.DateOffset(years=100))
+    return pd.Series(dates.array.take(codes, allow_fill=True), index=column.index, name=column.name)
+
+
+def _parsed(texts: pd.Series, day_first: bool) -> pd.Series:
+    return pd.to_datetime(texts, errors="coerce", format="mixed", dayfirst=day_first).astype("datetime64[us]")
+
+
+def _is_day_first(texts: pd.Series, name: object, only_year: bool) -> bool:
+    parts = texts.str.extract(_YEAR_LAST).dropna().to_numpy(dtype=int)
+    day_first, month_first = np.any(parts[:, 0] > 12), np.any(parts[:, 1] > 12)
+    if day_first == month_first and not only_year and np.any(parts[:, 0] != parts[:, 1]):
+        raise InputError(
+            f"The dates in column {name} do not show whether the day or the month comes first. "
+            "Write them as 2024-01-31."
+        )
+    return bool(day_first)
