@@ -2,24 +2,44 @@
 
 from cpce_core.intake.answers import evident_yes, level_counts
 from cpce_core.intake.column_names import lower_is_better
+from cpce_core.intake.ordering import natural_order, outcome_scale
 from cpce_core.intake.reading import Reading, ReadOptions, read_bytes, read_file, sheet_names
-from cpce_core.intake.suggestions import Screening, Suggestions, screen_covariates, suggest_roles
+from cpce_core.intake.suggestions import (
+    DesignSuggestions,
+    Repeats,
+    Screening,
+    Suggestions,
+    measured_later,
+    repeated_people,
+    screen_covariates,
+    suggest_design,
+    suggest_roles,
+)
 from cpce_core.intake.values import level_key, level_text, likely_missing_codes
+from cpce_core.intake.values.dates import holds_dates
 
 __all__ = [
+    "DesignSuggestions",
     "ReadOptions",
     "Reading",
+    "Repeats",
     "Screening",
     "Suggestions",
     "evident_yes",
+    "holds_dates",
     "level_counts",
     "level_key",
     "level_text",
     "likely_missing_codes",
     "lower_is_better",
+    "measured_later",
+    "natural_order",
+    "outcome_scale",
     "read_bytes",
     "read_file",
+    "repeated_people",
     "screen_covariates",
     "sheet_names",
+    "suggest_design",
     "suggest_roles",
 ]
