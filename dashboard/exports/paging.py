@@ -1,5 +1,6 @@
 """Split a chart with too many rows for one slide or printed page into several on the same axes."""
 
+import math
 from dataclasses import fields, replace
 from typing import Any
 
@@ -17,7 +18,7 @@ def pages(chart: Chart) -> list[Chart]:
     if len(panels) < len(chart.panels) or len(panels[0].rows) <= _MOST_ROWS:
         return [chart]
     count, ranges = len(panels[0].rows), [plot.x_range for plot in plan(chart).plots]
-    parts = [slice(part[0], part[-1] + 1) for part in np.array_split(np.arange(count), -(-count // _MOST_ROWS))]
+    parts = [slice(part[0], part[-1] + 1) for part in np.array_split(np.arange(count), math.ceil(count / _MOST_ROWS))]
     return [
         replace(chart, panels=[_panel(panel, part, limits) for panel, limits in zip(panels, ranges, strict=True)])
         for part in parts

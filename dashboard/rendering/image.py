@@ -3,6 +3,7 @@
 import hashlib
 import html
 import io
+import math
 import re
 import threading
 from typing import Any, Literal
@@ -22,12 +23,13 @@ from dashboard.figures.chart import Chart
 from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
 from dashboard.rendering.drawing import Drawing, Key, Plot, plan
-from dashboard.rendering.lettering import longest, printable, wrap, wrap_within
+from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
 
 WIDTH = 11.0
-FONT_SIZE = 13
-CHARACTER = 0.095
-LINE = 0.22
+FONT_SIZE, TITLE_SIZE = 13, 18
+# A figure is measured in inches.
+_FONT, _TITLE_FONT = Font(FONT_SIZE / 72), Font(TITLE_SIZE / 72, bold=True)
+CHARACTER, LINE = _FONT.character, _FONT.line
 ROW_CHARACTERS = 38
 
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X"}
@@ -87,20 +89,22 @@ def _inlinable(svg: str, title: str) -> str:
 def _figure(chart: Chart, titled: bool, size: tuple[float, float | None]) -> Figure:
     drawing = plan(chart)
     width = size[0]
-    title = wrap(chart.title, width / 0.145) if titled else []
+    title = wrap(chart.title, width / _TITLE_FONT.character) if titled else []
     note = wrap(chart.note, width / CHARACTER) if titled else []
-    header = 0.31 * len(title) + LINE * len(note) + (0.28 if title or note else 0)
+    header = _TITLE_FONT.line * len(title) + LINE * len(note) + (0.28 if title or note else 0)
     names = ["\n".join(wrap(key.name, 50)) for key in drawing.keys]
     columns = _legend_columns(names, width)
-    footer = 0.8 + 0.3 * -(-sum(name.count("\n") + 1 for name in names) // columns)
+    footer = 0.8 + 0.3 * math.ceil(sum(name.count("\n") + 1 for name in names) / columns)
     body = size[1] - header - footer if size[1] else _body_height(drawing, width)
     height = header + body + footer
 
     figure = Figure(figsize=(width, height))
     figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - header / height), w_pad=0.12, h_pad=0.08)
     left = 0.12 / width
-    figure.text(left, 1 - 0.14 / height, "\n".join(title), size=18, weight="bold", va="top")
-    figure.text(left, 1 - (0.2 + 0.31 * len(title)) / height, "\n".join(note), color=theme.SOFT_TEXT, va="top")
+    figure.text(left, 1 - 0.14 / height, "\n".join(title), size=TITLE_SIZE, weight="bold", va="top")
+    figure.text(
+        left, 1 - (0.2 + _TITLE_FONT.line * len(title)) / height, "\n".join(note), color=theme.SOFT_TEXT, va="top"
+    )
 
     ratios = [plot.ratio for plot in drawing.plots]
     grid = (
@@ -148,7 +152,8 @@ def _body_height(drawing: Drawing, width: float) -> float:
         else:
             lines = max((len(wrap(row, ROW_CHARACTERS)) for row in plot.rows), default=1)
             row = max(LINE * lines + 0.12, 0.29 * plot.lanes, 0.3)
-            heights.append(max(row * len(plot.rows), min(0.7 * len(plot.rows), 2.8), 1.4) + 0.4 * bool(plot.title))
+            heading = 0.4 if plot.title else 0
+            heights.append(max(row * len(plot.rows), min(0.7 * len(plot.rows), 2.8), 1.4) + heading)
     return sum(heights) if drawing.stacked else max(heights)
 
 
@@ -189,7 +194,7 @@ def _dress(axes: Axes, plot: Plot, width: float, height: float) -> None:
         upright = min(longest(words), 12) > 0.9 * slot / CHARACTER
         flat = [wrap(tick, 0.9 * slot / CHARACTER) for tick in plot.x.ticks]
         ticks = wrap_within(plot.x.ticks, 24, int(slot / LINE)) if upright else flat
-        axes.set_xticks(range(len(ticks)), ["\n".join(tick) for tick in ticks], rotation=90 * upright)
+        axes.set_xticks(range(len(ticks)), ["\n".join(tick) for tick in ticks], rotation=90 if upright else 0)
 
 
 def _draw(axes: Axes, shape: s.Shape, order: int) -> None:

@@ -1,10 +1,66 @@
-"""Make any text printable, and break it into lines."""
+"""Make any text printable, estimate its size, and break it into lines."""
 
 import re
 import textwrap
+import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+# In ems, a little more than Arial needs.
+_LEADING = 1.22
+_AVERAGE_WIDTH = 0.52
+_WIDTHS = ((" iljtfI.,:;'/!", 0.29), ("r()-", 0.35), ("cksvxyz", 0.52), ("mwMW%@", 0.9))
+_CAPITAL_WIDTH, _OTHER_WIDTH = 0.74, 0.57
+_BOLD_WIDENING = 1.08
+
+
+@dataclass(frozen=True)
+class Font:
+    """The room that text takes, in the unit of `size`: points, pixels or inches."""
+
+    size: float
+    bold: bool = False
+
+    @property
+    def line(self) -> float:
+        return _LEADING * self.size
+
+    @property
+    def character(self) -> float:
+        """The width of an average character."""
+        return _AVERAGE_WIDTH * self._em
+
+    def width(self, text: str) -> float:
+        return self._em * sum(map(_letter_width, text))
+
+    def lines(self, text: str, width: float) -> list[str]:
+        """The text as a word processor would break it: each line filled, and a word cut only if it fills a line."""
+        lines = [""]
+        for word in printable(text).split(" "):
+            joined = f"{lines[-1]} {word}".strip(" ")
+            if self.width(joined) <= width:
+                lines[-1] = joined
+                continue
+            if lines[-1]:
+                lines.append("")
+            for letter in word:
+                if lines[-1] and self.width(lines[-1] + letter) > width:
+                    lines.append("")
+                lines[-1] += letter
+        return lines
+
+    @property
+    def _em(self) -> float:
+        return self.size * _BOLD_WIDENING if self.bold else self.size
+
+
+def _letter_width(letter: str) -> float:
+    if unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    usual = _CAPITAL_WIDTH if letter.isupper() else _OTHER_WIDTH
+    return next((width for letters, width in _WIDTHS if letter in letters), usual)
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,7 @@
 """Draw a chart with Plotly, for a page whose width is not known in advance."""
 
 import html
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,13 +12,14 @@ from dashboard.figures.chart import Axis, Chart
 from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
 from dashboard.rendering.drawing import Drawing, Key, Plot, plan
-from dashboard.rendering.lettering import longest, printable, wrap, wrap_within
+from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
 
 Spec = dict[str, Any]
 
 PIXELS_PER_POINT = 4 / 3
-FONT_SIZE = 15
-LINE = 19
+FONT_SIZE, TITLE_SIZE = 15, 17
+CHARACTER, LINE = Font(FONT_SIZE).character, math.ceil(Font(FONT_SIZE).line)
+TITLE_LINE = math.ceil(Font(TITLE_SIZE).line) + 2
 # Plotly never wraps, so text is broken to fit the narrowest supported page, 640 pixels.
 PAGE_CHARACTERS = 88
 ROW_CHARACTERS = 28
@@ -108,26 +110,26 @@ def _ticks(axis: Axis) -> list[list[str]]:
 
 def _tick_height(drawing: Drawing) -> int:
     """Room for category labels, which Plotly turns upright when they would collide."""
-    height = LINE
+    height, abreast = LINE, 1 if drawing.stacked else len(drawing.plots)
     for plot in drawing.plots:
         ticks = _ticks(plot.x)
-        crowded = (longest(ticks) + 1) * len(ticks) * (
-            1 if drawing.stacked else len(drawing.plots)
-        ) > PAGE_CHARACTERS - 10
-        height = max(height, 7 * longest(ticks) if crowded else LINE * max(map(len, ticks), default=1))
+        if (longest(ticks) + 1) * len(ticks) * abreast > PAGE_CHARACTERS - 10:
+            height = max(height, round(CHARACTER * longest(ticks)))
+        else:
+            height = max(height, LINE * max(map(len, ticks), default=1))
     return height
 
 
 def _layout(chart: Chart, drawing: Drawing, titled: bool, title_height: int, body: float, x_lines: int) -> Spec:
     title = wrap(chart.title, PAGE_CHARACTERS * 0.8) if titled else []
     note = wrap(chart.note, PAGE_CHARACTERS + 4) if titled else []
-    top = 23 * len(title) + LINE * len(note) + (24 if title or note else 4) + title_height
+    top = TITLE_LINE * len(title) + LINE * len(note) + (24 if title or note else 4) + title_height
     below = _tick_height(drawing) + 22 + LINE * x_lines
     key_lines = sum(len(wrap(key.name, PAGE_CHARACTERS - 14)) for key in drawing.keys)
     if sum(len(key.name) + 8 for key in drawing.keys) < PAGE_CHARACTERS - 6:
         key_lines = min(key_lines, 1)
     # On a narrow page the key takes more lines than this, and Plotly widens the margin.
-    bottom = below + (21 * -(-key_lines // 3) + 14 if key_lines else 0)
+    bottom = below + (21 * math.ceil(key_lines / 3) + 14 if key_lines else 0)
     return {
         "template": "none",
         "height": round(top + body + bottom),
@@ -137,7 +139,7 @@ def _layout(chart: Chart, drawing: Drawing, titled: bool, title_height: int, bod
         "plot_bgcolor": theme.PAPER,
         "title": {
             "text": _lines(title),
-            "font": {"size": 17, "weight": "bold"},
+            "font": {"size": TITLE_SIZE, "weight": "bold"},
             "subtitle": {"text": _lines(note), "font": {"size": FONT_SIZE, "color": theme.SOFT_TEXT}},
             "x": 0,
             "y": 1,
@@ -164,7 +166,7 @@ def _layout(chart: Chart, drawing: Drawing, titled: bool, title_height: int, bod
             "cmax": 1,
             "colorbar": {
                 "title": {
-                    "text": _lines(wrap(drawing.colour_key or "", body / 8)),
+                    "text": _lines(wrap(drawing.colour_key or "", body / CHARACTER)),
                     "side": "right",
                     "font": {"size": FONT_SIZE},
                 },
@@ -210,7 +212,7 @@ def _x_axis(plot: Plot, title: list[str]) -> Spec:
 
 
 def _y_axis(plot: Plot, height: float) -> Spec:
-    spec = _axis(plot.y, wrap(plot.y.title, height / 8), plot.y_range, plot.labels_y)
+    spec = _axis(plot.y, wrap(plot.y.title, height / CHARACTER), plot.y_range, plot.labels_y)
     if plot.rows is None:
         return spec
     return (

@@ -25,10 +25,9 @@ from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
 from dashboard.rendering.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Plot, plan
 from dashboard.rendering.image import to_image
-from dashboard.rendering.lettering import longest, printable, wrap, wrap_within
+from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
 
-CHARACTER = 6.0
-LINE = 14.5
+CHARACTER, LINE = Font(xml.FONT_SIZE).character, Font(xml.FONT_SIZE).line
 OVERHANG = 16
 GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "▲", "triangle-down": "◆", "x": "×"}
 STROKES = {"solid": "——", "dash": "– – –", "dot": "·····", "dashdot": "– · –", "longdash": "— —"}

@@ -1,7 +1,6 @@
 """Put text and tables on a slide at the largest size that fits. Lengths are in points."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,11 +17,9 @@ from dashboard.exports.slides import chart_xml as xml
 from dashboard.exports.slides.chart import Box
 from dashboard.findings.checks import STATUS_WORDS
 from dashboard.rendering import theme
-from dashboard.rendering.lettering import printable
+from dashboard.rendering.lettering import Font, printable
 
-LEADING = 1.2
 _GAP = 0.6
-_WIDTHS = ((" iljtfI.,:;'/!", 0.29), ("r()-", 0.35), ("cksvxyz", 0.52), ("mwMW%@", 0.9))
 _SCALES = (1, 0.93, 0.86, 0.8, 0.74, 0.68, 0.62, 0.56, 0.5)
 _CELL_SIDE, _CELL_TOP = 8, 7
 _NO_TABLE_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
@@ -40,27 +37,9 @@ class Text:
     align: PP_ALIGN = PP_ALIGN.LEFT
 
 
-def _letter_width(letter: str) -> float:
-    """In ems, a little more than Arial needs."""
-    if unicodedata.east_asian_width(letter) in "WF":
-        return 1.0
-    return next((width for letters, width in _WIDTHS if letter in letters), 0.74 if letter.isupper() else 0.57)
-
-
-def _lines(text: Text, width: float, scale: float) -> int:
-    room = width / (text.size * scale * (1.08 if text.bold else 1))
-    lines, used = 1, -0.3
-    for word in text.words.split():
-        length = sum(map(_letter_width, word))
-        if used > 0 and used + 0.3 + length > room:
-            lines, used = lines + 1, -0.3
-        more = math.ceil(length / room) - 1
-        lines, used = lines + more, used + 0.3 + length - more * room
-    return lines
-
-
 def height_of(texts: Sequence[Text], width: float, scale: float = 1) -> float:
-    heights = [text.size * scale * LEADING * _lines(text, width, scale) for text in texts]
+    fonts = [Font(text.size * scale, text.bold) for text in texts]
+    heights = [font.line * len(font.lines(text.words, width)) for font, text in zip(fonts, texts, strict=True)]
     return sum(heights) + _GAP * scale * min(text.size for text in texts) * (len(texts) - 1)
 
 
