@@ -1,6 +1,7 @@
 """Any column as a few groups with readable names, in natural order."""
 
-from itertools import count
+from collections.abc import Sequence
+from itertools import count, pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.errors import InputError
-from cpce_core.intake.column_content import unusable_reason
+from cpce_core.intake.column_content import holds_codes, unusable_reason
 from cpce_core.intake.ordering import natural_order
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_text
@@ -29,8 +30,14 @@ def groups_of(study: Study, name: str) -> pd.Categorical:
         column = study.column(name)
         if column.nunique() > 1 and (reason := unusable_reason(column)):
             raise InputError(f"Column {name} cannot form groups: it {reason}.")
-        ranged = column.dtype.kind in "iuf" and name not in roles.categorical and column.nunique() > _MOST_VALUES
-        codes, labels = _ranges(column.to_numpy(float)) if ranged else _levels(column)
+        is_amount = column.dtype.kind in "iuf" and name not in roles.categorical and not holds_codes(column)
+        is_amount |= any(each.numeric for each in study.covariates if each.name == name)
+        if edges := roles.shapes.get(name, {}).get("bands"):
+            codes, labels = _bands(column.to_numpy(float), edges)
+        elif is_amount and column.nunique() > _MOST_VALUES:
+            codes, labels = _ranges(column.to_numpy(float))
+        else:
+            codes, labels = _levels(column)
         if (codes < 0).any():
             codes, labels = np.where(codes < 0, len(labels), codes), [*labels, _unused(MISSING, labels)]
         made[name] = pd.Categorical.from_codes(codes, labels, ordered=True)
@@ -67,10 +74,26 @@ def _ranges(values: Vector) -> tuple[Indices, list[str]]:
     return np.where(np.isnan(values), -1, np.searchsorted(distinct[ends], values)), labels
 
 
+def _bands(values: Vector, edges: Sequence[float]) -> tuple[Indices, list[str]]:
+    """Her own bands, each starting at an edge. One with nobody in it is no group."""
+    known = ~np.isnan(values)
+    whole = not (values[known] % 1).any() and all(edge % 1 == 0 for edge in edges)
+    labels = [f"under {level_text(edges[0])}"]
+    for start, end in pairwise(edges):
+        last = level_text(end - 1) if whole else f"under {level_text(end)}"
+        labels.append(last if last == level_text(start) else f"{level_text(start)} to {last}")
+    labels.append(f"{level_text(edges[-1])} or more")
+    filled, places = np.unique(np.searchsorted(edges, values[known], side="right"), return_inverse=True)
+    codes = np.full(len(values), -1)
+    codes[known] = places
+    return codes, [labels[band].replace("-", "−") for band in filled]
+
+
 def _written(bound: float, decimals: int, extra: int) -> str:
     if abs(bound) >= 1e15 or decimals > 9:
         return f"{bound:.{3 + extra}g}"
-    return f"{bound:{',' * bool(abs(bound) >= 1e4)}.{decimals + extra}f}"
+    grouping = "," if abs(bound) >= 1e4 else ""
+    return f"{bound:{grouping}.{decimals + extra}f}"
 
 
 def _unused(label: str, labels: list[str]) -> str:

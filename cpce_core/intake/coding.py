@@ -15,7 +15,7 @@ _NO = re.compile(
     r"0|no|n|false|f|unchecked|negative|absent|none|never|nein|non|n[aã]o|nee|nej|nei|nie|ne|ei|hayır|нет|falsch|faux"
     r"|falso|否|いいえ|(control|ctrl|ctl|comparison|placebo|sham|wait ?list|waiting list|kontrolle|contrôle|témoin)"
     r"( group| arm| control)?|(usual|standard|routine)( of)? care|(care|treatment) as usual|tau|no show"
-    r"|un(treated|exposed|vaccinated)"
+    r"|un(treated|exposed|vaccinated)|refused|declined"
 )
 _NEGATION = re.compile(r"(?:did not|didn't|does not|was not|has not|not|non|no|never|without|un) ?(.+)")
 _CODE_AND_LABEL = re.compile(r"\(?\d+ ?[-–=:.,)] ?(\D.*)|(\D.*?) ?\(\d+\)")

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.extensions import ExtensionArray
 
+from cpce_core.intake.column_names import says_code
 from cpce_core.intake.values.dates import holds_dates
 
 _GLANCE = 200
@@ -35,6 +36,11 @@ def unusable_reason(column: pd.Series) -> str | None:
     if len(distinct) > 20 and len(distinct) > present * (0.2 if wordy else 0.5):
         return "holds free text" if wordy else "is an ID or a name: most rows have a value of their own"
     return None
+
+
+def holds_codes(column: pd.Series) -> bool:
+    """Whether a column's numbers are, by its name, codes such as postcodes, and not amounts."""
+    return column.dtype.kind in "iuf" and says_code(column.name) and column.nunique() > 2
 
 
 def repeats(column: pd.Series, role_column: pd.Series) -> bool:

@@ -38,8 +38,8 @@ _PLACE = (
 _BLOCK = r"blocks?|strat\w*|pairs?|lottery|draw|batch|risk set"
 _NUMBERED = r"id|identifier|code|no|nr|num|number|key|name"
 _CODE = (
-    r"zip|zipcode|post ?code|postal|plz|cep|pin ?code|fips|tract|icd|drg|cpt|snomed|naics|isco|phone|telephone"
-    r"|(code|id|identifier)$"
+    r"(zip|zipcode|postcode|postalcode|postal|plz|postleitzahl|cep|pincode|fips|tract|geoid|icd|drg|cpt|snomed|naics"
+    r"|isco|npi|(tele)?phone (number|no)|code|id|identifier)( \d+)?$|^(code|codigo|código) postal"
 )
 _ROUND = (
     r"round|wave|visit|time ?point|time|period|phase|occasion|event|survey|assessment|year|month|week|post|instance"

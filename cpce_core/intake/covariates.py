@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Mask, Vector
+from cpce_core.intake.column_content import holds_codes
 from cpce_core.intake.values import level_key, level_text
+from cpce_core.intake.values.amounts import read_amounts
 
 _MOST_LEVELS = 40
 
@@ -26,9 +28,7 @@ class Covariate:
     def encode(self, column: pd.Series) -> Vector:
         """Rare and unseen levels share the code after the last level."""
         if self.numeric:
-            return pd.to_numeric(column.astype(object) if _is_text(column) else column, errors="coerce").to_numpy(
-                dtype=float, na_value=np.nan
-            )
+            return read_amounts(column)
         known = {level_key(level): code for code, level in enumerate(self.levels)}
         codes, distinct = pd.factorize(column)
         return np.array([*(known.get(level_key(level), len(self.levels)) for level in distinct), np.nan])[codes]
@@ -52,7 +52,7 @@ class Covariate:
 
 def describe_covariate(column: pd.Series, name: str, categorical: bool) -> Covariate:
     codes, distinct = pd.factorize(column)
-    if not (categorical or _is_text(column) or len(distinct) <= 2):
+    if not (categorical or _is_text(column) or holds_codes(column) or len(distinct) <= 2):
         return Covariate(name, numeric=True, low=float(column.min()), high=float(column.max()))
     counts = np.bincount(codes[codes >= 0])
     common = counts >= (10 if len(column) >= 500 else 5)

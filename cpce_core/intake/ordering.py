@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
+from cpce_core.arrays import Vector
 from cpce_core.intake.values import level_key, level_text, looks_missing
 
 # Each scale lists its steps from low to high. A step is a pattern for the whole level, less spaces and punctuation.
@@ -26,7 +28,13 @@ _SCALES = (
         *("stronglydisagree", "disagree", "(somewhat|slightly)disagree", "neutral|neither.*|undecided"),
         *("(somewhat|slightly)agree", "agree", "stronglyagree"),
     ),
-    ("very(dis|un)satisfied", "(somewhat)?(dis|un)satisfied", "neutral|neither.*", "(somewhat)?satisfied", "verysatisfied"),
+    (
+        "very(dis|un)satisfied",
+        "(somewhat)?(dis|un)satisfied",
+        "neutral|neither.*",
+        "(somewhat)?satisfied",
+        "verysatisfied",
+    ),
     (
         *("verymuchworse", "muchworse", "worse(ned)?|deteriorated", "(somewhat|slightly|alittle|minimally)worse"),
         *("(about)?(the)?same|unchanged|nochange|stable", "(somewhat|slightly|alittle|minimally)(better|improved)"),
@@ -87,11 +95,14 @@ def outcome_scale(column: pd.Series) -> list[str] | None:
     levels = [level_text(level) for level in column.dropna().unique()[: _MOST_STEPS + 6] if not looks_missing(level)]
     if not 3 <= len(levels) <= _MOST_STEPS:
         return None
-    numbered = {level: re.match(r"\(?(\d+) ?[-–=:.)] ?[^\d\s]", level) for level in levels}
-    if all(numbered.values()):
-        steps = {level: int(found[1]) for level, found in numbered.items() if found}
-        return sorted(levels, key=steps.__getitem__)
     return _by_scale(levels, _SCALES)
+
+
+def places_in(column: pd.Series, order: Sequence[object]) -> Vector:
+    """Each row's place among the levels in `order`, from 0; NaN for any other value."""
+    places = {level_key(level): place for place, level in enumerate(order)}
+    codes, distinct = pd.factorize(column)
+    return np.array([*(places.get(level_key(level), np.nan) for level in distinct), np.nan])[codes]
 
 
 def _by_amount(levels: list[str]) -> list[str] | None:
@@ -117,7 +128,7 @@ def _amount(key: str) -> tuple[float, int, float] | None:
 
 
 def _by_scale(levels: list[str], scales: Sequence[Sequence[str]]) -> list[str] | None:
-    words = {level: re.sub(r"[^\w<]|_", "", level_key(level)) for level in levels}
+    words = {level: re.sub(r"^\(?\d+ ?[-–=:.,) ]|\(\d+\)$|[^\w<]|_", "", level_key(level)) for level in levels}
     for scale in scales:
         steps: dict[str, int] = {}
         for level, word in words.items():

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from cpce_core.errors import InputError
+from cpce_core.intake.conditions import plain_shapes, plain_where
 from cpce_core.notes.columns import Choice
 
 # The roles that name one column, with their titles on screen.
@@ -39,9 +40,10 @@ class Roles:
     sampling weights. `time` holds the days to the event or to the end of follow-up, or else their date, counted from
     `time_from`; the outcome is then the event by day `horizon`.
 
-    `where` chooses rows: by column, a list of values or a range such as {"from": 18, "to": 64}. `shapes` reshapes
-    columns, and `combine_rows` makes one row of each person's rows. `other_outcomes` maps further outcomes to their own
-    `event`, `time`, `time_from`, `horizon` and `higher_is_better`; a list of names will do.
+    `where` chooses rows: by column, a list of values or a range such as {"from": 18, "to": 64}. `shapes` gives a
+    column any of `merge`, `order`, `cut`, `bands`, `year`, `age_on` and `unit`. `combine_rows` makes one row of each
+    person's rows. `other_outcomes` maps further outcomes to their own `event`, `time`, `time_from`, `horizon` and
+    `higher_is_better`; a list of names will do.
     """
 
     assignment: str
@@ -75,6 +77,9 @@ class Roles:
             object.__setattr__(self, name, _listed(getattr(self, name)) or None)
         object.__setattr__(self, "missing_codes", {name: _listed(codes) for name, codes in self.missing_codes.items()})
         object.__setattr__(self, "other_outcomes", _other_outcomes(self.other_outcomes, self.outcome))
+        object.__setattr__(self, "where", plain_where(self.where))
+        object.__setattr__(self, "shapes", plain_shapes(self.shapes))
+        self._check_cuts()
         self._check_uptake()
         self._check_time()
         self._check_one_role_each()
@@ -98,6 +103,14 @@ class Roles:
         former = {name: getattr(self, name) for name in _OF_AN_OUTCOME}
         own = {name: chosen.get(name) for name in _OF_AN_OUTCOME}
         return replace(self, outcome=outcome, other_outcomes={self.outcome: former, **others}, **own)
+
+    def _check_cuts(self) -> None:
+        """The few levels of a few new people may not show their order, so a characteristic's must be given."""
+        for name in self.covariates:
+            shape = self.shapes.get(name, {})
+            words = [end for end in shape.get("cut", {}).values() if isinstance(end, str) and end[:1].isalpha()]
+            if words and "order" not in shape:
+                raise InputError(Choice.CUT_NEEDS_ORDER(column=name, level=words[0]))
 
     def _check_uptake(self) -> None:
         if self.took_part is not None and self.took_part_from is not None:

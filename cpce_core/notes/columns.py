@@ -6,6 +6,15 @@ from cpce_core.notes.note import Kind
 class Reading(Kind):
     TEXT = "{text}"
     YES_AND_NO = '"{role}" is yes where {column:column} is {yes}, and no where it is {no}.'
+    BOTH = "{first} {second}"
+    NOT_KNOWN = "It is missing where it is {levels} ({count:rows})."
+    BLANK_WHEN_NOT_OFFERED = "Those not offered the program have no answer, and did not take part ({count:rows})."
+    BLANK_IS_NO = "Only taking part is recorded, so those with no answer did not take part ({count:rows})."
+    STATED_NUMBER = 'The outcome {column:column} is read as the number that each level states: "{text}" as {number}.'
+    SCORED = (
+        "The outcome {column:column} is scored from 1 to {highest}: {steps}. To change that, reorder it or cut it into "
+        "yes and no{option:shapes}."
+    )
     CUT = '"Took part" means {column:column} is {least} or more.'
     NUMBER = "The outcome {column:column} is read as a number."
     NUMBER_OF_TWO_VALUES = (
@@ -33,6 +42,14 @@ class Doubt(Kind):
 
 
 class Refusal(Kind):
+    NO_COLUMN = "There is no column named {column:column}."
+    MISSPELT = "There is no column named {column:column}. Did you mean {close:column}?"
+    NAMED_TWICE = "Two columns are named {column:column}. Give each its own name."
+    EMPTY = '"{role}" needs values, but column {column:column} is empty.'
+    BOTH_YES_AND_NO = "The same value of column {column:column} cannot mean both yes and no."
+    NOT_A_COUNT = "Column {column:column} does not hold numbers, so it cannot be cut at a count."
+    TOO_LARGE = "Column {column:column} holds numbers too large to be an outcome. Mark them as missing."
+    TOO_SMALL = "Column {column:column} holds numbers too small to be an outcome. Use smaller units."
     NO_COMPARISON_ARM = (
         "Column {column:column} has several arms: {levels}. Choose the comparison arm too{option:not_offered}."
     )
@@ -51,7 +68,7 @@ class Refusal(Kind):
     )
     MANY_OUTCOMES = (
         '"{role}" needs numbers or two values, but column {column:column} has {number:,}: {levels}. '
-        "Choose which of them mean yes{option:event}."
+        "Choose which of them mean yes{option:event}, or put them in order to score them{option:shapes}."
     )
     NO_CHARACTERISTIC = "None of the characteristics can be used. {reasons}"
 
@@ -65,5 +82,6 @@ class Choice(Kind):
     )
     START_WITHOUT_END = "A start date{option:time_from} needs the date on which follow-up ended{option:time}."
     BAD_HORIZON = "The day by which events are counted{option:horizon} must be a number from 0 up, not {given}."
+    CUT_NEEDS_ORDER = 'To cut column {column:column} at "{level}", give the order of its levels too{option:shapes}.'
     NOT_AN_OUTCOME = "Column {column:column} is not among the outcomes."
     BAD_OTHER_OUTCOME = "The choices for the outcome {column:column} must be a dict with any of: {known}."

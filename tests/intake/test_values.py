@@ -32,10 +32,10 @@ def test_numbers_as_people_type_them(texts, decimal, numbers):
 
 
 def test_stray_words_are_reported_and_leave_numbers():
-    tidied = tidy([*AGES, "unknown", "<5"])
+    tidied = tidy([*AGES, "unknown", "haemolysed"])
     assert tidied.values.dtype == np.float64
     assert tidied.values.isna().sum() == 2
-    assert '"<5" (1)' in tidied.notes[0]
+    assert '"haemolysed" (1)' in str(tidied.notes[0])
 
 
 @pytest.mark.parametrize(
@@ -48,14 +48,14 @@ def test_categories_and_codes_stay_as_typed(texts):
 def test_spellings_merge_into_the_commonest():
     tidied = tidy(["Yes", "Yes", " YES", "yes.", "ｙｅｓ", "No\u00a0"])
     assert tidied.values.tolist() == ["Yes"] * 5 + ["No"]
-    assert '"YES" is read as "Yes"' in tidied.notes[0]
+    assert '"YES" is read as "Yes"' in str(tidied.notes[0])
 
 
 def test_other_kinds_of_column():
     assert tidy([True, False]).values.tolist() == ["True", "False"]
     assert tidy([datetime.date(2024, 1, 2), None]).values.dtype.kind == "M"
     assert tidy(pd.to_timedelta([36], unit="h")).values.tolist() == [1.5]
-    assert tidy([1.0, np.inf]).notes == ("Column x is infinite in 1 row, treated as missing.",)
+    assert str(*tidy([1.0, np.inf]).notes) == "Column x is infinite in 1 row, treated as missing."
     assert tidy(["1", "2"]).values.dtype == np.int64
 
 

@@ -73,4 +73,4 @@ def _unique_names(frame: pd.DataFrame) -> tuple[dict[int, str], tuple[str, ...]]
 def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
     tidied = {name: tidy_column(column, decimal) for name, column in cells.items()}
     frame = pd.DataFrame({name: column.values for name, column in tidied.items()})
-    return frame, tuple(note for column in tidied.values() for note in column.notes)
+    return frame, tuple(str(note) for column in tidied.values() for note in column.notes)

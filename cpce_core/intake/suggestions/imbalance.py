@@ -10,6 +10,8 @@ from cpce_core.intake.suggestions.glance import is_numeric
 
 # A baseline column passes this in about one trial in 15,000.
 FAR_BEYOND_CHANCE = 4.0
+# Enough to see a difference between the arms of a twentieth of a standard deviation.
+ROWS_COMPARED = 30_000
 _MOST_LEVELS = 12
 
 
@@ -38,6 +40,8 @@ class Arms:
     def recorded_in_one(self, column: pd.Series) -> bool:
         """Whether a column is blank throughout one arm, and filled too often in the other for that to be luck."""
         present = column.notna().to_numpy()
+        if present.all() or not np.nansum(self.offer):
+            return False
         shares = [present[self.offer == arm].mean() for arm in (0, 1)]
         return min(shares) <= 0.02 * max(shares) and self._score(present.astype(float)) > FAR_BEYOND_CHANCE
 

@@ -63,7 +63,7 @@ def repeated_people(
             rows=int(ids.count()),
             round=occasion,
             rounds={} if occasion is None else _rounds(frame[occasion]),
-            complementary=_complete_each_other(frame.loc[repeated, compared], ids[repeated]),
+            complementary=complete_each_other(frame.loc[repeated, compared], ids[repeated]),
         )
     return None
 
@@ -112,7 +112,8 @@ def _restarts_in_groups(frame: pd.DataFrame, identifier: str, groups: Collection
     return bool(within) and not frame.duplicated([identifier, *within]).any()
 
 
-def _complete_each_other(rows: pd.DataFrame, ids: pd.Series) -> bool:
+def complete_each_other(rows: pd.DataFrame, ids: pd.Series) -> bool:
+    """Whether nearly all of these repeated people have gaps for their other rows to fill, and none has two values."""
     people = pd.factorize(ids)[0]
     has_gap = np.bincount(people, rows.isna().any(axis="columns")) > 0
     if has_gap.mean() < 0.9:

@@ -3,19 +3,16 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from cpce_core.intake import column_names as names
 from cpce_core.intake.column_content import repeats, unusable_reason
 from cpce_core.intake.suggestions.design import is_sampling_weight, suggest_groups
 from cpce_core.intake.suggestions.glance import few_levels, identifier_score, is_numeric, sample_of, two_arms
-from cpce_core.intake.suggestions.imbalance import Arms
+from cpce_core.intake.suggestions.imbalance import ROWS_COMPARED, Arms
 from cpce_core.intake.suggestions.people import repeated_people
 from cpce_core.intake.suggestions.timing import later_by_arm, later_by_company, later_by_name
 
-# Enough to see a difference between the arms of a twentieth of a standard deviation.
-_ROWS_COMPARED = 30_000
 _MOST_PLACES = 12
 
 
@@ -93,11 +90,12 @@ def _later(
     cluster: str | None,
     block: str | None,
 ) -> dict[str, str]:
-    sample = sample_of(frame, _ROWS_COMPARED)
+    sample = sample_of(frame, ROWS_COMPARED)
     rest = sample[[name for name in frame if name not in (assignment, cluster, block)]]
-    answers = [name for name in (intermediate, outcome) if name in rest]
+    answers = [name for name in rest if name in (intermediate, outcome)]
     later = later_by_name(rest, intermediate, outcome, labels)
-    if assignment is not None and np.nansum(offer := two_arms(sample[assignment])) > 0:
+    if assignment is not None:
+        offer = two_arms(sample[assignment])
         undecided = rest.drop(columns=[*later, *answers])
         later |= later_by_arm(undecided, Arms.of(sample, offer, cluster, block), labels)
     return later | later_by_company(rest, [*answers, *later], labels)

@@ -10,28 +10,32 @@ from cpce_core.intake import column_names as names
 from cpce_core.intake.suggestions.imbalance import FAR_BEYOND_CHANCE, Arms
 from cpce_core.intake.suggestions.waves import later_waves, other_waves_of
 
+ONE_ARM = "is recorded in one arm only"
 _MARKER = re.compile(r"(.+?) ?(?:mis|miss|missing|flag|imp|imputed|na)")
+
+
+def said_to_be_later(frame: pd.DataFrame, labels: Mapping[str, str]) -> dict[str, str]:
+    """Columns whose name or variable label gives a time after the offer."""
+    waves, later = later_waves(frame), {}
+    for name in frame:
+        if names.says_after(name):
+            later[name] = "seems, by its name, to be measured after the offer"
+        elif names.label_says_after(labels.get(name, "")) and not names.says_before(name):
+            later[name] = "seems, by its label, to be measured after the offer"
+        elif name in waves:
+            later[name] = f"seems to be a later measurement of {waves[name]}"
+    return later
 
 
 def later_by_name(
     frame: pd.DataFrame, intermediate: str | None, outcome: str | None, labels: Mapping[str, str]
 ) -> dict[str, str]:
-    """What names and variable labels give away."""
-    waves = later_waves(frame)
+    """Those `said_to_be_later`, and columns named as outcomes or as taking part are."""
     siblings = {name: role for role in (intermediate, outcome) if role for name in other_waves_of(role, list(frame))}
     uptake_word = names.words(intermediate or "").partition(" ")[0]
 
     def reason(name: str) -> str | None:
-        label = labels.get(name, "")
-        if names.says_after(name):
-            return "seems, by its name, to be measured after the offer"
-        if names.says_before(name):
-            return None
-        if names.label_says_after(label):
-            return "seems, by its label, to be measured after the offer"
-        if name in waves:
-            return f"seems to be a later measurement of {waves[name]}"
-        if names.says_fixed(name) or names.says_fixed(label) or names.says_before(label):
+        if _is_fixed(name, labels) or names.says_before(name) or names.says_before(labels.get(name, "")):
             return None
         if name in siblings:
             return f"seems to be {siblings[name]} at another time"
@@ -40,12 +44,12 @@ def later_by_name(
             return "seems, by its name, to record what happened after the offer"
         return "seems, by its name, to be another outcome" if names.strength(name, names.OUTCOME) >= 3 else None
 
-    return {name: found for name in frame if (found := reason(name))}
+    return {name: found for name in frame if (found := reason(name))} | said_to_be_later(frame, labels)
 
 
 def later_by_arm(frame: pd.DataFrame, arms: Arms, labels: Mapping[str, str]) -> dict[str, str]:
     """What a fair draw cannot have caused."""
-    later = {name: "is recorded in one arm only" for name in frame if arms.recorded_in_one(frame[name])}
+    later = {name: ONE_ARM for name in frame if arms.recorded_in_one(frame[name])}
     differing = [name for name in frame if name not in later and arms.difference(frame[name]) > FAR_BEYOND_CHANCE]
     # If the arms differ even in age or sex, the offer depended on who people were, and a difference proves nothing.
     if any(_is_fixed(name, labels) and not names.says_after(name) for name in differing):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake.values.gaps import looks_missing
+from cpce_core.notes.values import BadDates
 
 _DATE = (
     r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|\d\d?[- ]?[a-z]{3,9}[- ]?(\d\d|\d{4})"
@@ -38,7 +39,7 @@ def read_dates(column: pd.Series, *, only_year: bool = False) -> pd.Series:
     if column.isna().all():
         return pd.Series(pd.NaT, index=column.index, name=column.name, dtype="datetime64[us]")
     if not holds_dates(column):
-        raise InputError(f"Column {column.name} does not hold dates. Write them as 2024-01-31.")
+        raise InputError(BadDates.NOT_DATES(column=column.name))
     codes, distinct = pd.factorize(column)
     texts = pd.Series(distinct.astype("str")).str.replace(_CLOCK, "", regex=True)
     texts = texts.where(texts.str.fullmatch(_DATE))
@@ -60,8 +61,5 @@ def _is_day_first(texts: pd.Series, name: object, only_year: bool) -> bool:
     parts = texts.str.extract(_YEAR_LAST).dropna().to_numpy(dtype=int)
     day_first, month_first = np.any(parts[:, 0] > 12), np.any(parts[:, 1] > 12)
     if day_first == month_first and not only_year and np.any(parts[:, 0] != parts[:, 1]):
-        raise InputError(
-            f"The dates in column {name} do not show whether the day or the month comes first. "
-            "Write them as 2024-01-31."
-        )
+        raise InputError(BadDates.DAY_OR_MONTH(column=name))
     return bool(day_first)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpce_core.intake.values.tidied import column_phrase
+from cpce_core.notes import Note
+from cpce_core.notes.values import Tidying
 
 _ODD_SPACE = "[\t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000 ]+"
 _INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
@@ -25,7 +26,9 @@ def narrow(texts: pd.Series) -> pd.Series:
     return texts.str.translate(_FULL_WIDTH) if texts.str.contains("[\uff01-\uff5e]").any() else texts
 
 
-def merge_spellings(column: pd.Series, texts: pd.Series, counts: NDArray[np.intp]) -> tuple[pd.Series, tuple[str, ...]]:
+def merge_spellings(
+    column: pd.Series, texts: pd.Series, counts: NDArray[np.intp]
+) -> tuple[pd.Series, tuple[Note, ...]]:
     """Give texts that differ only in case, width or a final full stop their commonest spelling."""
     if texts.str.contains("[\u0300-\u036f]").any():
         texts = texts.str.normalize("NFC")
@@ -39,5 +42,5 @@ def merge_spellings(column: pd.Series, texts: pd.Series, counts: NDArray[np.intp
     changed = np.flatnonzero(merged != texts)
     if len(changed) == 0:
         return merged, ()
-    example = f'"{texts.iloc[changed[0]][:30]}" is read as "{merged.iloc[changed[0]][:30]}"'
-    return merged, (f"{column_phrase(column)} spells a value in more than one way: {example}, and others likewise.",)
+    text, usual = texts.iloc[changed[0]][:30], merged.iloc[changed[0]][:30]
+    return merged, (Tidying.SPELLINGS(column=str(column.name), text=text, usual=usual),)

@@ -4,18 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from cpce_core.notes import Note
+
 
 @dataclass(frozen=True)
 class Tidied:
-    """A clean column, and sentences on what was changed in it."""
+    """A column as it is analysed, and notes on what was done to it."""
 
     values: pd.Series
-    notes: tuple[str, ...] = ()
-
-
-def column_phrase(column: pd.Series) -> str:
-    return "The column" if column.name is None else f"Column {column.name}"
-
-
-def rows_phrase(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"
+    notes: tuple[Note, ...] = ()

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cpce_core.intake.values.amounts import clock_seconds
 from cpce_core.intake.values.gaps import MACHINE_GAPS
 from cpce_core.intake.values.levels import level_text
 from cpce_core.intake.values.spellings import merge_spellings, trim
-from cpce_core.intake.values.tidied import Tidied, column_phrase, rows_phrase
+from cpce_core.intake.values.tidied import Tidied
 from cpce_core.intake.values.typed_numbers import is_plain_numbers, read_numbers
+from cpce_core.notes.values import Tidying
 
 
 def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
@@ -30,7 +32,7 @@ def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
     if dtype.kind == "m":
         return Tidied(
             _like(column, (column / pd.Timedelta(days=1)).to_numpy(float, na_value=np.nan)),
-            (f"{column_phrase(column)} is in days.",),
+            (Tidying.IN_DAYS(column=str(column.name)),),
         )
     if isinstance(dtype, pd.PeriodDtype):
         return Tidied(column.dt.to_timestamp())
@@ -70,7 +72,10 @@ def _tidy_cells(column: pd.Series, decimal: str | None) -> Tidied:
             return Tidied(_like(column, dates.dt.tz_localize(None).array.take(codes, allow_fill=True)))
         stored = np.array([_stored_number(cell) for cell in distinct], dtype=float)
 
-    found = read_numbers(column, texts, counts, stored, decimal)
+    if (seconds := clock_seconds(texts)) is not None:
+        found: Tidied | None = Tidied(pd.Series(seconds), (Tidying.IN_SECONDS(column=str(column.name)),))
+    else:
+        found = read_numbers(str(column.name), texts, counts, stored, decimal)
     if found is not None:
         tidied = _whole_if_possible(column, np.append(found.values, np.nan)[codes])
         return Tidied(tidied.values, found.notes + tidied.notes)
@@ -78,7 +83,7 @@ def _tidy_cells(column: pd.Series, decimal: str | None) -> Tidied:
     gaps = texts.isin(MACHINE_GAPS).to_numpy()
     texts, notes = merge_spellings(column, texts.where(~gaps, ""), counts)
     if gaps.any():
-        notes += (f"{column_phrase(column)} is marked as missing in {rows_phrase(counts[gaps].sum())}.",)
+        notes += (Tidying.MACHINE_GAPS(column=str(column.name), count=int(counts[gaps].sum())),)
     return Tidied(_like(column, texts.where(texts != "").array.take(codes, allow_fill=True)), notes)
 
 
@@ -96,7 +101,7 @@ def _tidy_numbers(column: pd.Series) -> Tidied:
     infinite = np.isinf(values)
     if not infinite.any():
         return Tidied(column if column.dtype == np.float64 else _like(column, values))
-    note = f"{column_phrase(column)} is infinite in {rows_phrase(infinite.sum())}, treated as missing."
+    note = Tidying.INFINITE(column=str(column.name), count=int(infinite.sum()))
     return Tidied(_like(column, np.where(infinite, np.nan, values)), (note,))
 
 

@@ -4,15 +4,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpce_core.intake.values.gaps import MACHINE_GAPS, MISSING_WORDS
+from cpce_core.intake.values.amounts import strip_words
+from cpce_core.intake.values.gaps import MACHINE_GAPS, missing_texts
 from cpce_core.intake.values.levels import level_text
 from cpce_core.intake.values.numerals import Numerals, find_numerals
 from cpce_core.intake.values.spellings import narrow
-from cpce_core.intake.values.tidied import Tidied, column_phrase
+from cpce_core.intake.values.tidied import Tidied
+from cpce_core.notes.values import Tidying
 
 _SOFTWARE_NUMBER = r"(?:-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d\d?)?)?"
 # More digits than a float holds mark a code. So does a list of ticked answers.
 _CODE = r"\d{17,}|\d{1,2}(?:,\d{1,2}){2,}"
+_FEW_NUMBERS = 10
 _OPEN_ENDED = r"(?i)\d+ ?(?:\+|or more|or over)|(?:>=?|≥) ?\d+|\d+ ?- ?\d+|\d[a-z]"
 
 
@@ -23,7 +26,7 @@ def is_plain_numbers(column: pd.Series, decimal: str | None) -> bool:
 
 
 def read_numbers(
-    column: pd.Series, texts: pd.Series, counts: NDArray[np.intp], stored: NDArray[np.float64], decimal: str | None
+    name: str, texts: pd.Series, counts: NDArray[np.intp], stored: NDArray[np.float64], decimal: str | None
 ) -> Tidied | None:
     """The number that each distinct text stands for, or None if this is not a column of numbers."""
     only_gaps = texts.isin({"", "NA", *MACHINE_GAPS}).all()
@@ -32,12 +35,11 @@ def read_numbers(
     typed = narrow(texts.where(np.isnan(stored), ""))
     if typed.str.fullmatch(_CODE).any() or _is_zero_padded(typed, counts):
         return None
-    numerals = find_numerals(typed)
+    numerals, limits = _find_amounts(typed, stored)
     is_number = numerals.valid | ~np.isnan(stored)
-    lower = texts[~is_number].str.lower().str.replace("’", "'")
-    is_gap, is_stray = ~is_number, ~is_number
-    is_gap[~is_number] = (lower.isin(MISSING_WORDS) | lower.str.fullmatch(r"\.[a-z]|[+-]?inf(inity)?")).to_numpy()
-    is_stray &= ~is_gap
+    words = texts[~is_number]
+    is_stray = ~is_number
+    is_stray[~is_number] = ~(missing_texts(words) | words.str.fullmatch(r"(?i)\.[a-z]|[+-]?inf(inity)?").to_numpy())
     if not is_number.any():
         if not only_gaps:
             return None
@@ -47,14 +49,33 @@ def read_numbers(
     marks = numerals.marks
     mark = next(iter(marks)) if len(marks) == 1 else decimal or "."
     values = np.where(np.isnan(stored), numerals.values(mark), stored)
-    notes = _spelling_notes(column, typed, numerals, values, expected=decimal or ".")
-    words = ~is_number & (texts != "").to_numpy()
-    if words.any():
-        commonest = pd.Series(counts[words]).groupby(texts[words].to_numpy()).sum().nlargest(6)
-        listed = ", ".join(f'"{word[:30]}" ({count:,})' for word, count in commonest.head(5).items())
-        more = " and others" if len(commonest) > 5 else ""
-        notes += (f"{column_phrase(column)} holds numbers, so these entries are treated as missing: {listed}{more}.",)
-    return Tidied(pd.Series(values), notes)
+    plain = typed.str.fullmatch(rf"[+-]?\d*[{decimal or '.'}]?\d*([eE][+-]?\d+)?").to_numpy()
+    notes = []
+    for kind, applies in ((Tidying.TYPED_NUMBER, numerals.valid & ~plain & ~limits), (Tidying.BOUNDS, limits)):
+        if applies.any():
+            first, count = applies.argmax(), int(counts[applies].sum())
+            notes.append(kind(column=name, text=typed.iloc[first], number=level_text(values[first]), count=count))
+    if (dropped := ~is_number & (texts != "").to_numpy()).any():
+        notes.append(Tidying.WORDS_AMONG_NUMBERS(column=name, entries=_commonest(texts[dropped], counts[dropped])))
+    return Tidied(pd.Series(values), tuple(notes))
+
+
+def _find_amounts(typed: pd.Series, stored: NDArray[np.float64]) -> tuple[Numerals, NDArray[np.bool_]]:
+    """The numerals, and which of them gave only a limit. A few values such as 0, 1, 2 and 3+ are levels instead."""
+    numerals = find_numerals(typed)
+    if not (numerals.valid | (typed == "").to_numpy()).all():
+        stripped = strip_words(typed)
+        amounts = find_numerals(stripped.texts)
+        exact = (amounts.valid & ~stripped.limits) | ~np.isnan(stored)
+        if exact.sum() >= _FEW_NUMBERS:
+            return amounts, stripped.limits & amounts.valid
+    return numerals, np.zeros(len(typed), dtype=bool)
+
+
+def _commonest(texts: pd.Series, counts: NDArray[np.intp]) -> str:
+    commonest = pd.Series(counts).groupby(texts.to_numpy()).sum().nlargest(6)
+    listed = ", ".join(f'"{word[:30]}" ({count:,})' for word, count in commonest.head(5).items())
+    return f"{listed} and others" if len(commonest) > 5 else listed
 
 
 def _is_zero_padded(texts: pd.Series, counts: NDArray[np.intp]) -> bool:
@@ -70,20 +91,8 @@ def _mostly_numbers(numbers: NDArray[np.intp], strays: NDArray[np.intp], words: 
     """Whether words among numbers are slips, and not levels of a scale such as 0, 1, 2, 3+."""
     if len(strays) == 0:
         return True
-    if len(numbers) < 10 and words.str.fullmatch(_OPEN_ENDED).any():
+    if len(numbers) < _FEW_NUMBERS and words.str.fullmatch(_OPEN_ENDED).any():
         return False
     share = strays.sum() / (strays.sum() + numbers.sum())
     varied = len(numbers) >= max(2 * len(strays), min(10, numbers.sum() / 2))
     return bool(share <= (0.25 if varied else 0.05))
-
-
-def _spelling_notes(
-    column: pd.Series, texts: pd.Series, numerals: Numerals, values: NDArray[np.float64], expected: str
-) -> tuple[str, ...]:
-    """One example of how numbers were read, if any was not written plainly."""
-    plain = texts.str.fullmatch(rf"[+-]?\d*[{expected}]?\d*([eE][+-]?\d+)?").to_numpy()
-    unusual = np.flatnonzero(numerals.valid & ~plain)
-    if len(unusual) == 0:
-        return ()
-    example = unusual[0]
-    return (f'{column_phrase(column)} is read as numbers: "{texts.iloc[example]}" as {level_text(values[example])}.',)

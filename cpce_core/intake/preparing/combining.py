@@ -1,0 +1,123 @@
+"""Bring the values of a person's several rows into one of them."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.arrays import Indices, Mask
+from cpce_core.errors import InputError
+from cpce_core.intake.ordering import places_in
+from cpce_core.intake.preparing.columns import unshaped_column
+from cpce_core.intake.roles import Roles
+from cpce_core.intake.suggestions.people import Repeats
+from cpce_core.notes import Note
+from cpce_core.notes.preparing import BadChoice, Rows
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    """A code for each row's person and the place of its round. A row with no ID is a person by itself."""
+
+    repeats: Repeats
+    person: Indices
+    round: Indices
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, repeats: Repeats, roles: Roles) -> "People":
+        codes = pd.factorize(unshaped_column(frame, repeats.identifier, roles).values)[0]
+        person = pd.factorize(np.where(codes < 0, -1 - np.arange(len(frame)), codes))[0]
+        places = (
+            np.zeros(len(frame)) if repeats.round is None else places_in(frame[repeats.round], list(repeats.rounds))
+        )
+        return cls(repeats, person, np.nan_to_num(places).astype(np.intp))
+
+    def pick(self, among: Mask, last: bool = False) -> Indices:
+        """For each row, its person's earliest or latest row `among` some; −1 if there is none."""
+        rows = np.flatnonzero(among)
+        rows = rows[np.argsort(self.round[rows], kind="stable")]
+        rows = rows[::-1] if last else rows
+        people, first = np.unique(self.person[rows], return_index=True)
+        picked = np.full(len(self.person), -1)
+        picked[people] = rows[first]
+        return picked[self.person]
+
+    def later_rows(self, among: Mask) -> Mask:
+        """The rows `among` some that follow another of the same person in the table."""
+        later = np.zeros(len(among), dtype=bool)
+        later[among] = pd.Series(self.person[among]).duplicated()
+        return later
+
+    def differing(self, column: pd.Series, among: Mask) -> int:
+        """How many people have more than one value."""
+        return int((column[among].groupby(self.person[among]).nunique() > 1).sum())
+
+
+def outcome_columns(roles: Roles) -> list[str]:
+    times = [roles.time, *(choices.get("time") for choices in roles.other_outcomes.values())]
+    return [name for name in (roles.outcome, *roles.other_outcomes, *times) if name is not None]
+
+
+def borrow(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> tuple[pd.DataFrame, list[Note]]:
+    """Fill the columns that the chosen round did not collect, such as age at a follow-up, from other rounds."""
+    filled, borrowed = frame.copy(deep=False), []
+    for place, name in enumerate(frame.columns):
+        recorded = _recorded(frame, place, roles)
+        if name in outcome_columns(roles) or recorded[chosen].mean() > 0.05 or not recorded[~chosen].any():
+            continue
+        source = people.pick(recorded, last=name == roles.intermediate)
+        filled.isetitem(place, _moved(frame.iloc[:, place], source, into=chosen & ~recorded & (source >= 0)))
+        borrowed.append(name)
+    used = [name for name in dict(roles.columns()) if name in borrowed]
+    return filled if borrowed else frame, [Rows.BORROWED(columns=used)] if used else []
+
+
+def combine(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> tuple[pd.DataFrame, Note]:
+    """Write each person's values into the first of their chosen rows."""
+    identifier = people.repeats.identifier
+    if count := people.differing(unshaped_column(frame, roles.assignment, roles).values, chosen):
+        raise InputError(BadChoice.OFFER_DIFFERS(identifier=identifier, column=roles.assignment, count=count))
+    combined, first_rows, outcomes = frame.copy(deep=False), chosen & ~people.later_rows(chosen), outcome_columns(roles)
+    rounds = _outcome_rounds(frame, people, chosen, roles, outcomes)
+    for place, name in enumerate(frame.columns):
+        recorded = chosen & _recorded(frame, place, roles)
+        if name in rounds:
+            recorded &= people.round == rounds[name]
+        source = people.pick(recorded, last=name in (roles.intermediate, *outcomes))
+        into = first_rows if name in rounds else first_rows & (source >= 0)
+        combined.isetitem(place, _moved(frame.iloc[:, place], source, into))
+
+    facts = {"column": identifier, "rows": int(chosen.sum()), "people": int(first_rows.sum())}
+    if not roles.combine_rows:
+        return combined, Rows.COMPLETED(**facts)
+    outcome = Rows.LAST_OUTCOME()
+    if roles.outcome in rounds:
+        level = list(people.repeats.rounds)[rounds[roles.outcome]]
+        outcome = Rows.OUTCOME_OF_ROUND(column=people.repeats.round, level=level)
+    return combined, Rows.COMBINED(**facts, outcome=outcome)
+
+
+def _outcome_rounds(
+    frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles, outcomes: Collection[str]
+) -> dict[str, int]:
+    """The last full round of each outcome that was measured again. A baseline must not stand in for someone lost."""
+    rounds = {}
+    for name in outcomes if people.repeats.round is not None else ():
+        values = unshaped_column(frame, name, roles).values
+        if people.differing(values, chosen):
+            sizes = np.bincount(people.round[chosen & values.notna().to_numpy()])
+            rounds[name] = int(np.flatnonzero(sizes >= 0.25 * sizes.max())[-1])
+    return rounds
+
+
+def _recorded(frame: pd.DataFrame, place: int, roles: Roles) -> Mask:
+    name, column = frame.columns[place], frame.iloc[:, place]
+    if name in dict(roles.columns()):
+        column = unshaped_column(frame, name, roles).values
+    return column.notna().to_numpy()
+
+
+def _moved(column: pd.Series, source: Indices, into: Mask) -> pd.api.extensions.ExtensionArray:
+    """The column with the rows `into` taken from `source`, where −1 gives a gap."""
+    return column.array.take(np.where(into, source, np.arange(len(column))), allow_fill=True)

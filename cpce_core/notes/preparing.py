@@ -1,0 +1,73 @@
+"""What is said about choosing rows, combining them and shaping columns."""
+
+from cpce_core.notes.note import Kind
+
+
+class Rows(Kind):
+    CHOSEN = "Only the rows where {column:column} is {condition} are analysed, which leaves out {count:rows}."
+    COMPLETED = (
+        "Rows with the same {column:column} complete each other, so {rows:rows} are combined into {people:count}, one "
+        "for each person. Where a characteristic was recorded more than once, its first value is used."
+    )
+    COMBINED = (
+        "Rows with the same {column:column} are combined, {rows:count} into {people:count}. Each person has their "
+        "first value of each characteristic, their last of taking part, and {outcome}"
+    )
+    LAST_OUTCOME = "their last recorded outcome."
+    OUTCOME_OF_ROUND = "their outcome where {column:column} is {level}."
+    BORROWED = "The chosen rows do not record {columns:columns}, so each person's other rows supply that."
+
+
+class Shaped(Kind):
+    MERGED = 'In column {column:column}, {levels} are merged as "{level}".'
+    ORDERED = "The levels of {column:column} are put in this order: {levels}."
+    CUT_TO_YES = "Column {column:column} is cut into yes, where it is {condition}, and no."
+    BANDED = "Groups by {column:column} start at {edges}."
+    YEAR = "Column {column:column} is used as the year of its date."
+    AGE = "Column {column:column} is used as an age, in whole years, on {date}."
+    UNIT = "Column {column:column} is measured in {unit}."
+    CODES = "Column {column:column} seems, by its name, to hold codes, so its numbers are used as categories."
+    DATE_UNSHAPED = "To use the dates in {column:column}, take their year or an age from them{option:shapes}."
+
+
+class Caution(Kind):
+    REPEATED_ID = (
+        "{count:count} rows repeat an ID in column {column:column}. The method needs one row a person: with repeats, "
+        "its intervals are too narrow."
+    )
+    SEVERAL_ROUNDS = (
+        "{count:count} rows repeat an ID in column {column:column}, as each person has a row for each {round:column}. "
+        "The method needs one row a person: rounds from before the offer dilute the effect, and the intervals are too "
+        "narrow. Choose one round{option:where}, or combine each person's rows{option:combine_rows}."
+    )
+    LATE_FILTER = (
+        "Rows are chosen by column {column:column}, which {reason}. If the offer changed who is kept, the arms are no "
+        "longer alike, and the results may be biased."
+    )
+    LATE_CHARACTERISTIC = (
+        "Column {column:column} is used as a characteristic, but {reason}. If it came after the offer, leave it out: "
+        "it can hide or distort the effect."
+    )
+
+
+class BadChoice(Kind):
+    NOT_BY_COLUMN = "The choice of rows or shapes{option:{argument}} must be a dict, with an entry for each column."
+    BAD_CONDITION = (
+        "The condition on column {column:column}{option:{argument}} must be a list of values, or a range such as "
+        '{{"from": 18, "to": 64}} with its lower end first.'
+    )
+    BAD_SHAPE = "The shape of column {column:column}{option:shapes} must be a dict with any of: {known}."
+    BAD_SHAPE_PART = 'In the shape of column {column:column}{option:shapes}, "{part}" must be {expected}.'
+    SHAPES_CLASH = 'The shape of column {column:column}{option:shapes} cannot have both "{first}" and "{second}".'
+    NO_SUCH_VALUE = 'Column {column:column} has no value "{level}". It has {levels}.'
+    NO_RANGE = (
+        "Column {column:column} does not hold numbers, dates or levels in a known order, so it has no range "
+        '"{condition}". List its values, or give their order{option:shapes}.'
+    )
+    NOT_NUMBERS = "Column {column:column} does not hold numbers, so it cannot be cut into bands."
+    LEFT_UNORDERED = 'The order given for column {column:column} lacks "{level}". Add it, or mark it as missing.'
+    NO_ROW_CHOSEN = "No row is left by the conditions on {columns:columns}{option:where}."
+    OFFER_DIFFERS = (
+        "Rows with the same {identifier:column} cannot be combined: they differ in {column:column} for {count:people}. "
+        "Choose one round{option:where}, or check the ID."
+    )
