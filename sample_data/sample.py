@@ -28,6 +28,8 @@ class Sample:
     names: dict[str, str]
     file_name: str
     level_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
+    unit: str = ""
+    other_outcomes: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def path(self) -> Path:

@@ -7,14 +7,14 @@ from dataclasses import asdict
 from typing import Any
 
 from cpce_core.choices import setting_values
-from dashboard.findings import handover, summary
+from dashboard.findings import digest, summary
 from dashboard.findings.story import Story
 
 
 def as_text(story: Story, notes: Sequence[str]) -> str:
     """`notes` are on how the file was read, and on what the command assumed."""
     blocks = [story.labels.title, summary.footer(story)]
-    blocks += [f"{finding.headline}\n  {finding.text}" for finding in handover.findings(story)]
+    blocks += [f"{finding.headline}\n  {finding.text}" for finding in digest.findings(story)]
     credit = [story.labels.source] * bool(story.labels.source)
     lists = {"Warnings": story.result.warnings, "How the data were read": [*notes, *story.result.notes]}
     for heading, lines in (*lists.items(), ("Source", credit)):
@@ -35,7 +35,7 @@ def as_json(story: Story, notes: Sequence[str]) -> str:
         "heterogeneity": {"p_value": test.p_value, "varies": test.varies, "detectable_gap": test.detectable_gap},
         "importance": result.importance.to_dict(),
         "stands_out": result.stands_out,
-        "findings": [finding.text for finding in handover.findings(story)],
+        "findings": [finding.text for finding in digest.findings(story)],
         "warnings": result.warnings,
         "notes": [*notes, *result.notes],
         "higher_is_better": story.labels.higher_is_better,

@@ -13,7 +13,7 @@ from dashboard.figures import summary as summary_figures
 from dashboard.figures import target as target_figures
 from dashboard.figures.chart import Chart
 from dashboard.findings import captions, checks, groups, handover, method, people, summary, target
-from dashboard.findings.phrases import Finding, sentences
+from dashboard.findings.phrases import Finding, sentences, titled
 from dashboard.findings.story import SMALLEST_GROUP, Story
 
 _MOST_CURVES = 3
@@ -81,18 +81,18 @@ def outline(story: Story) -> Outline:
     left_out = story.result.left_out
     return Outline(
         title=story.labels.title,
-        question=handover.question(story),
+        question=summary.question(story),
         source=story.labels.source,
         simulated=story.labels.simulated,
         footer=summary.footer(story),
         short_footer=handover.short_footer(story),
         in_brief=handover.in_brief(story),
         answers={
-            "Did it work?": handover.titled(summary.average(story)),
+            "Did it work?": titled(summary.average(story)),
             "For whom?": _for_whom(story),
             "How sure are we?": _how_sure(story),
         },
-        warnings=handover.warnings(story),
+        warnings=checks.warnings(story),
         studied=handover.studied(story),
         counts=_counts(story),
         cells=_cells(story),
@@ -147,7 +147,7 @@ def _cells(story: Story) -> Table:
 
 
 def _average(story: Story) -> Exhibit:
-    found, finding = story.result.average, handover.titled(summary.average(story))
+    found, finding = story.result.average, titled(summary.average(story))
     highlight = Highlight(
         story.number(found.estimate, signed=True) + story.unit,
         f"{story.interval_name} {story.bounds(found.lower, found.upper, signed=True)}",
@@ -161,7 +161,7 @@ def _variation(story: Story) -> Iterator[Exhibit]:
     spread = replace(spread, text=sentences(spread.text, people.significant(story)))
     yield Exhibit("How effects spread", spread, people_figures.ordered(story), captions.ORDERED)
     topic, clear = "What moves the effect", story.result.stands_out
-    yield Exhibit(topic, handover.titled(people.drivers(story)), driver_figures.importance(story), captions.IMPORTANCE)
+    yield Exhibit(topic, titled(people.drivers(story)), driver_figures.importance(story), captions.IMPORTANCE)
     for place, column in enumerate(clear[:_MOST_CURVES] or story.ranked[:1]):
         found = story.result.dependence(column)
         numeric, levels = found.numeric, found.average.index.intersection(story.shown_levels(column))
@@ -173,7 +173,7 @@ def _variation(story: Story) -> Iterator[Exhibit]:
 
 
 def _groups(story: Story) -> Iterator[Exhibit]:
-    columns = handover.featured_groupings(story)
+    columns = groups.featured(story)
     for column in columns:
         chart = group_figures.by_group(story, column)
         yield Exhibit("Groups compared", groups.difference(story, column), chart, captions.GROUPS)

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from dashboard.exports.outline import outline
 from dashboard.exports.paging import pages
 from dashboard.figures.chart import Chart
-from dashboard.findings import checks, handover, method, summary
+from dashboard.findings import checks, method, notices, summary
 from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.image import to_image
@@ -28,7 +28,7 @@ def make_report(story: Story) -> bytes:
         theme=theme,
         statuses={words: status for status, words in checks.STATUS_WORDS.items()},
         simulated=summary.SIMULATED,
-        suppression=handover.SUPPRESSION,
+        suppression=notices.SUPPRESSION,
         citation=method.CITATION,
     ).encode()
 

@@ -10,7 +10,7 @@ import xlsxwriter
 from dashboard.exports import refits
 from dashboard.exports.cells import write_cell
 from dashboard.exports.tables import unit_table
-from dashboard.findings import checks, groups, handover, method, people, summary
+from dashboard.findings import checks, digest, groups, method, notices, people, summary
 from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import wrap
@@ -28,7 +28,7 @@ def make_workbook(story: Story) -> bytes:
     # A long sheet goes through a temporary file, since XlsxWriter needs about a kilobyte of memory a row.
     mode = "in_memory" if story.result.rows_used <= _MOST_IN_MEMORY else "constant_memory"
     with xlsxwriter.Workbook(buffer, {mode: True, "use_zip64": mode != "in_memory"}) as book:
-        book.set_properties({"subject": handover.PATIENT_LEVEL})
+        book.set_properties({"subject": notices.PATIENT_LEVEL})
         for name, table in _sheets(story):
             _add_sheet(book, name, table, story.labels.simulated)
     return buffer.getvalue()
@@ -50,12 +50,12 @@ def _sheets(story: Story) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _about(story: Story) -> pd.DataFrame:
     lines = [
-        ("Confidential", handover.PATIENT_LEVEL),
+        ("Confidential", notices.PATIENT_LEVEL),
         ("Title", story.labels.title),
-        ("Question", handover.question(story)),
+        ("Question", summary.question(story)),
         ("Rows", summary.footer(story)),
         ("Source", story.labels.source),
-        ("Units", handover.table_units(story)),
+        ("Units", _units(story)),
         ("Does the effect vary?", summary.variation(story).text),
         *(("Warning", warning) for warning in story.result.warnings),
         *(("How the columns were read", note) for note in story.result.notes),
@@ -66,7 +66,7 @@ def _about(story: Story) -> pd.DataFrame:
 
 
 def _findings(story: Story) -> pd.DataFrame:
-    findings = handover.findings(story)
+    findings = digest.findings(story)
     return pd.DataFrame([(each.headline, each.text) for each in findings], columns=["finding", "in full"])
 
 
@@ -116,7 +116,7 @@ def _meanings(story: Story, first_column: str) -> list[tuple[str, str, str]]:
         ("Unit estimates", "estimate", f"{people.UNIT_ESTIMATE} The stratum is {story.who}."),
         ("Unit estimates", "membership", "The chance, from 0 to 1, that someone like this is in the stratum."),
         ("Averages, Subgroups", "estimate", "The average effect. It is blank for a group too small to estimate."),
-        ("Several", "estimate", handover.table_units(story)),
+        ("Several", "estimate", _units(story)),
         ("Several", "std_error", "The standard error of the estimate."),
         ("Several", "lower, upper", f"The {story.interval_name}. Each holds on its own, not all at once."),
         ("Averages", "who, share", "A stratum, and its share of everyone from 0 to 1."),
@@ -164,3 +164,11 @@ def _number_format(column: pd.Series, is_first: bool) -> str:
     if column.dtype.kind != "f" or is_first:
         return ""
     return "0.00E+00" if 0 < column.abs().max() < 1e-3 else "0.0000"
+
+
+def _units(story: Story) -> str:
+    outcome = story.labels.outcome
+    units = f"Effects are in the units of {outcome}."
+    if story.result.trial.yes_no:
+        units = f"Effects in the tables are changes in the chance of {outcome}: 0.05 is 5 percentage points."
+    return f"{units} A {story.better} outcome is better."

@@ -8,8 +8,8 @@ from dashboard.figures.chart import Axis, Chart, CurvePanel, RowPanel
 from dashboard.figures.people import RANK_AXIS, average_guide, ribbon
 from dashboard.figures.summary import ZERO
 from dashboard.findings import summary
-from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.story import Story
+from dashboard.findings.terms import ESTIMATOR_NAMES
 
 _SHORT_RANK_AXIS = replace(RANK_AXIS, title="People, in order")
 

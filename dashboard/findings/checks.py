@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from cpce_core.answers import Check, Sensitivity, Status
 from cpce_core.notes import Note
-from dashboard.findings.phrases import Finding, listing, sentences
-from dashboard.findings.story import Story, plain_number
+from dashboard.findings.phrases import Finding, listing, plain_number, sentences
+from dashboard.findings.story import Story
 
 STATUS_WORDS: dict[Status, str] = {"passed": "No problem found", "warning": "Warning", "untestable": "Cannot be tested"}
 
@@ -119,3 +119,7 @@ def instrumental(story: Story) -> str:
         f"The instrumental-variable estimate is {story.signed(found)}. It allows any hidden difference, but assumes "
         "instead that the offer does nothing for people whose taking part it does not change."
     )
+
+
+def warnings(story: Story) -> list[str]:
+    return [story.voice.say(*check.notes) for check in story.result.checks().values() if check.status == "warning"]

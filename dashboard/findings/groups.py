@@ -152,3 +152,10 @@ def _reason(split: GapSplit) -> str:
     if uptake and effect:
         return "the gap comes mostly from " + ("who takes part" if uptake > effect else "what taking part does")
     return "the groups take part at different rates" if uptake else "taking part works differently for the two groups"
+
+
+def featured(story: Story) -> list[str]:
+    """Sex and education, then any leading driver. Without them, the most important characteristics, to make two."""
+    usable = [column for column in story.groupings if len(story.shown_levels(column)) > 1]
+    chosen = [column for column in usable if column in (*story.usual_groupings, *story.result.stands_out[:1])]
+    return list(dict.fromkeys([*chosen, *usable]))[: max(len(chosen), 2)]

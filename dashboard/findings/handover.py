@@ -1,25 +1,8 @@
-"""Sentences that only the exports and the command line need."""
+"""Sentences that only the slides and the report need."""
 
-from dataclasses import replace
-
-from dashboard.findings import checks, groups, people, summary
+from dashboard.findings import summary
 from dashboard.findings.phrases import Finding, listing, sentences
-from dashboard.findings.story import SMALLEST_GROUP, Story
-
-PATIENT_LEVEL = "This file contains patient-level data. Store and share it only as you would the original table."
-SUPPRESSION = f"No individual is identified, and groups of fewer than {SMALLEST_GROUP} people are not shown."
-
-
-def question(story: Story) -> str:
-    return f"Did {story.cause} change {story.labels.outcome} among {story.who}, and for whom?"
-
-
-def titled(finding: Finding) -> Finding:
-    """A title opens with a capital even where her word has none. Names such as bmi_2 and eHealth stay as typed."""
-    first = finding.headline.split()[0]
-    if not (first.isalpha() and first.islower()):
-        return finding
-    return replace(finding, headline=finding.headline.replace(first, first.capitalize(), 1))
+from dashboard.findings.story import Story
 
 
 def short_footer(story: Story) -> str:
@@ -50,27 +33,6 @@ def studied(story: Story) -> Finding:
     )
 
 
-def featured_groupings(story: Story) -> list[str]:
-    """Sex and education, then any leading driver. Without them, the most important characteristics, to make two."""
-    usable = [column for column in story.groupings if len(story.shown_levels(column)) > 1]
-    chosen = [column for column in usable if column in (*story.usual_groupings, *story.result.stands_out[:1])]
-    return list(dict.fromkeys([*chosen, *usable]))[: max(len(chosen), 2)]
-
-
-def findings(story: Story) -> list[Finding]:
-    """The findings in order, for readers who get no figures."""
-    found = [
-        summary.average(story),
-        summary.offer(story),
-        summary.variation(story),
-        people.drivers(story),
-        *(groups.difference(story, column) for column in featured_groupings(story)),
-        checks.overall(story),
-        checks.sensitivity(story),
-    ]
-    return [titled(finding) for finding in found]
-
-
 def method_steps(story: Story) -> dict[str, str]:
     """The method for a listener who is not a statistician."""
     names = [story.noun(column) for column in story.groupings]
@@ -89,18 +51,6 @@ def method_steps(story: Story) -> dict[str, str]:
             "test shows more variation than chance would give."
         ),
     }
-
-
-def table_units(story: Story) -> str:
-    outcome = story.labels.outcome
-    units = f"Effects are in the units of {outcome}."
-    if story.result.trial.yes_no:
-        units = f"Effects in the tables are changes in the chance of {outcome}: 0.05 is 5 percentage points."
-    return f"{units} A {story.better} outcome is better."
-
-
-def warnings(story: Story) -> list[str]:
-    return [story.voice.say(*check.notes) for check in story.result.checks().values() if check.status == "warning"]
 
 
 def public_coding(story: Story) -> list[str]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from cpce_core.answers import BOOTSTRAP_DRAWS, FLIPS
 from dashboard.findings import summary
-from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import listing, sentences
 from dashboard.findings.story import Story
+from dashboard.findings.terms import ESTIMATOR_NAMES
 
 CITATION = (
     "Rui Zhang, Charles R. Doss and Jared D. Huling, "

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import Story
+from dashboard.findings.terms import ESTIMATOR_NAMES
 
 UNIT_ESTIMATE = (
     "Each estimate is the average effect for people like this one, if they are in the stratum. "

@@ -1,7 +1,7 @@
-"""Small pieces of sentences."""
+"""Pieces of sentences that know nothing of a result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -32,3 +32,25 @@ def capital(text: str) -> str:
 
 def sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))
+
+
+def plain_number(value: float, decimals: int = 0, signed: bool = False) -> str:
+    """With a true minus sign, and no sign on a zero."""
+    rounded = round(float(value), decimals)
+    digits = f"{abs(rounded):,.{decimals}f}"
+    if rounded < 0:
+        return f"−{digits}"
+    return f"+{digits}" if signed and rounded > 0 else digits
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    """A count with its noun: "1 block", "12 blocks"."""
+    return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
+
+
+def titled(finding: Finding) -> Finding:
+    """A title opens with a capital even where her word has none. Names such as bmi_2 and eHealth stay as typed."""
+    first = finding.headline.split()[0]
+    if not (first.isalpha() and first.islower()):
+        return finding
+    return replace(finding, headline=finding.headline.replace(first, first.capitalize(), 1))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,15 @@ import pandas as pd
 from cpce_core import Result
 from cpce_core.answers import Estimate
 from cpce_core.notes import Voice
-from dashboard.findings.labels import Labels, stratum_names
-from dashboard.findings.voices import SMALLEST_GROUP, OutsidersVoice
+from dashboard.findings.labels import Labels, OutcomeWords
+from dashboard.findings.phrases import plain_number
+from dashboard.findings.terms import stratum_names
+from dashboard.findings.voices import SMALLEST_GROUP, OutsidersVoice, ScreenVoice
+
+Worth = Literal["benefit", "harm", "unstated"]
 
 _LONGEST_REPEATED = 25
+_CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
 
 
@@ -36,6 +42,30 @@ class Story:
         models = (settings.offer_model, settings.uptake_model, settings.outcome_model)
         light = settings.second_stage != "forest" and settings.estimator != "t_learner"
         return light and self.result.trial.size <= 100_000 and all(model == "auto" for model in models)
+
+    def why_not(self, topic: str) -> str:
+        """Why a topic of `Result.why_not` does not apply to this analysis. Empty if it does."""
+        if not hasattr(self.result, "why_not"):
+            return (
+                "The outcome exists only for survivors."
+                if self.result.trial.survival and topic in ("offer", "targeting")
+                else ""
+            )
+        note = self.result.why_not(topic)
+        return "" if note is None else self.voice.say(note)
+
+    def applies(self, topic: str) -> bool:
+        return not self.why_not(topic)
+
+    def outcome_words(self, column: str) -> OutcomeWords:
+        """Her words for the main outcome or any other."""
+        roles = self.result.trial.roles
+        if column == roles.outcome:
+            return self.labels.main
+        words = self.labels.other(column)
+        if words.higher_is_better is None:
+            return replace(words, higher_is_better=roles.other_outcomes[column].get("higher_is_better"))
+        return words
 
     def name(self, column: str) -> str:
         """A column as a label. Its own name stays as typed; a plainer one gets a capital."""
@@ -103,7 +133,7 @@ class Story:
 
     @property
     def voice(self) -> Voice:
-        return OutsidersVoice() if self.public else Voice()
+        return (OutsidersVoice if self.public else ScreenVoice)(self.labels.names)
 
     def people(self, count: int) -> str:
         return f"fewer than {SMALLEST_GROUP}" if self.public and 0 < count < SMALLEST_GROUP else f"{count:,}"
@@ -115,11 +145,15 @@ class Story:
 
     @property
     def unit(self) -> str:
-        return " points" if self.result.trial.yes_no else ""
+        """What follows a number. A currency's sign comes before one, so `amount` adds that."""
+        if self.result.trial.yes_no:
+            return " points"
+        return f" {self.labels.unit}" if self.labels.unit not in ("", *_CURRENCY_SIGNS) else ""
 
     @property
     def effect_axis(self) -> str:
-        return f"Effect on {self.labels.outcome}" + " (percentage points)" * self.result.trial.yes_no
+        unit = "percentage points" if self.result.trial.yes_no else self.labels.unit
+        return f"Effect on {self.labels.outcome} ({unit})" if unit else f"Effect on {self.labels.outcome}"
 
     @property
     def interval_name(self) -> str:
@@ -134,6 +168,15 @@ class Story:
     def number(self, effect: float, signed: bool = False, extra: int = 0) -> str:
         """An effect in the units of the report."""
         return plain_number(effect * self.scale, self.decimals + extra, signed)
+
+    def amount(self, effect: float, signed: bool = False) -> str:
+        """An effect with its unit: "−9 points", "1 point", "+$1,200", "3 days"."""
+        number = self.number(effect, signed)
+        if self.result.trial.yes_no:
+            return f"{number} point" if number.lstrip("+−") == "1" else f"{number} points"
+        if self.labels.unit in _CURRENCY_SIGNS:
+            return re.sub(r"(?=\d)", self.labels.unit, number, count=1)
+        return number + self.unit
 
     def bounds(self, lower: float, upper: float, signed: bool = False) -> str:
         """An interval. A bound next to zero gets more digits, since its side of zero is the finding."""
@@ -157,11 +200,11 @@ class Story:
     def better(self) -> str:
         return "higher" if self.labels.higher_is_better else "lower"
 
+    def worth(self, effect: float) -> Worth:
+        """Whether a change is for the better or the worse. Only she can say which way is good."""
+        if not self.labels.direction_stated:
+            return "unstated"
+        return "benefit" if (effect > 0) == self.labels.higher_is_better else "harm"
+
     def is_benefit(self, effect: float) -> bool:
         return (effect > 0) == self.labels.higher_is_better
-
-
-def plain_number(value: float, decimals: int = 0, signed: bool = False) -> str:
-    """With a true minus sign, and no sign on a zero."""
-    rounded = round(float(value), decimals)
-    return ("−" if rounded < 0 else "+" * (signed and rounded > 0)) + f"{abs(rounded):,.{decimals}f}"

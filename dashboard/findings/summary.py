@@ -102,3 +102,7 @@ def _change(story: Story, cause: str, found: Estimate) -> str:
     interval = story.bounds(min(abs(found.lower), abs(found.upper)), max(abs(found.lower), abs(found.upper)))
     amount = story.number(abs(found.estimate)) + " percentage points" * story.result.trial.yes_no
     return f"{cause} {_moved(found)} {outcome} by {amount} ({story.interval_name} {interval})."
+
+
+def question(story: Story) -> str:
+    return f"Did {story.cause} change {story.labels.outcome} among {story.who}, and for whom?"

@@ -1,8 +1,8 @@
 """Whom should we offer it to?"""
 
 from cpce_core.answers import Estimate, Plan, Targeting
-from dashboard.findings.phrases import Finding
-from dashboard.findings.story import Story, plain_number
+from dashboard.findings.phrases import Finding, plain_number
+from dashboard.findings.story import Story
 
 
 def gain(story: Story, targeting: Targeting) -> Finding:

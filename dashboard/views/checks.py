@@ -4,9 +4,9 @@ import streamlit as st
 
 from dashboard.figures import checks as figures
 from dashboard.findings import captions, checks
-from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import p_value, sentences
 from dashboard.findings.story import Story
+from dashboard.findings.terms import ESTIMATOR_NAMES
 from dashboard.views import parts, text
 from dashboard.views.progress import working
 from dashboard.visit.workspace import Workspace

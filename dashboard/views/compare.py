@@ -5,8 +5,8 @@ import streamlit as st
 from cpce_core.answers import part_of
 from dashboard.figures import compare
 from dashboard.findings import captions, people
-from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.story import Story
+from dashboard.findings.terms import ESTIMATOR_NAMES
 from dashboard.views import parts
 from dashboard.views.progress import working
 from dashboard.visit import state

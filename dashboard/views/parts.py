@@ -10,9 +10,9 @@ import streamlit as st
 
 from dashboard.figures.chart import Chart
 from dashboard.findings import summary
-from dashboard.findings.labels import ESTIMATOR_NAMES
 from dashboard.findings.phrases import sentences
 from dashboard.findings.story import Story
+from dashboard.findings.terms import ESTIMATOR_NAMES
 from dashboard.rendering.screen import to_plotly
 from dashboard.views import text
 from dashboard.visit import state

@@ -7,7 +7,7 @@ import streamlit as st
 
 from cpce_core import Settings
 from cpce_core.choices import CHOICES
-from dashboard.findings.labels import ESTIMATOR_NAMES, LEARNER_NAMES, SECOND_STAGE_NAMES, stratum_names
+from dashboard.findings.terms import ESTIMATOR_NAMES, LEARNER_NAMES, SECOND_STAGE_NAMES, stratum_names
 from dashboard.views import text
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core import Roles, Settings, analyze
-from dashboard.findings.labels import Labels
+from dashboard.findings.labels import Labels, sample_labels
 from dashboard.findings.story import Story
 from sample_data import SAMPLES
 
@@ -17,10 +17,7 @@ SECRETS = ("PT-SECRET", "Rareville", "Mrs Stray", "Refused by Mr Rare")
 @cache
 def sample(key, stratum="compliers"):
     found = SAMPLES[key]
-    labels = Labels(
-        found.title, found.program, found.outcome, found.higher_is_better, found.names, found.source, found.simulated
-    )
-    return Story(analyze(found.load(), Roles(**found.roles), Settings(stratum)), labels)
+    return Story(analyze(found.load(), Roles(**found.roles), Settings(stratum)), sample_labels(found))
 
 
 def trial(n, seed=0):

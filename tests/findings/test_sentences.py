@@ -9,8 +9,8 @@ import pytest
 from cpce_core.design import Estimate
 from dashboard.findings import checks, groups, people, summary, target
 from dashboard.findings.labels import Labels
-from dashboard.findings.phrases import listing, p_value
-from dashboard.findings.story import Story, plain_number
+from dashboard.findings.phrases import listing, p_value, plain_number
+from dashboard.findings.story import Story
 from tests.trials import run, simple
 
 WORDS = Labels(program="the program", outcome="30-day readmission", higher_is_better=False)

@@ -25,7 +25,7 @@ from dashboard.exports.slides.text import (
     scale_for,
 )
 from dashboard.figures.chart import RowPanel
-from dashboard.findings import handover, method, summary
+from dashboard.findings import method, notices, summary
 from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import printable
@@ -70,7 +70,7 @@ def _cover(deck: Any, told: Outline) -> None:
     small += [Text(f"Source: {told.source}", 12, ON_COVER)] * bool(told.source)
     if small:
         add_text(slide, Box(72, 440, 816, 76), small)
-    _add_notes(slide, f"The question: {told.question}", told.footer, handover.SUPPRESSION)
+    _add_notes(slide, f"The question: {told.question}", told.footer, notices.SUPPRESSION)
 
 
 def _new_slide(deck: Any, told: Outline, topic: str, title: str) -> tuple[Any, Box]:
@@ -204,7 +204,7 @@ def _method(deck: Any, told: Outline) -> None:
     small = [
         f"Conditional principal causal effects: {method.CITATION}",
         f"CPCE {told.versions['cpce']}; estimator {settings['estimator']}, second stage {settings['second_stage']}, "
-        f"{settings['folds']} folds, seed {settings['seed']}. {handover.SUPPRESSION}",
+        f"{settings['folds']} folds, seed {settings['seed']}. {notices.SUPPRESSION}",
     ]
     texts = [Text(line, 13, theme.SOFT_TEXT) for line in small]
     height = height_of(texts, INSIDE - 2 * _PADDING) + 2 * _PADDING
