@@ -1,4 +1,4 @@
-"""Simulated trials whose true effects are known. `python -m sample_data.simulated` rewrites the two sample files."""
+"""Simulated trials whose true effects are known. `python -m sample_data.simulated` rewrites the sample files."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -138,13 +138,51 @@ def two_sided_sample(n: int = 3000, seed: int = 2) -> Trial:
     return replace(trial, frame=_as_spreadsheet(frame, names, ["diabetes", "smoker", "z", "s"]))
 
 
+def clinics_sample(clinics: int = 48, seed: int = 3) -> Trial:
+    """Diabetes group visits, offered at half of the clinics. The effect is the same for all, and some drop out."""
+    rng = np.random.default_rng(seed)
+    clinic = np.repeat(np.arange(clinics), rng.integers(30, 91, clinics))
+    n = len(clinic)
+    x = pd.DataFrame(
+        {
+            "sex": rng.choice(["Female", "Male"], n),
+            "age": np.rint(30 + 55 * rng.beta(4, 3, n)).astype(int),
+            "education": rng.choice(EDUCATION, n, p=[0.2, 0.34, 0.26, 0.2]),
+            "baseline_hba1c": np.rint(54 + 50 * rng.beta(2, 4, n)).astype(int),
+            "years_with_diabetes": 1 + rng.poisson(rng.gamma(3, 2.5, n)),
+            "on_insulin": rng.binomial(1, 0.3, n),
+        }
+    )
+    offered = (rng.permutation(clinics) % 2)[clinic]
+    excess, age = x.baseline_hba1c.to_numpy(float) - 70, x.age.to_numpy(float) - 60
+    insulin = x.on_insulin.to_numpy(float)
+    usual = 69 + 0.7 * excess - 0.08 * age + 2 * insulin + rng.normal(0, 1.8, clinics)[clinic]
+    mu = {(0, 0): usual, (0, 1): usual, (1, 0): usual, (1, 1): usual - 5}
+    trial = draw(rng, x, offered.astype(float), expit(0.6 + 0.02 * age + 0.3 * insulin), 0.0, mu, 8.0)
+    attended = trial.frame.s.to_numpy()
+    retested = rng.random(n) < expit(1.6 - 0.05 * excess + 0.02 * age + 0.7 * attended)
+    frame = trial.frame.assign(
+        y=trial.frame.y.round().where(retested).astype("Int64"),
+        confidence=pd.Series(rng.normal(60 - 0.3 * excess + 6 * attended, 13)).round().clip(0, 100).astype("Int64"),
+        emergency_visit=(rng.random(n) < expit(-1.5 + 0.03 * excess + 0.4 * insulin)).astype(int),
+    )
+    frame["confidence"] = frame["confidence"].where(retested)
+    frame.insert(0, "clinic", [f"Clinic {number + 1:02d}" for number in clinic])
+    names = {"z": "offered", "s": "attended", "y": "hba1c_12_months"}
+    return replace(trial, frame=_as_spreadsheet(frame, names, ["on_insulin", "z", "s", "emergency_visit"]))
+
+
 def _as_spreadsheet(frame: pd.DataFrame, names: Mapping[str, str], yes_no: list[str]) -> pd.DataFrame:
     worded = frame.assign(**{name: frame[name].map({0: "No", 1: "Yes"}) for name in yes_no})
     worded.insert(0, "patient_id", [f"SIM-{row:04d}" for row in range(1, len(frame) + 1)])
     return worded.rename(columns=names)
 
 
-GENERATORS: dict[str, Callable[[], Trial]] = {"care": care_sample, "two_sided": two_sided_sample}
+GENERATORS: dict[str, Callable[[], Trial]] = {
+    "care": care_sample,
+    "two_sided": two_sided_sample,
+    "clinics": clinics_sample,
+}
 
 if __name__ == "__main__":
     for key, generate in GENERATORS.items():

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from sample_data import SAMPLES
-from sample_data.simulated import GENERATORS, care_sample, two_sided_sample
+from sample_data.simulated import GENERATORS, care_sample, clinics_sample, two_sided_sample
 
 ROOT = Path(__file__).parents[2]
 every_sample = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
@@ -21,10 +21,11 @@ def test_listing_the_samples_imports_nothing_heavy():
 
 
 @every_sample
-def test_every_column_is_complete_named_and_described(sample):
+def test_every_column_is_named_and_described_and_only_outcomes_have_gaps(sample):
     frame = sample.load()
     assert list(frame) == list(sample.names) == list(sample.descriptions)
-    assert frame.notna().all(axis=None)
+    dropout = ["hba1c_12_months", "confidence"] if sample.key == "clinics" else []
+    assert list(frame.columns[frame.isna().any()]) == dropout
     readme = (ROOT / "sample_data" / "README.md").read_text("utf-8")
     assert all(f"| `{column}` |" in readme for column in frame)
 
@@ -68,7 +69,7 @@ def test_plain_words_keep_the_same_rows_together():
 @pytest.mark.parametrize("key", GENERATORS)
 def test_the_stored_file_is_what_its_generator_makes(key):
     trial = GENERATORS[key]()
-    pd.testing.assert_frame_equal(SAMPLES[key].load(), trial.frame, check_dtype=False)
+    pd.testing.assert_frame_equal(SAMPLES[key].load().convert_dtypes(), trial.frame.convert_dtypes())
     assert trial.covariates == SAMPLES[key].roles["covariates"]
 
 
@@ -116,3 +117,14 @@ def test_two_sided_effects_match_regressions_within_cells(
     assert trial.effect[stratum] == pytest.approx(
         effect_at_150 + slope * (trial.frame.baseline_systolic.to_numpy() - 150)
     )
+
+
+def test_whole_clinics_are_offered_and_dropout_follows_what_was_measured():
+    frame = clinics_sample(clinics=1_500).frame.astype({"hba1c_12_months": float})
+    assert (frame.groupby("clinic").offered.nunique() == 1).all()
+    lost = frame.hba1c_12_months.isna()
+    assert lost[frame.attended == "Yes"].mean() < lost[frame.offered == "No"].mean() - 0.05
+    assert frame.baseline_hba1c[lost].mean() > frame.baseline_hba1c[~lost].mean() + 2
+    seen = frame[~lost & (frame.offered == "Yes")]
+    terms = [np.ones(len(seen)), seen.baseline_hba1c, seen.age, seen.on_insulin == "Yes", seen.attended == "Yes"]
+    assert np.linalg.lstsq(np.column_stack(terms), seen.hba1c_12_months)[0][-1] == pytest.approx(-5, abs=0.3)
