@@ -151,7 +151,7 @@ def test_a_samples_credit_goes_only_with_its_own_file(cpce):
     ],
 )
 def test_bad_input_is_refused_before_any_fitting(arguments, message, cpce, folder, launches, monkeypatch):
-    monkeypatch.setattr(actions, "analyze_study", lambda *_: pytest.fail("It began to fit."))
+    monkeypatch.setattr(actions, "analyze_trial", lambda *_: pytest.fail("It began to fit."))
     Path("folder.html").mkdir()
     before, printed = Path("trial.csv").read_bytes(), cpce(*arguments, status=2)
     assert message in printed.err and not printed.out and not launches

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cpce_core import InputError
 from cpce_core.analysis import analyze_trial
-from cpce_core.tables import ReadOptions, read_file
+from cpce_core.tables import read_file
 from cpce_core.trial import open_trial
 from dashboard.command import printout, request
 from dashboard.command.files import check_output, write_whole
@@ -37,7 +37,7 @@ def analyze_file(flags: Namespace) -> None:
     settings, source = request.settings_from(flags), flags.file.expanduser()
     outputs = _checked(flags.report, flags.save, source)
     flags.file = source
-    options = ReadOptions(flags.sheet, flags.encoding, flags.separator, flags.decimal, flags.header_row)
+    options = request.options_from(flags)
     with progress_line() as progress:
         progress(0, "Reading the file")
         reading = read_file(source, options)
@@ -85,5 +85,5 @@ def _deliver(
         module, function, private = (_REPORTS | _SAVED)[path.suffix.lower()]
         make = script if module == "script" else getattr(import_module(f"dashboard.exports.{module}"), function)
         write_whole(path, make(story))
-        say(f"Wrote {path}" + ", which contains patient-level data" * private, sys.stderr)
+        say(f"Wrote {path}" + (", which contains patient-level data" if private else ""), sys.stderr)
     say((printout.as_json if as_json else printout.as_text)(story, notes), sys.stdout)

@@ -1,11 +1,19 @@
-"""The command's flags. Each is supported for good, so none may be abbreviated."""
+"""The command's flags. Each is supported for good, so none may be abbreviated.
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+A flag whose `dest` is a field of `Roles`, `Settings` or `ReadOptions` reaches it with no further code.
+"""
+
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from cpce_core.choices import CHOICES
 from cpce_core.notes import Voice
+from dashboard.command.values import ByColumn, NameList, column_name, missing_code
+
+_COLUMN: dict[str, Any] = {"type": column_name, "metavar": "COLUMN"}
+_COLUMNS: dict[str, Any] = {"type": NameList, "action": "append", "metavar": "A,B"}
 
 
 class TerminalVoice(Voice):
@@ -83,17 +91,16 @@ def _add_analyze(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a text, Excel, SPSS, Stata, SAS or Parquet table")
 
     add = parser.add_argument_group("columns").add_argument
-    add("--assignment", required=True, metavar="COLUMN", help="offered the program (Z)")
-    add("--intermediate", required=True, metavar="COLUMN", help="took part, or survived (S)")
-    add("--outcome", required=True, metavar="COLUMN", help="the outcome (Y)")
+    add("--assignment", required=True, **_COLUMN, help="offered the program (Z)")
+    add("--intermediate", required=True, **_COLUMN, help="took part, or survived (S)")
+    add("--outcome", required=True, **_COLUMN, help="the outcome (Y)")
     add(
         "--covariates",
         required=True,
-        action="append",
-        metavar="A,B",
+        **_COLUMNS,
         help="characteristics known before the offer (X); repeat the flag for a name that holds a comma",
     )
-    add("--id", metavar="COLUMN", help="an ID, to which the unit estimates are joined")
+    add("--id", dest="identifier", **_COLUMN, help="an ID, to which the unit estimates are joined")
 
     add = parser.add_argument_group("coding (repeat a flag to give several values)").add_argument
     add("--offered", action="append", metavar="VALUE", help="the value that means offered")
@@ -101,8 +108,15 @@ def _add_analyze(parser: ArgumentParser) -> None:
     add("--took-part", action="append", metavar="VALUE", help="the value that means took part")
     add("--took-part-from", type=float, metavar="N", help="the count from which someone took part")
     add("--event", action="append", metavar="VALUE", help="the value of a yes/no outcome that means yes")
-    add("--categorical", action="append", default=[], metavar="A,B", help="number columns that hold codes")
-    add("--missing", action="append", default=[], type=_code, metavar="COLUMN=VALUE", help="a value that means missing")
+    add("--categorical", **_COLUMNS, help="number columns that hold codes")
+    add(
+        "--missing",
+        dest="missing_codes",
+        action=ByColumn,
+        type=missing_code,
+        metavar="COLUMN=VALUE",
+        help="a value that means missing",
+    )
 
     add = parser.add_argument_group("reading the file (detected unless given)").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -130,10 +144,3 @@ def _add_analyze(parser: ArgumentParser) -> None:
         meaning = f"a {name} outcome is good (default: guessed from its name)"
         add(f"--{name}-is-better", dest="higher_is_better", action="store_const", const=higher, help=meaning)
     _add_output_flags(parser, saves=True)
-
-
-def _code(text: str) -> tuple[str, str]:
-    column, _, value = text.rpartition("=")
-    if not column or not value:
-        raise ArgumentTypeError("give a column and a value, such as age=-99")
-    return column, value

@@ -15,7 +15,7 @@ def as_text(story: Story, notes: Sequence[str]) -> str:
     """`notes` are on how the file was read, and on what the command assumed."""
     blocks = [story.labels.title, summary.footer(story)]
     blocks += [f"{finding.headline}\n  {finding.text}" for finding in digest.findings(story)]
-    credit = [story.labels.source] * bool(story.labels.source)
+    credit = [story.labels.source] if story.labels.source else []
     lists = {"Warnings": story.result.warnings, "How the data were read": [*notes, *story.result.notes]}
     for heading, lines in (*lists.items(), ("Source", credit)):
         if lines:

@@ -1,61 +1,39 @@
 """The flags of `cpce analyze` as roles, settings and labels."""
 
-import unicodedata
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import pandas as pd
 
 from cpce_core import Roles, Settings
-from cpce_core.tables import Reading
+from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
+from cpce_core.tables import Reading, ReadOptions
+from dashboard.command.values import NameList
 from dashboard.findings.labels import Labels
 from dashboard.visit.mapping import Mapping, words_for
 
-_SETTINGS = ("stratum", "estimator", "second_stage", "seed", "level", "folds", "offer_chance")
+
+def options_from(flags: Namespace) -> ReadOptions:
+    return ReadOptions(**_given(flags, [field.name for field in fields(ReadOptions)]))
 
 
 def roles_from(flags: Namespace, frame: pd.DataFrame) -> Roles:
-    missing: dict[str, list[str]] = {}
-    for column, code in flags.missing:
-        missing.setdefault(_name(column), []).append(code)
-    return Roles(
-        _name(flags.assignment),
-        _name(flags.intermediate),
-        _name(flags.outcome),
-        _names(flags.covariates, frame),
-        identifier=flags.id and _name(flags.id),
-        offered=flags.offered,
-        not_offered=flags.not_offered,
-        took_part=flags.took_part,
-        took_part_from=flags.took_part_from,
-        event=flags.event,
-        categorical=_names(flags.categorical, frame),
-        missing_codes=missing,
-    )
-
-
-def _name(typed: str) -> str:
-    """As the reader gives names."""
-    return unicodedata.normalize("NFC", typed.strip())
-
-
-def _names(lists: Sequence[str], frame: pd.DataFrame) -> list[str]:
-    """Commas separate names, except within the name of a column."""
-    names = []
-    for typed in lists:
-        pieces = typed.split(",")
-        while pieces:
-            joined = (end for end in range(len(pieces), 1, -1) if _name(",".join(pieces[:end])) in frame.columns)
-            end = next(joined, 1)
-            names.append(_name(",".join(pieces[:end])))
-            pieces = pieces[end:]
-    return [name for name in names if name]
+    given = _given(flags, ROLE_NAMES)
+    for role, value in given.items():
+        if isinstance(value, list) and isinstance(value[0], NameList):
+            given[role] = [name for typed in value for name in typed.among(frame.columns)]
+    return Roles(**given)
 
 
 def settings_from(flags: Namespace) -> Settings:
-    given = {name: getattr(flags, name) for name in _SETTINGS if getattr(flags, name) is not None}
+    given = _given(flags, SETTING_NAMES)
     return Settings.hotspotting(**given) if flags.preset else Settings(**given)
+
+
+def _given(flags: Namespace, names: Sequence[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(flags, name, None)) is not None}
 
 
 def labels_from(flags: Namespace, reading: Reading, roles: Roles) -> Labels:

@@ -40,7 +40,7 @@ def _sheets(story: Story) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "Findings", _findings(story)
     yield "Averages", _averages(story)
     for number, start in enumerate(range(0, len(units), SHEET_ROWS), 1):
-        yield "Unit estimates" + f" {number}" * (number > 1), units.iloc[start : start + SHEET_ROWS]
+        yield "Unit estimates" + (f" {number}" if number > 1 else ""), units.iloc[start : start + SHEET_ROWS]
     yield "Subgroups", pd.concat([_subgroups(story, column) for column in story.groupings])
     yield "Importances", _importances(story)
     yield "Checks", _checks(story)

@@ -36,7 +36,7 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
     meanings: dict[Tone, str] = {"main": "Stands out from noise", "muted": "Unconfirmed"}
     key = [(tone, meaning) for tone, meaning in meanings.items() if tone in tones]
     bars = Bars(result.importance[columns].to_numpy() * story.scale, tones=tones, tone_names=key)
-    axis = Axis("Spread of the effect due to it" + " (points)" * result.trial.yes_no)
+    axis = Axis("Spread of the effect due to it" + (" (points)" if result.trial.yes_no else ""))
     # Without this yardstick the axis would stretch noise to fill the picture.
     reach = Guide(
         result.heterogeneity.detectable_gap / 2 * story.scale, "Size that the trial could reliably see", "accent"
@@ -49,7 +49,7 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
 def importance(story: Story) -> Chart:
     columns, count = story.ranked[:_MOST_ROWS], len(story.result.trial.characteristics)
     note = sentences(
-        summary.variation(story).text, f"Showing the first {len(columns)} of {count}." * (count > len(columns))
+        summary.variation(story).text, (f"Showing the first {len(columns)} of {count}." if count > len(columns) else "")
     )
     return Chart(people.drivers(story).headline, [importance_panel(story, columns)], note)
 
@@ -60,11 +60,14 @@ def swarm(story: Story) -> Chart:
     columns = list(values.abs().mean().nlargest(8).index)
     rows, shades = zip(*(_shading(story, column, positions) for column in columns), strict=True)
     dots = Swarm([values[column].to_numpy() * story.scale for column in columns], shades, name="The person's value")
-    axis = Axis("Change in the estimate" + " (points)" * trial.yes_no)
+    axis = Axis("Change in the estimate" + (" (points)" if trial.yes_no else ""))
     note = sentences(
-        summary.variation(story).text, f"Showing {len(values):,} of {len(trial):,} people." * (len(values) < len(trial))
+        summary.variation(story).text,
+        (f"Showing {len(values):,} of {len(trial):,} people." if len(values) < len(trial) else ""),
     )
-    title = "How each characteristic moves people's estimates" + ", unconfirmed" * (not story.result.stands_out)
+    title = "How each characteristic moves people's estimates" + (
+        ", unconfirmed" if not story.result.stands_out else ""
+    )
     return Chart(title, [RowPanel(rows, axis, [dots], [ZERO])], note)
 
 

@@ -19,7 +19,7 @@ def group_rows(story: Story, column: str) -> list[str]:
     shown = story.shown_levels(column)
     # With the others' sizes, a hidden group's would follow from the total.
     counted = len(shown) == len(sizes)
-    return [story.level(column, level) + f" (n = {sizes[level]:,})" * counted for level in shown]
+    return [story.level(column, level) + (f" (n = {sizes[level]:,})" if counted else "") for level in shown]
 
 
 def boxes(story: Story, column: str, tone: Tone = "main", name: str = "") -> Boxes:
@@ -52,7 +52,7 @@ def gap(story: Story, split: GapSplit) -> Chart:
         "People whom the offer does not move": split.others,
     }
     first, second = (story.group(split.column, each.level) for each in (split.first, split.second))
-    axis = Axis(f"{first} minus {second}, effect of the offer" + " (points)" * story.result.trial.yes_no)
+    axis = Axis(f"{first} minus {second}, effect of the offer" + (" (points)" if story.result.trial.yes_no else ""))
     panel = RowPanel(list(parts), axis, [intervals(story, pd.DataFrame(map(vars, parts.values())))], [ZERO])
     return Chart(groups.why(story, split).headline, [panel])
 

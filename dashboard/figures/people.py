@@ -47,7 +47,7 @@ def thinning(story: Story) -> str:
     count = story.result.rows_used
     if story.public:
         return f"Each point is the mean of {SMALLEST_GROUP} or more people."
-    return f"Showing {MOST_DRAWN:,} of {count:,} people, evenly spaced in order." * (count > MOST_DRAWN)
+    return f"Showing {MOST_DRAWN:,} of {count:,} people, evenly spaced in order." if count > MOST_DRAWN else ""
 
 
 def ordered(story: Story) -> Chart:
@@ -74,7 +74,7 @@ def ordered(story: Story) -> Chart:
             clear.append(
                 Points(rank[chosen], estimate[chosen], list(hover[chosen]) if len(hover) else (), tone=tone, name=name)
             )
-    below = "People whose interval excludes zero" + ": none" * (sum(people.clear_units(story)) == 0)
+    below = "People whose interval excludes zero" + (": none" if sum(people.clear_units(story)) == 0 else "")
     panels = [
         CurvePanel(RANK_AXIS, Axis(story.effect_axis), everyone, [ZERO, average_guide(story)]),
         CurvePanel(RANK_AXIS, Axis("Effect"), clear, [ZERO], below),

@@ -47,8 +47,8 @@ def omissions(story: Story, column: str) -> str:
     reliable, shown = story.result.compare_groups(column).reliable, story.shown_levels(column)
     thin = [story.level(column, level) for level in shown if not reliable[level]]
     return sentences(
-        f"Too few people to estimate: {listing(thin)}." * bool(thin),
-        f"Groups of fewer than {SMALLEST_GROUP} people are not shown." * (len(shown) < len(reliable)),
+        (f"Too few people to estimate: {listing(thin)}." if thin else ""),
+        (f"Groups of fewer than {SMALLEST_GROUP} people are not shown." if len(shown) < len(reliable) else ""),
     )
 
 
@@ -77,7 +77,9 @@ def who_gains(story: Story) -> str:
     levels = comparable_levels(story, table.index[0]) if table["flagged"].iloc[0] else []
     if len(levels) < 2:
         wider = "The overall test, which also sees trends and combinations, does find variation."
-        return sentences(scan(story).text, wider * (story.result.heterogeneity.varies and not table["flagged"].any()))
+        return sentences(
+            scan(story).text, (wider if story.result.heterogeneity.varies and not table["flagged"].any() else "")
+        )
     effects = story.result.subgroups(table.index[0])["estimate"][levels]
     ranked = effects.sort_values(ascending=not story.labels.higher_is_better)
     best, worst = (
@@ -144,7 +146,7 @@ def _is_confirmed(story: Story, split: GapSplit) -> bool:
 
 
 def _reason(split: GapSplit) -> str:
-    uptake, effect = (abs(part.estimate) * part.excludes_zero for part in (split.uptake, split.effect))
+    uptake, effect = (abs(part.estimate) if part.excludes_zero else 0 for part in (split.uptake, split.effect))
     if not uptake and not effect:
         return "neither taking part nor its effect makes a clear gap"
     if max(uptake, effect) < 3 * min(uptake, effect):

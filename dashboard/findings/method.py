@@ -50,7 +50,7 @@ def paragraph(story: Story) -> str:
         f"We adjusted for {listing(covariates, 30)}; missing values in these were imputed, with an indicator.",
         f"{offer}, the intermediate variable by {_learner(settings.uptake_model)}, and the outcome by "
         f"{_learner(settings.outcome_model)}, cross-fitted in {settings.folds} folds"
-        f"{', with Hájek-normalised weights' * settings.hajek}.",
+        f"{(', with Hájek-normalised weights' if settings.hajek else '')}.",
         second,
         f"Stratum and subgroup averages are triply robust, with {story.interval_name}s from the influence function.",
         f"Effect variation was tested by pooled score statistics, calibrated by {FLIPS} sign flips; "

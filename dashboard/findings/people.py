@@ -55,7 +55,7 @@ def drivers(story: Story) -> Finding:
     clear = [story.name(column) for column in result.stands_out[:1]] + [*map(story.noun, result.stands_out[1:])]
     if clear:
         stands = f"{listing(clear, 3)} {'stands' if len(clear) == 1 else 'stand'} out from noise"
-        rest = "The order of the others is unconfirmed." * (len(clear) < len(result.trial.characteristics))
+        rest = "The order of the others is unconfirmed." if len(clear) < len(result.trial.characteristics) else ""
         headline = f"The effect changes with {listing([*map(story.noun, result.stands_out)], 3)}"
         return Finding(headline, sentences(f"{stands}.", rest))
     first = story.name(result.importance.index[0])

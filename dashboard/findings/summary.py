@@ -19,8 +19,8 @@ def average(story: Story) -> Finding:
         headline,
         sentences(
             text,
-            "That is a change for the worse." * (not story.is_benefit(found.estimate)),
-            "The interval only just excludes zero, so the evidence is modest." * (reach < 0.15),
+            ("That is a change for the worse." if not story.is_benefit(found.estimate) else ""),
+            ("The interval only just excludes zero, so the evidence is modest." if reach < 0.15 else ""),
         ),
     )
 
@@ -76,14 +76,14 @@ def rows(story: Story) -> str:
         return f"Based on all {used:,} rows."
     counts = left_out.sum()
     arms = [f"{counts[ARMS[1]]:,} offered", f"{counts[ARMS[0]]:,} not offered"]
-    arms += [f"{counts['Neither']:,} in neither arm"] * bool(counts["Neither"])
+    arms += [f"{counts['Neither']:,} in neither arm"] if counts["Neither"] else []
     reasons = "; ".join(f"{reason[0].lower()}{reason[1:]}: {count:,}" for reason, count in left_out.sum(axis=1).items())
     return f"Based on {used:,} rows. {counts.sum():,} left out ({', '.join(arms)}); {reasons}."
 
 
 def footer(story: Story) -> str:
     """What goes with the results wherever they appear."""
-    return sentences(SIMULATED * story.labels.simulated, rows(story))
+    return sentences((SIMULATED if story.labels.simulated else ""), rows(story))
 
 
 def coding(story: Story) -> str:
@@ -100,7 +100,7 @@ def _change(story: Story, cause: str, found: Estimate) -> str:
     if not found.excludes_zero:
         return f"there is no clear sign that {cause} changed {outcome}. The estimate is {story.signed(found)}."
     interval = story.bounds(min(abs(found.lower), abs(found.upper)), max(abs(found.lower), abs(found.upper)))
-    amount = story.number(abs(found.estimate)) + " percentage points" * story.result.trial.yes_no
+    amount = story.number(abs(found.estimate)) + (" percentage points" if story.result.trial.yes_no else "")
     return f"{cause} {_moved(found)} {outcome} by {amount} ({story.interval_name} {interval})."
 
 

@@ -29,7 +29,7 @@ def show(work: Workspace, story: Story) -> None:
     st.divider()
     finding, scan = groups.scan(story), story.result.scan().head(_MOST_LISTED)
     text.block(text.tag("h2", finding.headline), text.tag("p", finding.text))
-    text.small(f"The {len(scan)} characteristics whose groups differ most." * (len(scan) < len(story.groupings)))
+    text.small(f"The {len(scan)} characteristics whose groups differ most." if len(scan) < len(story.groupings) else "")
     text.table(
         ["Characteristic", "Taken alone", "Allowing for all the looks", "Groups differ?"],
         (

@@ -24,13 +24,15 @@ def context(story: Story) -> None:
     about = (
         f"{story.labels.title} · {story.stratum_name()} · {ESTIMATOR_NAMES[story.result.settings.estimator]} estimator"
     )
-    simulated = text.tag("span", "Simulated data" * story.labels.simulated, "badge")
+    simulated = text.tag("span", ("Simulated data" if story.labels.simulated else ""), "badge")
     text.block(simulated, text.tag("span", f"{about}. {summary.rows(story)}", "small"), style="context")
 
 
 def figure(story: Story, key: str, chart: Chart, finding: str = "", how_to_read: str = "", titled: bool = True) -> None:
     """A chart under its title, its finding and its note, with how to read it and a way to take it along."""
-    text.block(text.tag("h2", chart.title * titled), text.tag("p", finding), text.tag("p", chart.note, "verdict"))
+    text.block(
+        text.tag("h2", (chart.title if titled else "")), text.tag("p", finding), text.tag("p", chart.note, "verdict")
+    )
     st.plotly_chart(
         to_plotly(chart, titled=False), theme=None, key=key, config={"displayModeBar": False}, alt=chart.title
     )

@@ -32,7 +32,7 @@ def _table(story: Story) -> None:
     units = story.result.units.iloc[positions].reset_index(drop=True)
     table = (units[["estimate", "lower", "upper"]] * story.scale).assign(membership=100 * units["membership"])
     table.insert(0, "who", figures.identities(story, positions))
-    digits, unit = f"%.{story.decimals + 1}f", " (points)" * story.result.trial.yes_no
+    digits, unit = f"%.{story.decimals + 1}f", (" (points)" if story.result.trial.yes_no else "")
     columns = {
         "who": st.column_config.TextColumn("Person"),
         "estimate": st.column_config.NumberColumn(f"Estimate{unit}", format=digits),

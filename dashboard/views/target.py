@@ -87,7 +87,7 @@ def _readable(story: Story, people: pd.DataFrame, scores: pd.DataFrame) -> pd.Da
     columns = {
         "Rank": scores["rank"],
         **({"ID": people[identifier]} if identifier in people.columns else {"Row": people.index + 1}),
-        "Expected benefit of an offer" + " (points)" * story.result.trial.yes_no: (
+        "Expected benefit of an offer" + (" (points)" if story.result.trial.yes_no else ""): (
             scores["benefit"] * story.scale
         ).round(story.decimals + 2),
         "Chance of taking part if offered (%)": (100 * scores["takes_part_if_offered"]).round(),
