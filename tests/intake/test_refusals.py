@@ -19,10 +19,11 @@ GOOD = b"id,arm,y\n1,a,2\n2,b,3\n3,a,4\n"
 OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 
-def zipped(member):
+def zipped(*members):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(member, GOOD)
+        for member in members:
+            archive.writestr(member, GOOD)
     return file.getvalue()
 
 
@@ -53,14 +54,15 @@ REFUSALS = {
     "Line 4 cannot be read as utf-8": "id,x\n1,éééé\n2,üüüü\n3,".encode() + b"\xe9\n",
     "a PDF document": b"%PDF-1.7\n",
     "a picture": b"\x89PNG\r\n",
-    "compressed, or an R data file": gzip.compress(GOOD),
-    "is an R data file": b"RDX3\nX\n",
+    "The file is compressed": gzip.compress(gzip.compress(GOOD)),
+    "This R data file is damaged": b"RDX3\nX\n",
     "a database": b"SQLite format 3\0",
     "a SAS CPORT file": b"**COMPRESSED** **COMPRESSED**",
     "a word-processor document": b"{\\rtf1",
     "a web page": b"<!DOCTYPE html><html>",
     "JSON": b'[{"id": 1}]',
-    "a ZIP archive": zipped("data.csv"),
+    "a ZIP archive with no data file": zipped("picture.png"),
+    "binary Excel": zipped("[Content_Types].xml", "xl/workbook.bin"),
     "OpenDocument": zipped("content.xml"),
     "an Office document, but not a workbook": zipped("[Content_Types].xml"),
     "but not a workbook": OFFICE + "WordDocument".encode("utf-16-le"),

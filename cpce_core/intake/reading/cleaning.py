@@ -12,9 +12,11 @@ from cpce_core.intake.reading.margins import ends_in_sums
 from cpce_core.intake.reading.model import RawTable, Reading
 from cpce_core.intake.values import tidy_column
 from cpce_core.intake.values.spellings import trim
+from cpce_core.notes import Note
+from cpce_core.notes.files import Found
 
 
-def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[str, ...]) -> Reading:
+def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[Note, ...]) -> Reading:
     """The finished reading. `notes` come before the table's own."""
     limits.check_shape(*raw.frame.shape)
     if raw.frame.empty:
@@ -32,7 +34,7 @@ def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[str
     frame, changes = _tidy(cells, decimal)
     typed_by_hand = raw.options.header_row is not None
     if typed_by_hand and ends_in_sums(frame):
-        notes += (f"Row {raw.frame.index[-1]:,} is left out as the total of the rows above it.",)
+        notes += (Found.TOTAL_ROW(row=int(raw.frame.index[-1])),)
         frame, changes = _tidy(cells.iloc[:-1], decimal)
     labels = {names[at]: " ".join(label.split()) for at, label in enumerate(raw.labels) if at in names}
     return Reading(
@@ -41,12 +43,12 @@ def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[str
         options=replace(raw.options, decimal=decimal if typed_by_hand else None),
         sheets=raw.sheets,
         descriptions={name: label for name, label in labels.items() if label not in ("", name)},
-        notes=notes + changes,
+        notes=tuple(map(str, notes + changes)),
     )
 
 
-def _unique_names(frame: pd.DataFrame) -> tuple[dict[int, str], tuple[str, ...]]:
-    """A name for each position, less those with neither name nor values, and sentences on the new names."""
+def _unique_names(frame: pd.DataFrame) -> tuple[dict[int, str], tuple[Note, ...]]:
+    """A name for each position, less those with neither name nor values, and notes on the new names."""
     given = trim(pd.Series([str(name) for name in frame.columns], dtype="str")).str.normalize("NFC").tolist()
     names: dict[int, str] = {}
     reserved, taken = set(given), set()
@@ -63,14 +65,14 @@ def _unique_names(frame: pd.DataFrame) -> tuple[dict[int, str], tuple[str, ...]]
             copy += 1
             unique = f"{stem}_{copy}"
         if unique != name:
-            fault = f"repeats the name {name}" if name else "has no name"
-            notes.append(f"Column {position + 1} {fault}, and is called {unique}.")
+            kind = Found.NAME_REPEATED if name else Found.NAME_BLANK
+            notes.append(kind(place=position + 1, name=name, column=unique))
         names[position] = unique
         taken.add(unique)
     return names, tuple(notes)
 
 
-def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     tidied = {name: tidy_column(column, decimal) for name, column in cells.items()}
     frame = pd.DataFrame({name: column.values for name, column in tidied.items()})
-    return frame, tuple(str(note) for column in tidied.values() for note in column.notes)
+    return frame, tuple(note for column in tidied.values() for note in column.notes)

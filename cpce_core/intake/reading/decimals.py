@@ -5,12 +5,14 @@ import pandas as pd
 from cpce_core.errors import InputError
 from cpce_core.intake.values.numerals import find_numerals
 from cpce_core.intake.values.spellings import trim
+from cpce_core.notes import Note
+from cpce_core.notes.files import Found, Unreadable
 
 _GLANCE = 1_000
 
 
-def find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple[str, ...]]:
-    """The mark that the file's numbers prove, and a sentence if it had to be assumed."""
+def find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple[Note, ...]]:
+    """The mark that the file's numbers prove, and a note if it had to be assumed."""
     marks, doubts = _evidence(frame.head(_GLANCE))
     if len(marks) != 1 and len(frame) > _GLANCE:
         marks, doubts = _evidence(frame)
@@ -19,14 +21,8 @@ def find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple
     for name, text in doubts.items():
         # Where commas separate the cells they are seldom decimal marks, and where semicolons do they often are.
         if separator == ";" or (separator not in (",", None) and "," in text):
-            raise InputError(
-                f'Column {name} holds "{text}", and the file does not show whether that has decimals or thousands. '
-                "Choose the decimal mark."
-            )
-    return ".", tuple(
-        f'Column {name} holds "{text}", which is read with the point as the decimal mark.'
-        for name, text in list(doubts.items())[:1]
-    )
+            raise InputError(Unreadable.WHICH_DECIMAL(column=name, text=text))
+    return ".", tuple(Found.ASSUMED_POINT(column=name, text=text) for name, text in list(doubts.items())[:1])
 
 
 def _evidence(frame: pd.DataFrame) -> tuple[set[str], dict[str, str]]:

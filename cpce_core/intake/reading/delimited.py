@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -30,6 +31,8 @@ _BATCH_ROWS = 500
 def read(data: bytes, options: ReadOptions) -> RawTable:
     """The table in a text file."""
     encoding, notes = find_encoding(data, options.encoding)
+    if b'"' not in data and not encoding.startswith(("utf-16", "utf-32")):  # Then each line is a row.
+        limits.check_shape(data.count(b"\n") - 2 * MARGIN, 1)
     head = list(islice(_lines(data, encoding), 2 * MARGIN))
     declared = re.fullmatch(r'(?i)"?sep=([^"\r\n])"?[,;\t ]*\s*', head[0]) if head else None
     separator = _chosen_separator(options.separator) or (declared[1] if declared else _guess_separator(head))
@@ -44,7 +47,10 @@ def read(data: bytes, options: ReadOptions) -> RawTable:
 
 
 def _lines(data: bytes, encoding: str) -> Iterator[str]:
-    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(data), encoding), start=1):
+    text, longest = io.TextIOWrapper(io.BytesIO(data), encoding), limits.MAX_LINE_MB * limits.MEGABYTE
+    for number, line in enumerate(iter(partial(text.readline, longest), ""), start=1):
+        if len(line) == longest:
+            raise InputError(f"Line {number:,} is longer than the limit of {limits.MAX_LINE_MB} MB: this is no table.")
         if "\0" in line:
             raise InputError(f"Line {number:,} holds bytes that are not text: the file is damaged. Save it again.")
         yield line.strip("\ufeff\x1a")
@@ -132,6 +138,7 @@ def _grid(records: Iterator[list[str]]) -> tuple[pd.DataFrame, pd.Series]:
     rows = pa.concat_arrays(batches)
     del batches
     starts, widths = rows.offsets.to_numpy()[:-1], np.diff(rows.offsets.to_numpy())
+    limits.check_spread(count, widest, empty=count * widest - len(rows.values), filled=len(rows.values))
     columns = {}
     for position in range(widest):
         cells = rows.values.take(pa.array(starts + position, mask=widths <= position)).fill_null("")

@@ -4,6 +4,8 @@ import codecs
 import re
 
 from cpce_core.errors import InputError
+from cpce_core.notes import Note
+from cpce_core.notes.files import Found
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -23,8 +25,8 @@ def is_text(data: bytes) -> bool:
     return _marked(data) is not None or len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) <= len(start) / 100
 
 
-def find_encoding(data: bytes, chosen: str | None) -> tuple[str, tuple[str, ...]]:
-    """An encoding that reads the whole file, and a sentence if it is a guess."""
+def find_encoding(data: bytes, chosen: str | None) -> tuple[str, tuple[Note, ...]]:
+    """An encoding that reads the whole file, and a note if it is a guess."""
     encoding = chosen or _marked(data)
     if encoding is not None:
         _check_decodes(data, encoding)
@@ -41,9 +43,7 @@ def find_encoding(data: bytes, chosen: str | None) -> tuple[str, tuple[str, ...]
     encoding = _guess_code_page(cells)
     _check_decodes(data, encoding)
     example = cells[0].decode(encoding, errors="replace")[:40]
-    return encoding, (
-        f'The file does not state its encoding and is read as {encoding}. If "{example}" looks wrong, choose another.',
-    )
+    return encoding, (Found.GUESSED_ENCODING(encoding=encoding, example=example),)
 
 
 def _marked(data: bytes) -> str | None:

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from cpce_core.errors import InputError
-from cpce_core.intake.reading import delimited, labelled, parquet, workbook
+from cpce_core.intake.reading import delimited, labelled, parquet, r_data, workbook
 from cpce_core.intake.reading.encoding import is_text
 from cpce_core.intake.reading.model import RawTable, ReadOptions
+from cpce_core.notes import Note
+from cpce_core.notes.files import Found
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,18 @@ class Format:
 
 _ZIP, _OFFICE = rb"PK\x03\x04", rb"\xd0\xcf\x11\xe0"
 EXCEL = Format("Excel workbook", (".xlsx", ".xlsm", ".xls"), _ZIP + b"|" + _OFFICE, workbook.read)
+OPEN_DOCUMENT = Format("OpenDocument spreadsheet", (".ods",), _ZIP, workbook.read)
+R = Format(
+    "R data file",
+    (".rds", ".rdata", ".rda"),
+    rb"RD[XAB]\d\r?\n|[XB]\n[\x00-\x03]{4}|A\r?\n[23]\r?\n\d+\r?\n",
+    r_data.read,
+)
 TEXT = Format("text file", (".csv", ".tsv", ".tab", ".txt"), b"", delimited.read)
 _BINARY = (
     EXCEL,
+    OPEN_DOCUMENT,
+    R,
     Format("SPSS file", (".sav", ".zsav"), rb"\$FL[23]", labelled.read_spss),
     Format("Stata file", (".dta",), rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01", labelled.read_stata),
     Format("SAS file", (".sas7bdat",), rb"\x00{12}\xc2\xea\x81\x60", labelled.read_sas),
@@ -35,22 +46,19 @@ _BINARY = (
     Format("Parquet file", (".parquet", ".pq"), rb"PAR1[\x00-\x1f]", parquet.read),
 )
 
-_SAVE_AS = "Save the data as CSV, Excel (.xlsx), SPSS, Stata, SAS or Parquet."
+_DOCUMENT_PARTS = {"[content_types].xml", "xl/workbook.xml", "content.xml", "index/document.iwa"}
+SAVE_AS = "Save the data as CSV, Excel (.xlsx), SPSS, Stata, SAS, R or Parquet."
 _UNPACK = "Unpack it, and choose the data file inside."
 _NOT_TABLES = (
-    (rb"%PDF-", f"a PDF document. {_SAVE_AS}"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", f"a picture. {_SAVE_AS}"),
-    (
-        rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a",
-        f"compressed, or an R data file. {_UNPACK} From R, save a CSV.",
-    ),
-    (rb"RD[XA]\d\n|X\n\x00\x00", f"an R data file. {_SAVE_AS}"),
-    (rb"SQLite format|\x00\x01\x00\x00Standard ", f"a database. {_SAVE_AS}"),
-    (rb"\*\*COMPRESSED\*\*", f"a SAS CPORT file, which only SAS can open. {_SAVE_AS}"),
+    (rb"%PDF-", f"a PDF document. {SAVE_AS}"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", f"a picture. {SAVE_AS}"),
+    (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", f"compressed. {_UNPACK}"),
+    (rb"SQLite format|\x00\x01\x00\x00Standard ", f"a database. {SAVE_AS}"),
+    (rb"\*\*COMPRESSED\*\*", f"a SAS CPORT file, which only SAS can open. {SAVE_AS}"),
     (rb".{36}ENCRYPTEDSAV", "protected by a password. Save a copy without the password."),
-    (rb"\{\\rtf", f"a word-processor document. {_SAVE_AS}"),
-    (rb"(?i)\s*<(!doctype|\?xml|html|table|head|meta|body)\b", f"a web page or XML. Open it in Excel. {_SAVE_AS}"),
-    (rb'\s*(\[\s*)?\{\s*"', f"JSON, not a table. {_SAVE_AS}"),
+    (rb"\{\\rtf", f"a word-processor document. {SAVE_AS}"),
+    (rb"(?i)\s*<(!doctype|\?xml|html|table|head|meta|body)\b", f"a web page or XML. Open it in Excel. {SAVE_AS}"),
+    (rb'\s*(\[\s*)?\{\s*"', f"JSON, not a table. {SAVE_AS}"),
 )
 
 
@@ -63,43 +71,55 @@ def identify(data: bytes, name: str) -> Format:
         if re.match(signature, start, re.DOTALL):
             raise InputError(f"The file is {what}")
     if re.match(_ZIP, data):
-        _check_zip_is_workbook(data)
-    elif re.match(_OFFICE, data):
+        return _zipped_format(data)
+    if re.match(_OFFICE, data):
         _check_office_file_is_workbook(data)
     if found := next((kind for kind in _BINARY if re.match(kind.signature, data)), None):
         return found
     if is_text(data):
         return TEXT
-    if (named := _named_format(name)) is not None:
-        raise InputError(f"The file is named like one, but is no {named.name}: it is damaged or misnamed. {_SAVE_AS}")
-    raise InputError(f"The file is not in a format that can be read. {_SAVE_AS}")
+    if (named := named_format(name)) is not None:
+        raise InputError(f"The file is named like one, but is no {named.name}: it is damaged or misnamed. {SAVE_AS}")
+    raise InputError(f"The file is not in a format that can be read. {SAVE_AS}")
 
 
-def naming_notes(found: Format, name: str) -> tuple[str, ...]:
-    """A sentence if the file's name promises another format."""
-    if _named_format(name) in (None, found):
+def is_archive(data: bytes) -> bool:
+    """Whether a file is a ZIP archive of other files, and not a document that is stored as one."""
+    if not re.match(_ZIP, data):
+        return False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return not {member.replace("\\", "/").lower() for member in archive.namelist()} & _DOCUMENT_PARTS
+
+
+def naming_notes(found: Format, name: str) -> tuple[Note, ...]:
+    """A note if the file's name promises another format."""
+    if named_format(name) in (None, found):
         return ()
-    return (f"The name ends in {PurePath(name).suffix}, but the file is read as the {found.name} that it is.",)
+    return (Found.MISNAMED(ending=PurePath(name).suffix, format=found.name),)
 
 
-def _named_format(name: str) -> Format | None:
+def named_format(name: str) -> Format | None:
     return next((kind for kind in (*_BINARY, TEXT) if name.lower().endswith(kind.suffixes)), None)
 
 
-def _check_zip_is_workbook(data: bytes) -> None:
+def _zipped_format(data: bytes) -> Format:
+    if is_archive(data):
+        raise InputError(f"The file is a ZIP archive inside another. {_UNPACK}")
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = {member.replace("\\", "/").lower() for member in archive.namelist()}
-    if "xl/workbook.xml" in members:
-        return
-    if members & {"xl/workbook.bin", "content.xml", "index/document.iwa"}:
-        raise InputError(f"The file is an OpenDocument, Numbers or binary Excel (.xlsb) file. {_SAVE_AS}")
-    if "[content_types].xml" in members:
-        raise InputError(f"The file is an Office document, but not a workbook. {_SAVE_AS}")
-    raise InputError(f"The file is a ZIP archive. {_UNPACK}")
+        if workbook.is_ods(archive):
+            return OPEN_DOCUMENT
+        if workbook.main_part(archive):
+            return EXCEL
+        members = [member.lower() for member in archive.namelist()]
+    if any(member.endswith(("workbook.bin", "document.iwa")) for member in members):
+        raise InputError(f"The file is a Numbers or binary Excel (.xlsb) file. {SAVE_AS}")
+    if "content.xml" in members:
+        raise InputError(f"The file is an OpenDocument file, but not a spreadsheet. {SAVE_AS}")
+    raise InputError(f"The file is an Office document, but not a workbook. {SAVE_AS}")
 
 
 def _check_office_file_is_workbook(data: bytes) -> None:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError(workbook.LOCKED)
     if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
-        raise InputError(f"The file is an Office document, but not a workbook. {_SAVE_AS}")
+        raise InputError(f"The file is an Office document, but not a workbook. {SAVE_AS}")

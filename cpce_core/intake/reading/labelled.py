@@ -1,24 +1,36 @@
 """Read SPSS, Stata and SAS files, with their labels and declared missing codes."""
 
+import codecs
 import io
 import warnings
-from collections import Counter
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
+from cpce_core.intake.reading import times
 from cpce_core.intake.reading.model import RawTable, ReadOptions
-from cpce_core.intake.values import level_key, level_text, looks_missing
+from cpce_core.intake.reading.value_labels import apply_labels, drop_declared
+from cpce_core.notes.files import Found
 
 _TRANSPORT_RECORD = 80
+_DESCRIBED = ("column_names_to_labels", "variable_value_labels", "missing_ranges", "original_variable_types")
+
+
+@dataclass(frozen=True, eq=False)
+class _Loaded:
+    """The codes as stored, the library's account of them, and the encoding if it is not the file's own."""
+
+    frame: pd.DataFrame
+    about: Any
+    encoding: str | None
 
 
 def read_spss(data: bytes, options: ReadOptions) -> RawTable:
     """The table in a .sav or .zsav file."""
-    return _apply_labels(*_load("read_sav", data, options, user_missing=True))
+    return _interpret(_load("read_sav", data, options, user_missing=True), times.SPSS)
 
 
 def read_stata(data: bytes, options: ReadOptions) -> RawTable:
@@ -26,41 +38,44 @@ def read_stata(data: bytes, options: ReadOptions) -> RawTable:
     # The value labels come last, so a file cut short there would otherwise be read without them.
     if data.startswith(b"<stata_dta>") and b"</stata_dta>" not in data[-512:]:
         raise EOFError
-    return _apply_labels(*_load("read_dta", data, options))
+    return _interpret(_load("read_dta", data, options), times.STATA)
 
 
 def read_sas(data: bytes, options: ReadOptions) -> RawTable:
     """The table in a .sas7bdat file."""
-    return _apply_labels(*_load("read_sas7bdat", data, options))
+    return _interpret(_load("read_sas7bdat", data, options), times.SAS)
 
 
 def read_sas_transport(data: bytes, options: ReadOptions) -> RawTable:
     """The table in an .xpt file."""
     if data.count(b"HEADER RECORD*******MEMB") > 1:
         raise InputError("The SAS transport file holds several data sets. Export the one to analyse by itself.")
-    frame, about, resolved = _load("read_xport", data, options)
+    loaded = _load("read_xport", data, options)
     # The format has no count of rows. A whole file ends with a whole row, padded with spaces to a whole record.
     start = data.index(b"HEADER RECORD*******OBS") + _TRANSPORT_RECORD
-    spare = (len(data) - start) % sum(about.variable_storage_width.values())
+    spare = (len(data) - start) % sum(loaded.about.variable_storage_width.values())
     if len(data) % _TRANSPORT_RECORD or data[len(data) - spare :].strip(b" \0"):
         raise EOFError
-    return _apply_labels(frame, about, resolved)
+    return _interpret(loaded, times.SAS)
 
 
-def _load(function: str, data: bytes, options: ReadOptions, **extras: bool) -> tuple[pd.DataFrame, Any, ReadOptions]:
+def _load(function: str, data: bytes, options: ReadOptions, **extras: bool) -> _Loaded:
     import pyreadstat
 
-    def load(encoding: str | None) -> tuple[pd.DataFrame, Any, ReadOptions]:
+    def load(encoding: str | None) -> _Loaded:
         read = getattr(pyreadstat, function)
+        # The library knows encodings by the system's names. Latin-1 keeps every byte, for Python to decode.
+        as_bytes = encoding is not None and not codecs.lookup(encoding).name.startswith("utf-8")
+        known_as = "ISO-8859-1" if as_bytes else encoding and "UTF-8"
         with warnings.catch_warnings(action="ignore"):
-            about = read(io.BytesIO(data), metadataonly=True, encoding=encoding)[1]
-            limits.check_shape(about.number_rows or 0, about.number_columns)
-            frame, about = read(io.BytesIO(data), encoding=encoding, **extras)
-        return frame, about, ReadOptions(encoding=encoding)
+            _check_size(read(io.BytesIO(data), metadataonly=True, encoding=known_as)[1], data)
+            frame, about = read(io.BytesIO(data), encoding=known_as, disable_datetime_conversion=True, **extras)
+        loaded = _Loaded(frame, about, encoding)
+        return _decoded(loaded) if as_bytes else loaded
 
     try:
         return load(options.encoding)
-    except (UnicodeDecodeError, pyreadstat.ReadstatError) as error:
+    except (UnicodeError, LookupError, pyreadstat.ReadstatError) as error:
         if not any(word in str(error) for word in ("encoding", "decode", "character set")):
             raise
         if options.encoding is not None:
@@ -68,49 +83,49 @@ def _load(function: str, data: bytes, options: ReadOptions, **extras: bool) -> t
     return load("cp1252")
 
 
-def _apply_labels(frame: pd.DataFrame, about: Any, options: ReadOptions) -> RawTable:
-    notes = []
-    if options.encoding is not None:
-        notes.append(f"The text is read as {options.encoding}. If accents look wrong, choose another encoding.")
-    columns = {}
-    for name, column in frame.items():
-        declared = pd.Series(False, index=column.index)
-        for span in about.missing_ranges.get(name, ()):
-            declared |= column.between(span["lo"], span["hi"])
-        if declared.any():
-            notes.append(f"Column {name} has codes that the file declares missing: {_listed(column[declared])}.")
-        columns[name], said = _label_values(column.mask(declared), about.variable_value_labels.get(name, {}))
-        notes += said
-    labels = tuple(about.column_names_to_labels.get(name) or "" for name in frame)
-    return RawTable(pd.DataFrame(columns), labels, tuple(notes), options)
+def _check_size(about: Any, data: bytes) -> None:
+    """The library sets aside memory for as many rows as the file states."""
+    rows = about.number_rows or 0
+    limits.check_shape(rows, about.number_columns)
+    cells = rows * about.number_columns
+    if data.startswith((b"$FL3", b"\0")):  # Only these two formats can hold a cell in less than a byte.
+        limits.check_table_size(8 * cells, len(data))
+    elif cells > len(data):
+        raise EOFError
 
 
-def _label_values(column: pd.Series, labels: Mapping[Any, str]) -> tuple[pd.Series, list[str]]:
-    """Categories in the order of their codes, unless only a few codes have labels, as the ends of a scale do."""
-    if not labels:
-        return column, []
-    codes = sorted(code for code in column.dropna().unique() if code != "")
-    named = {code: labels[code].strip() for code in codes if labels.get(code, "").strip()}
-    if not named:
-        return column, []
-    gaps = [code for code, label in named.items() if looks_missing(label)]
-    if len(named) - len(gaps) >= 0.75 * (len(codes) - len(gaps)) and len(gaps) < len(codes):
-        texts = [named.get(code, level_text(code)) for code in codes]
-        uses = Counter(map(level_key, texts))
-        levels = [
-            text if uses[level_key(text)] == 1 else f"{text} ({level_text(code)})"
-            for code, text in zip(codes, texts, strict=True)
-        ]
-        values = pd.Categorical.from_codes(pd.Index(codes).get_indexer(column), levels, ordered=True)
-        return pd.Series(values, index=column.index), []
-    notes = [f"Column {column.name} keeps its codes, as only some have labels."] if len(gaps) < len(named) else []
-    if gaps:
-        listed = ", ".join(f'{level_text(code)} ("{named[code]}")' for code in gaps)
-        notes.append(f"Column {column.name} has codes whose labels mean missing, and are treated so: {listed}.")
-    return column.mask(column.isin(gaps)), notes
+def _decoded(loaded: _Loaded) -> _Loaded:
+    def decode(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {decode(key): decode(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [decode(each) for each in value]
+        return value.encode("latin-1").decode(loaded.encoding or "") if isinstance(value, str) else value
+
+    for name in _DESCRIBED:
+        setattr(loaded.about, name, decode(getattr(loaded.about, name)))
+    columns = {
+        decode(name): column if column.dtype.kind in "iuf" else column.map(decode, na_action="ignore")
+        for name, column in loaded.frame.items()
+    }
+    return _Loaded(pd.DataFrame(columns), loaded.about, loaded.encoding)
 
 
-def _listed(values: pd.Series) -> str:
-    counts = values.value_counts()
-    listed = ", ".join(f"{level_text(code)} ({count:,})" for code, count in counts.head(5).items())
-    return listed + (" and others" if len(counts) > 5 else "")
+def _interpret(loaded: _Loaded, clocks: tuple[times.Clock, ...]) -> RawTable:
+    about = loaded.about
+    notes = [] if loaded.encoding is None else [Found.ENCODING(encoding=loaded.encoding)]
+    columns, labels = {}, []
+    for name, stored in loaded.frame.items():
+        label = about.column_names_to_labels.get(name) or ""
+        column, declared = drop_declared(
+            stored, [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, ())]
+        )
+        clock = times.find_clock(about.original_variable_types.get(name), clocks)
+        if clock is None or isinstance(column.dtype, pd.StringDtype):
+            columns[name], said = apply_labels(column, about.variable_value_labels.get(name, {}))
+        else:
+            columns[name], said = times.read_times(column, clock)
+            label = label if clock.origin else f"{label or name} (seconds)"
+        notes += declared + said
+        labels.append(label)
+    return RawTable(pd.DataFrame(columns), tuple(labels), tuple(notes), ReadOptions(encoding=loaded.encoding))

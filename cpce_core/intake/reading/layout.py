@@ -6,8 +6,11 @@ import pandas as pd
 from cpce_core.errors import InputError
 from cpce_core.intake.column_names import IDENTIFIER, strength
 from cpce_core.intake.reading import margins
+from cpce_core.intake.reading.header import find_header, has_titles, under_titles
 from cpce_core.intake.reading.model import RawTable, ReadOptions
 from cpce_core.intake.values import level_text
+from cpce_core.notes import Note
+from cpce_core.notes.files import Found
 
 # How many rows at each end are searched for the header and for notes.
 MARGIN = 100
@@ -24,16 +27,18 @@ def find_table(
     cells = _without(cells, ~(cells != "").any(axis="columns"))
     if cells.empty:
         raise InputError("There are no data: every cell is empty.")
+    top = cells.head(MARGIN)
+    seen = margins.excerpt(top)
     if header_row is None:
-        top = cells.head(MARGIN)
-        position = margins.find_header(margins.excerpt(top), None if widths is None else widths[top.index].to_numpy())
+        position = find_header(seen, top.index.diff() > 1, None if widths is None else widths[top.index].to_numpy())
         header_row = int(top.index[position])
     elif header_row not in cells.index:
         raise InputError(f"Row {header_row:,} is empty, so it cannot hold the column names. Choose another header row.")
     header, above, body = cells.loc[header_row], cells.loc[: header_row - 1], cells.loc[header_row + 1 :]
     if body.empty:
         raise InputError(NO_ROWS)
-    notes = _left_out(above, "text above the column names")
+    titled = header_row - 1 in above.index and len(above) < len(top) and has_titles(seen, len(above))
+    notes = _left_out(above.iloc[:-1] if titled else above, "text above the column names")
 
     labels = body.head(margins.count_label_rows(margins.excerpt(body.head(MARGIN))))
     body = body.iloc[len(labels) :]
@@ -45,7 +50,7 @@ def find_table(
     notes += _left_out(footer, "a note or total below the data")
 
     if empty := body.index[-1] - body.index[0] + 1 - len(body):
-        notes.append(f"Empty rows among the data are left out ({empty:,}).")
+        notes.append(Found.EMPTY_ROWS(number=int(empty)))
     echoes = body.index[:0]
     if len(alike := body[body.iloc[:, -1].eq(header.iloc[-1]) & body.iloc[:, 0].eq(header.iloc[0])]):
         echoes = alike.index[alike.eq(header).all(axis="columns")]
@@ -55,14 +60,18 @@ def find_table(
         raise InputError(NO_ROWS)
 
     names = [level_text(cell) for cell in header]
+    descriptions = [level_text(cell) for cell in labels.iloc[0]] if len(labels) else []
+    if titled:
+        names, titles = under_titles([level_text(cell) for cell in above.iloc[-1]], names)
+        descriptions = descriptions or titles
+        notes.append(Found.TWO_HEADER_ROWS(row=header_row))
     if widths is not None:
-        header_width = int(widths[header_row])
+        header_width = int(widths.loc[header_row - titled : header_row].max())
         if maybe_row_names and _has_row_names(body, header_width, names[0]):
             names, header_width = ["", *names[:-1]], header_width + 1
         _check_widths(body, widths[body.index], names, header_width)
-    descriptions = tuple(map(level_text, labels.iloc[0])) if len(labels) else ()
     return RawTable(
-        body.set_axis(names, axis="columns"), descriptions, tuple(notes), ReadOptions(header_row=header_row)
+        body.set_axis(names, axis="columns"), tuple(descriptions), tuple(notes), ReadOptions(header_row=header_row)
     )
 
 
@@ -103,11 +112,10 @@ def _without(rows: pd.DataFrame, unwanted: pd.Series | np.ndarray) -> pd.DataFra
     return rows[~unwanted] if np.asarray(unwanted)[:kept].any() else rows.iloc[:kept]
 
 
-def _left_out(rows: pd.DataFrame, reason: str) -> list[str]:
+def _left_out(rows: pd.DataFrame, reason: str) -> list[Note]:
     if rows.empty:
         return []
     start = next(level_text(cell) for cell in rows.iloc[0] if cell != "")
-    quoted = f'"{start[:60]}{"…" if len(start) > 60 else ""}"'
-    if len(rows) == 1:
-        return [f"Row {rows.index[0]:,} ({quoted}) is left out as {reason}."]
-    return [f"{len(rows):,} rows, from row {rows.index[0]:,} ({quoted}), are left out as {reason}."]
+    kind = Found.ROW_LEFT_OUT if len(rows) == 1 else Found.ROWS_LEFT_OUT
+    quoted = f"{start[:60]}…" if len(start) > 60 else start
+    return [kind(number=len(rows), row=int(rows.index[0]), start=quoted, reason=reason)]

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpce_core.errors import InputError
 from cpce_core.intake.values import level_text, looks_missing
 from cpce_core.intake.values.numerals import find_numerals
 
@@ -45,31 +44,6 @@ def excerpt(rows: pd.DataFrame) -> Excerpt:
     words = ~numbers
     words[~numbers] = [not looks_missing(text) for text in texts[~numbers]]
     return Excerpt(texts.to_numpy(dtype=object)[codes], (texts != "").to_numpy()[codes], numbers[codes], words[codes])
-
-
-def find_header(top: Excerpt, widths: NDArray[np.intp] | None) -> int:
-    """The position of the first row that names about as many columns as any row does."""
-    used = top.filled.sum(axis=0) >= min(2, len(top.texts))
-    # A name is a word that does not recur in its column, and is the more telling above numbers.
-    first = ~pd.DataFrame(top.texts).duplicated().to_numpy()
-    lone = np.zeros_like(top.words)
-    for position in np.flatnonzero(used & ~top.numeric):
-        lone[first, position] = ~pd.Index(top.texts[first, position]).duplicated(keep=False)
-    scores = (top.words & used) @ np.where(top.numeric, 2, 0.5) + 0.5 * (top.words & lone).sum(axis=1)
-    if widths is not None:  # The words of a title, cut at its commas or spaces, seldom match the columns.
-        usual = np.bincount(widths).argmax()
-        scores = np.where(np.abs(widths - usual) <= 1, scores, scores / 2)
-    header = int(np.argmax(scores >= 0.85 * scores.max()))
-
-    named, typical = top.filled[header].sum(), np.median(top.filled.sum(axis=1))
-    over_numbers = (top.words[header] & top.numeric).sum()
-    is_data = top.numbers[header].any() and over_numbers < min(2, top.numbers[header].sum())
-    data_above = (top.numbers[:header].sum(axis=1) > max(1, top.numeric.sum() / 2)).any()
-    if is_data or data_above or named < typical / 2 or (top.numeric.any() and not over_numbers):
-        raise InputError(
-            "No row near the top clearly holds the column names. Choose the header row, or add one to the file."
-        )
-    return header
 
 
 def count_label_rows(below: Excerpt) -> int:

@@ -4,6 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from cpce_core.errors import InputError
+from cpce_core.notes import Note
+from cpce_core.notes.files import Unreadable
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -34,6 +38,14 @@ class RawTable:
 
     frame: pd.DataFrame
     labels: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
     sheets: tuple[str, ...] = ()
+
+
+def find_part(wanted: object, names: tuple[str, ...], holder: str, part: str) -> str:
+    """The sheet, table or file that `wanted` names, without regard to case or spaces."""
+    for name in sorted(names, key=lambda name: name != wanted):
+        if name.strip().casefold() == str(wanted).strip().casefold():
+            return name
+    raise InputError(Unreadable.NO_SUCH_SHEET(holder=holder, part=part, wanted=str(wanted), names=", ".join(names)))

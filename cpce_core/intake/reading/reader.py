@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
-from cpce_core.intake.reading import formats, workbook
+from cpce_core.intake.reading import archives, formats, r_data, workbook
 from cpce_core.intake.reading.cleaning import clean
 from cpce_core.intake.reading.model import Reading, ReadOptions
 
@@ -26,7 +27,7 @@ def read_table(
     decimal: str | None = None,
     header_row: int | None = None,
 ) -> pd.DataFrame:
-    """Read a text, Excel, SPSS, Stata, SAS or Parquet file. Options left out are detected.
+    """Read a text, spreadsheet, SPSS, Stata, SAS, R or Parquet file, packed or not. Options left out are detected.
 
     `attrs["notes"]` says how the file was read, and `attrs["descriptions"]` holds its variable labels.
     """
@@ -42,7 +43,8 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions = _DETECT) -> R
         limits.check_file_size(file.stat().st_size)
         if file.is_dir():
             raise InputError(f"{path} is a folder. Choose the data file inside it.")
-        data = file.read_bytes()
+        with file.open("rb") as stream:
+            data = stream.read() if file.is_file() else limits.read_stream(stream)
     except FileNotFoundError:
         raise InputError(f"There is no file at {path}. Check the name and the folder.") from None
     except OSError as error:
@@ -55,17 +57,27 @@ def read_bytes(data: bytes, name: str, options: ReadOptions = _DETECT) -> Readin
     limits.check_file_size(len(data))
     _check_options(options)
     with _refusing_damage("file"):
-        found = formats.identify(data, name)
+        file = archives.unpack(data, name, options.sheet)
+        found = formats.identify(file.data, file.name)
     with _refusing_damage(found.name):
-        return clean(found.read(data, options), found.name, options.decimal, formats.naming_notes(found, name))
+        table = found.read(file.data, replace(options, sheet=None) if file.chosen else options)
+        if file.chosen:
+            table = replace(table, options=replace(table.options, sheet=file.name), sheets=archives.data_files(data))
+        return clean(table, found.name, options.decimal, file.notes + formats.naming_notes(found, file.name))
 
 
 def sheet_names(data: bytes, name: str) -> tuple[str, ...]:
-    """The sheets of a workbook; none for any other file, or for one that cannot be opened."""
+    """A workbook's sheets, or the tables of an archive or R file that has several; none if it cannot be opened."""
     try:
         with _refusing_damage("file"):
             limits.check_file_size(len(data))
-            return workbook.list_sheets(data) if formats.identify(data, name) is formats.EXCEL else ()
+            if formats.is_archive(data) and len(files := archives.data_files(data)) > 1:
+                return files
+            file = archives.unpack(data, name, None)
+            found = formats.identify(file.data, file.name)
+            if found is formats.R:
+                return r_data.list_tables(file.data)
+            return workbook.list_sheets(file.data) if found.read is workbook.read else ()
     except InputError:
         return ()
 

@@ -75,6 +75,9 @@ def clock_seconds(texts: pd.Series) -> Vector | None:
     """Seconds for texts such as 26:30:00, with NaN for gaps; None unless the column holds such durations."""
     if not texts.iloc[:20].str.contains(":", regex=False).any():
         return None
+    if texts.str.fullmatch(_CLOCK).any():  # Excel shows a time of over 24 hours as a day in January 1900.
+        texts = texts.str.replace(r"^(1900-01-\d\d)$", r"\1 0:00:00", regex=True)
+        texts = texts.str.replace(r"^1900-01-(\d\d) ", r"\1 days ", regex=True)
     is_clock = texts.str.fullmatch(_CLOCK).to_numpy()
     if not is_clock.any() or not all(map(looks_missing, texts[~is_clock])):
         return None
