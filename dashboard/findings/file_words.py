@@ -1,0 +1,28 @@
+"""What a file itself says, before she names anything."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+
+from cpce_core.tables import evident_yes
+from dashboard.findings.labels import Labels
+from sample_data import SAMPLES
+
+_LONGEST_NAME = 40
+
+
+def words_for(file_name: str, data: Callable[[], bytes]) -> Labels:
+    """A sample's credit goes with its bytes, not with its name."""
+    named = (sample for sample in SAMPLES.values() if sample.file_name == file_name)
+    source = next((sample.source for sample in named if data() in (sample.path.read_bytes(), sample.csv())), "")
+    return Labels(source=source, simulated="simulated" in file_name.lower())
+
+
+def short_names(descriptions: Mapping[str, str]) -> dict[str, str]:
+    """Variable labels that can stand for their columns: short, and not shared."""
+    uses = Counter(descriptions.values())
+    return {name: label for name, label in descriptions.items() if uses[label] == 1 and 0 < len(label) <= _LONGEST_NAME}
+
+
+def outcome_name(name: str, event: Sequence[str], levels: Sequence[str]) -> str:
+    """Names the event too, unless it is the value that anyone would take for yes."""
+    return f"{name} ({' or '.join(event)})" if event and list(event) != evident_yes(list(levels)) else name
