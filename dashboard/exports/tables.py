@@ -6,7 +6,10 @@ import pandas as pd
 
 from dashboard.findings.story import Story
 
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
+_SIGN = r"[=+\-@＝＋－＠]"
+_FORMULA = re.compile(rf'[\t\r]|[\s"]*{_SIGN}')
+# Excel splits on the separator of the computer's region, and then disregards our quotes, even around a line break.
+_SPLIT = re.compile(rf'(?P<gap>[,;|\t\r\n][\s"]*)(?P<sign>{_SIGN})?')
 _NUMBER = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
 
 
@@ -30,7 +33,7 @@ def units_csv(story: Story) -> bytes:
 
 
 def safe_csv(frame: pd.DataFrame) -> bytes:
-    """UTF-8 with the mark that Excel needs. Text that would run as a formula gets a leading apostrophe."""
+    """UTF-8 with the mark that Excel needs. Text that could start a formula gets an apostrophe in front."""
     columns = {
         position: column if column.dtype.kind in "iufbmM" else column.astype(object).map(_defuse).astype(object)
         for position, (_, column) in enumerate(frame.reset_index(drop=True).items())
@@ -40,5 +43,11 @@ def safe_csv(frame: pd.DataFrame) -> bytes:
 
 
 def _defuse(value: object) -> object:
-    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return f"'{value}" if risky else value
+    if not isinstance(value, str) or _NUMBER.fullmatch(value):
+        return value
+    text = _SPLIT.sub(_defuse_after_split, value)
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _defuse_after_split(found: re.Match[str]) -> str:
+    return f"{found['gap']}'{found['sign']}" if found["sign"] else found["gap"]
