@@ -7,6 +7,8 @@ from pathlib import Path
 if (root := str(Path(__file__).resolve().parents[1])) not in sys.path:
     sys.path.insert(0, root)
 
+from dashboard import protections
 from dashboard.views.shell import show
 
+protections.before_data()
 show()

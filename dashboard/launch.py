@@ -1,7 +1,10 @@
 """Start the dashboard's server in this process, with the project's own settings."""
 
 import errno
+import json
 import os
+import re
+import runpy
 import socket
 import sys
 import threading
@@ -12,13 +15,15 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from streamlit import config, net_util
-from streamlit.web import bootstrap, cli
+import streamlit as st
+
+from dashboard import protections
 
 PACKAGE = Path(__file__).resolve().parent
 APP = PACKAGE / "app.py"
 USUAL_PORTS = range(8501, 8601)
 EVERY_ADDRESS = ("0.0.0.0", "::")
+YES = ("1", "true", "t", "yes", "y", "on")
 
 
 class CannotListen(Exception):
@@ -33,34 +38,51 @@ def launch(port: int | None, browser: bool, saved: Path | None = None) -> int:
     options = server_options()
     address = options["server.address"]
     try:
-        port = _free_port(address, options.get("server.port") if port is None else port)
+        port = _free_port(address, _port_from_environment() if port is None else port)
     except CannotListen as refusal:
         print(refusal, file=sys.stderr)
         return 2
-    browser = browser and not options.get("server.headless")
+    browser = browser and _from_environment("server.headless").lower() not in YES
     # With a browser of its own to open, Streamlit also advertises and updates its add-ons in the home folder.
     options |= {"server.port": port, "server.headless": True, "logger.hideWelcomeMessage": True}
-    _isolate_streamlit()
-    bootstrap.load_config_options(options)
-    host = "localhost" if address in EVERY_ADDRESS else address
-    threading.Thread(target=_announce, args=(host, port, browser), daemon=True).start()
-    bootstrap.run(str(APP), False, [str(saved.resolve())] if saved else [], options)
+    # Variables and the command line are Streamlit's public interface, and a variable that it has dropped does no harm.
+    os.environ.update({_variable(name): _as_text(name, value) for name, value in options.items()})
+    sys.argv = ["streamlit", "run", str(APP), *([str(saved.resolve())] if saved else [])]
+    protections.before_start()
+    protections.before_data()
+    threading.Thread(target=_announce, args=(options, browser), daemon=True).start()
+    runpy.run_module("streamlit", run_name="__main__")
     return 0
 
 
 def server_options() -> dict[str, Any]:
-    """Streamlit options by dotted name: the project's file, then STREAMLIT_* environment variables."""
+    """The project's Streamlit options by dotted name. One that a STREAMLIT_* variable sets has that variable's text."""
+    options = _project_options()
+    address = _from_environment("server.address")
+    if address:
+        # The list is never dropped: an empty one would let any web page reach the dashboard under a name of its own.
+        name = socket.gethostname() if address in EVERY_ADDRESS else address
+        options["server.allowedHosts"] = list(dict.fromkeys([*options["server.allowedHosts"], name]))
+    return {name: _from_environment(name) or value for name, value in options.items()}
+
+
+def ignored_options(options: Mapping[str, Any]) -> list[str]:
+    """Those of the project's own values, looks aside, that the running Streamlit does not have."""
+
+    def holds(name: str, value: Any) -> bool:
+        try:
+            found = st.get_option(name)
+        except RuntimeError:
+            return False
+        return _as_text(name, found) == _as_text(name, value)
+
+    ours = {name: value for name, value in _project_options().items() if not name.startswith("theme.")}
+    return [name for name, value in ours.items() if options[name] == value and not holds(name, value)]
+
+
+def _project_options() -> dict[str, Any]:
     packaged, checkout = (folder / ".streamlit" / "config.toml" for folder in (PACKAGE, PACKAGE.parent))
-    options = dict(_flatten(tomllib.loads((packaged if packaged.exists() else checkout).read_text("utf-8"))))
-    # Only Streamlit's command line knows how to read its variables.
-    parsed = cli.main_run.make_context("run", []).params
-    overrides = {
-        name.replace("_", "."): value for name, value in parsed.items() if "_" in name and value not in (None, ())
-    }
-    if "server.address" in overrides:
-        # Whoever opens the server to a team reaches it by a name that the file cannot know.
-        del options["server.allowedHosts"]
-    return options | overrides
+    return dict(_flatten(tomllib.loads((packaged if packaged.exists() else checkout).read_text("utf-8"))))
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -71,15 +93,27 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + key, value
 
 
-def _isolate_streamlit() -> None:
-    """Turn off two habits that Streamlit has no option for."""
-    # It asks a public service for this machine's address whenever a visitor's origin is unfamiliar.
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, lookup, lambda: None)
-    # It reads any config.toml in the home or working folder, which could load fonts from another host.
-    # secrets.toml must still be found: it configures sign-in.
-    find = config.get_config_files
-    config.get_config_files = lambda file_name: [] if file_name == "config.toml" else find(file_name)
+def _variable(name: str) -> str:
+    """server.enableCORS is STREAMLIT_SERVER_ENABLE_CORS."""
+    return "STREAMLIT_" + re.sub(r"\.|(?<=[a-z])(?=[A-Z])", "_", name).upper()
+
+
+def _from_environment(name: str) -> str:
+    return os.environ.get(_variable(name), "").strip()
+
+
+def _as_text(name: str, value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return json.dumps(value) if name.startswith("theme.") else " ".join(value)
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _port_from_environment() -> int | None:
+    port = _from_environment("server.port")
+    try:
+        return int(port) if port else None
+    except ValueError:
+        raise CannotListen(f"STREAMLIT_SERVER_PORT is {port}, but must be a number, such as 8600.") from None
 
 
 def _free_port(address: str, wanted: int | None) -> int:
@@ -103,18 +137,25 @@ def _free_port(address: str, wanted: int | None) -> int:
     )
 
 
-def _announce(host: str, port: int, browser: bool) -> None:
+def _announce(options: Mapping[str, Any], browser: bool) -> None:
     """Give the address only once it answers, so that the browser never opens on an error."""
+    address, port = options["server.address"], options["server.port"]
+    host = "localhost" if address in EVERY_ADDRESS else address
     while True:
         try:
             socket.create_connection((host, port), timeout=1).close()
             break
         except OSError:
             time.sleep(0.05)
-    scheme = "https" if config.get_option("server.sslCertFile") else "http"
+    if ignored := ignored_options(options):
+        protections.warn(f"Streamlit ignores CPCE's settings for {', '.join(ignored)}")
+    scheme = "https" if _from_environment("server.sslCertFile") else "http"
     name = f"[{host}]" if ":" in host else host
-    url = f"{scheme}://{name}:{port}/{config.get_option('server.baseUrlPath').strip('/')}"
+    url = f"{scheme}://{name}:{port}/{_from_environment('server.baseUrlPath').strip('/')}"
     print(f"The dashboard is at {url}\nKeep this window open while you work. Press Ctrl+C to stop.", flush=True)
+    if address != "localhost":
+        names = _as_text("server.allowedHosts", options["server.allowedHosts"])
+        print(f"It answers only to these names, which STREAMLIT_SERVER_ALLOWED_HOSTS sets: {names}", flush=True)
     # Without a desktop, `webbrowser` would start a text browser in this terminal.
     if browser and (sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & os.environ.keys()):
         webbrowser.open(url)

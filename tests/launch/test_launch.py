@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from streamlit import config
 
-from dashboard.launch import launch, server_options
+from dashboard.launch import ignored_options, launch, server_options
 from run import ROOT, find_browser
 
 STRAY_CONFIG = """
@@ -25,7 +25,7 @@ REPORTING_APP = """
 import json, sys
 import streamlit as st
 names = ["server.address", "server.maxUploadSize", "server.maxMessageSize", "client.showErrorDetails",
-         "browser.gatherUsageStats", "theme.primaryColor"]
+         "browser.gatherUsageStats", "theme.primaryColor", "server.allowedHosts"]
 st.text(json.dumps({"arguments": sys.argv[1:], **{name: st.get_option(name) for name in names}}))
 """
 SERVER = """
@@ -40,11 +40,28 @@ def test_every_option_in_the_file_is_one_that_streamlit_knows():
     assert set(server_options()) <= set(config.get_config_options())
 
 
-def test_the_environment_can_open_the_server_to_a_team(monkeypatch):
+@pytest.mark.parametrize(("address", "name"), [("0.0.0.0", "ward-pc"), ("::", "ward-pc"), ("127.0.0.2", "127.0.0.2")])
+def test_another_address_adds_to_the_allowed_hosts(address, name, monkeypatch):
     assert server_options()["server.allowedHosts"] == ["localhost", "127.0.0.1"]
-    monkeypatch.setenv("STREAMLIT_SERVER_ADDRESS", "0.0.0.0")
-    assert server_options()["server.address"] == "0.0.0.0"
-    assert "server.allowedHosts" not in server_options()
+    monkeypatch.setattr(socket, "gethostname", lambda: "ward-pc")
+    monkeypatch.setenv("STREAMLIT_SERVER_ADDRESS", address)
+    monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", " ")
+    assert server_options()["server.address"] == address
+    assert server_options()["server.allowedHosts"] == ["localhost", "127.0.0.1", name]
+    monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", "cpce.example.org")
+    assert server_options()["server.allowedHosts"] == "cpce.example.org"
+
+
+def test_a_setting_that_streamlit_drops_or_overrules_is_noticed(monkeypatch):
+    options = server_options()
+
+    def newer(name):
+        if name == "server.allowedHosts":
+            raise RuntimeError("not defined")
+        return True if name == "browser.gatherUsageStats" else options[name]
+
+    monkeypatch.setattr("streamlit.get_option", newer)
+    assert ignored_options(options) == ["server.allowedHosts", "browser.gatherUsageStats"]
 
 
 def test_a_busy_port_is_explained(capsys):
@@ -65,25 +82,15 @@ def test_launching_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
 
 
-def test_an_unfamiliar_origin_is_refused_without_using_the_network():
-    code = """
-import socket, sys
-from streamlit.web.server.server_util import is_url_from_allowed_origins
-from dashboard import launch
-launch._isolate_streamlit()
-socket.socket = socket.getaddrinfo = lambda *arguments, **keywords: sys.exit("used the network")
-print(is_url_from_allowed_origins("http://unfamiliar.invalid"))
-"""
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "False"
-
-
 def test_settings_hold_in_a_folder_with_its_own_config(tmp_path: Path):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit" / "config.toml").write_text(STRAY_CONFIG)
     (tmp_path / "reporting_app.py").write_text(REPORTING_APP)
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "STREAMLIT_SERVER_MAX_MESSAGE_SIZE": "321"}
+    variables = {"STREAMLIT_SERVER_MAX_MESSAGE_SIZE": "321", "STREAMLIT_SERVER_ADDRESS": "127.0.0.1"}
+    environment = os.environ | {"PYTHONPATH": str(ROOT), **variables}
     command = [sys.executable, "-c", SERVER]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True) as server:
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=tmp_path, env=environment, **output) as server:
         try:
             url = server.stdout.readline().split()[-1]
             with sync_playwright() as playwright:
@@ -92,10 +99,12 @@ def test_settings_hold_in_a_folder_with_its_own_config(tmp_path: Path):
                 seen = json.loads(page.get_by_test_id("stText").inner_text(timeout=90_000))
         finally:
             server.kill()
+        assert "WARNING" not in server.stderr.read()
     assert "elsewhere" not in url
     assert seen == {
         "arguments": [str((tmp_path / "trial.cpce").resolve())],
-        "server.address": "localhost",
+        "server.address": "127.0.0.1",
+        "server.allowedHosts": ["localhost", "127.0.0.1"],
         "server.maxUploadSize": 500,
         "server.maxMessageSize": 321,
         "client.showErrorDetails": "none",

@@ -1,0 +1,116 @@
+"""The few things that Streamlit has no option for. No other module reaches into it.
+
+Each protection is checked after it is set, so that one which a newer library ignores is reported and not just lost.
+"""
+
+import asyncio
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from dashboard import log
+
+_TRIAL_UPLOAD_BYTES = 4 * 1024**2
+
+
+def ignore_other_config_files() -> bool:
+    """A config.toml in the home or working folder could load fonts from another host."""
+    from streamlit import config
+
+    find = config.get_config_files
+    # secrets.toml must still be found: it configures sign-in.
+    config.get_config_files = lambda file_name: [] if file_name == "config.toml" else find(file_name)
+    return _uses(config.get_config_options, "get_config_files")
+
+
+def stop_address_lookups() -> bool:
+    """Streamlit asks a public service for this machine's address whenever a visitor's origin is unfamiliar."""
+    from streamlit import net_util
+    from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+    lookups = ("get_external_ip", "get_internal_ip")
+    for lookup in lookups:
+        setattr(net_util, lookup, lambda: None)
+    return _uses(is_url_from_allowed_origins, "net_util", *lookups)
+
+
+def keep_uploads_in_memory() -> bool:
+    """Starlette, which receives the uploads, moves any over 1 MB to a temporary file."""
+    from starlette.formparsers import MultiPartParser
+    from starlette.requests import Request
+
+    MultiPartParser.spool_max_size = sys.maxsize
+    heading = b'--edge\r\nContent-Disposition: form-data; name="file"; filename="trial"\r\n\r\n'
+
+    async def receive() -> dict[str, Any]:
+        return {"type": "http.request", "body": heading + bytes(_TRIAL_UPLOAD_BYTES) + b"\r\n--edge--\r\n"}
+
+    async def stays_in_memory() -> bool:
+        scope = {"type": "http", "headers": [(b"content-type", b"multipart/form-data; boundary=edge")]}
+        async with Request(scope, receive).form() as form:
+            upload: Any = form["file"]
+            # A spooled file has a name only once it is on the disk.
+            return upload.size == _TRIAL_UPLOAD_BYTES and upload.file.name is None
+
+    # The caller's thread may have an event loop of its own.
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, stays_in_memory()).result()
+
+
+def before_start() -> None:
+    """What can be done only while the server is not yet running."""
+    _apply(ignore_other_config_files, "Streamlit may obey a config.toml that is not CPCE's")
+    _apply(stop_address_lookups, "Streamlit may ask a public service for this computer's address")
+
+
+@cache
+def before_data() -> None:
+    """What must hold before a file arrives, however the server was started."""
+    log.scrub_everything()
+    _apply(keep_uploads_in_memory, "uploads may pass through the temporary folder")
+
+
+def warn(consequence: str) -> None:
+    print(
+        f"WARNING: with the libraries that are installed here, {consequence}. "
+        "Install CPCE in an environment of its own, as `python run.py` does, before giving it patient records.",
+        file=sys.stderr,
+        flush=True,
+    )
+
+
+def page_refresher() -> Callable[[], None]:
+    """A function with which any thread can have this visitor's page drawn again. It does nothing if it cannot."""
+    session_id = None
+    with suppress(Exception):
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        session_id = context.session_id if (context := get_script_run_ctx()) else None
+
+    def refresh() -> None:
+        with suppress(Exception):
+            from streamlit import runtime
+
+            server: Any = runtime.get_instance()
+            session = server._session_mgr.get_active_session_info(session_id).session
+            session._event_loop.call_soon_threadsafe(lambda: session.request_rerun(session._client_state))
+
+    return refresh
+
+
+def _apply(protection: Callable[[], bool], consequence: str) -> None:
+    try:
+        holds = protection()
+    except Exception as error:
+        log.report(error)
+        holds = False
+    if not holds:
+        warn(consequence)
+
+
+def _uses(function: Callable[..., Any], *names: str) -> bool:
+    """Whether the function still looks up what was replaced. To call it instead might do the very harm."""
+    return set(names) <= set(function.__code__.co_names)
