@@ -2,23 +2,29 @@
 
 import io
 import json
+import math
+import shutil
 import zipfile
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import ArrayLike, NDArray
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
-from cpce_core.intake.values import level_text
+from cpce_core.storage import frames
+from cpce_core.storage.allowance import Allowance
 
 FORMAT = "cpce-analysis"
 VERSION = 1
 MOST_UNPACKED_MB = 4_000
 _MOST_MANIFEST_MB = 50
+_MOST_DIRECTORY_MB = 8
+_JSON_VALUE_BYTES = 72
 _MANIFEST, _TABLE = "manifest.json", "table.parquet"
 _TYPES: dict[str, Any] = {"f": np.float64, "i": np.int64, "b": np.bool_}
 
@@ -46,19 +52,16 @@ class Writer:
             self._add(f"{folder}/{name}.npy", buffer.getvalue())
 
     def table(self, frame: pd.DataFrame) -> None:
-        # Parquet gives a column one type.
-        mixed = {name: frame[name].map(level_text, na_action="ignore") for name in frame if frame[name].dtype == object}
-        frame = pd.DataFrame({**dict(frame.items()), **mixed})
-        buffer = io.BytesIO()
-        pq.write_table(pa.Table.from_pandas(frame, preserve_index=False), buffer)
-        self._add(_TABLE, buffer.getvalue())
+        self._add(_TABLE, frames.pack(frame))
 
     def finish(self, manifest: dict[str, Any]) -> bytes:
         text = json.dumps({"format": FORMAT, "version": VERSION, **manifest}, indent=1, allow_nan=False)
         self._add(_MANIFEST, text.encode())
         self._zip.close()
-        _check_size(self._zip)
-        return self._buffer.getvalue()
+        data = self._buffer.getvalue()
+        # Better refused now, while she has the data, than when she tries to open it.
+        Reader(data).measure_table()
+        return data
 
     def _add(self, name: str, data: bytes) -> None:
         """Every member has the same date, so that one analysis always gives the same bytes."""
@@ -66,16 +69,19 @@ class Writer:
 
 
 class Reader:
-    """Nothing is unpacked to disk, and no member is read beyond the size that it declares."""
+    """Nothing is unpacked to disk, and nothing is unpacked before the memory that it needs is known to be allowed."""
 
-    def __init__(self, data: bytes) -> None:
-        if not data.startswith(b"PK"):
-            raise InputError(FOREIGN if data else DAMAGED)
-        self._zip = zipfile.ZipFile(io.BytesIO(data))
+    def __init__(self, data: bytes | io.FileIO) -> None:
+        stream = _SmallReads(io.BytesIO(data) if isinstance(data, bytes) else data)
+        if (start := stream.read(2)) != b"PK":
+            raise InputError(FOREIGN if start else DAMAGED)
+        self._size = stream.seek(0, io.SEEK_END)
+        self._allowance = Allowance(self._size)
+        self._zip = zipfile.ZipFile(stream)
         if _MANIFEST not in self._zip.namelist():
             raise InputError(DAMAGED if _TABLE in self._zip.namelist() else FOREIGN)
         require(self._zip.getinfo(_MANIFEST).file_size <= _MOST_MANIFEST_MB * limits.MEGABYTE)
-        self.manifest = json.loads(self._read(_MANIFEST))
+        self.manifest = self._manifest()
         if not isinstance(self.manifest, dict) or self.manifest.get("format") != FORMAT:
             raise InputError(FOREIGN)
         version = self.manifest["version"]
@@ -85,7 +91,7 @@ class Reader:
                 f"This analysis was saved by a newer CPCE, in format {version}; this one reads up to format "
                 f"{VERSION}. Update CPCE to open it."
             )
-        _check_size(self._zip)
+        self._check_sizes()
 
     def numbers(self, name: str, *shape: int | None, gaps: bool = False) -> NDArray[np.float64]:
         """Finite, unless `gaps` allows NaN and infinity."""
@@ -102,32 +108,90 @@ class Reader:
         return self._array(name, "b", shape)
 
     def table(self) -> pd.DataFrame:
-        file = pq.ParquetFile(io.BytesIO(self._read(_TABLE)))
-        about = file.metadata
-        limits.check_shape(about.num_rows, about.num_columns)
-        size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        require(size <= MOST_UNPACKED_MB * limits.MEGABYTE)
-        frame = file.read().to_pandas().reset_index(drop=True)
+        frame = frames.unpack(self._read(_TABLE), self._allowance)
         require(frame.columns.is_unique)
         return frame
 
+    def measure_table(self) -> None:
+        frames.measure(self._read(_TABLE), self._allowance)
+
+    def _manifest(self) -> Any:
+        text = self._read(_MANIFEST)
+        self._allowance.spend(_JSON_VALUE_BYTES * sum(text.count(mark) for mark in (b",", b"[", b"{")))
+        return json.loads(text)
+
+    def _check_sizes(self) -> None:
+        members = self._zip.infolist()
+        packed, unpacked = sum(each.compress_size for each in members), sum(each.file_size for each in members)
+        if unpacked > MOST_UNPACKED_MB * limits.MEGABYTE:
+            raise InputError(
+                f"The saved analysis unpacks to {unpacked / limits.MEGABYTE:,.0f} MB, and the limit is "
+                f"{MOST_UNPACKED_MB:,} MB. Analyse a table with only the rows and columns that are needed."
+            )
+        # Beside its members, a zip holds only its directory and a heading for each, neither of which grows.
+        require(self._size <= min(packed, 2 * unpacked) + 2 * _MOST_DIRECTORY_MB * limits.MEGABYTE)
+        self._allowance.spend(unpacked)
+
     def _array(self, name: str, kind: str, shape: Shape) -> NDArray[Any]:
-        array = np.load(io.BytesIO(self._read(f"{name}.npy")), allow_pickle=False)
-        require(isinstance(array, np.ndarray) and array.dtype.kind == kind and array.ndim == len(shape))
-        require(all(wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=True)))
-        return array.astype(_TYPES[kind], copy=False)
+        """NumPy reserves whatever an array's heading claims, so the heading is checked first."""
+        member, wanted_type = self._zip.getinfo(f"{name}.npy"), np.dtype(_TYPES[kind])
+        with self._open(member) as stream:
+            require(np.lib.format.read_magic(stream) == (1, 0))
+            found_shape, _, found_type = np.lib.format.read_array_header_1_0(stream)
+            require(found_type.kind == kind and found_type.itemsize == wanted_type.itemsize)
+            require(len(found_shape) == len(shape) and min(found_shape, default=0) >= 0)
+            require(all(wanted in (None, found) for wanted, found in zip(shape, found_shape, strict=True)))
+            require(stream.tell() + math.prod(found_shape) * found_type.itemsize == member.file_size)
+        with self._open(member) as stream:
+            return np.lib.format.read_array(stream, allow_pickle=False).astype(wanted_type, copy=False)
 
     def _read(self, name: str) -> bytes:
-        member = self._zip.getinfo(name)
+        buffer = io.BytesIO()
+        with self._open(self._zip.getinfo(name)) as stream:
+            shutil.copyfileobj(stream, buffer)
+        return buffer.getvalue()
+
+    def _open(self, member: zipfile.ZipInfo) -> IO[bytes]:
+        """The stream ends at the size that the member declares."""
         require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED))
-        with self._zip.open(member) as stream:
-            return stream.read(member.file_size)
+        return self._zip.open(member)
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
-    size = sum(member.file_size for member in archive.infolist()) / limits.MEGABYTE
-    if size > MOST_UNPACKED_MB:
-        raise InputError(
-            f"The saved analysis unpacks to {size:,.0f} MB, and the limit is {MOST_UNPACKED_MB:,} MB. "
-            "Analyse a table with only the rows and columns that are needed."
-        )
+class _SmallReads(io.BufferedReader):
+    """`zipfile` reads the directory in one piece, however long it is, and makes an object of every entry."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        require((size or 0) <= _MOST_DIRECTORY_MB * limits.MEGABYTE)
+        return super().read(size)
+
+
+def read_saved(path: Path) -> bytes:
+    """The bytes of a saved analysis. A file that is something else, or too large, is refused before it is read."""
+    with _opening(path) as file, refusing_damage():
+        # A pipe cannot be looked into, so it is read only up to the limit on data files.
+        if not file.seekable():
+            return io.BufferedReader(file).read(limits.MAX_FILE_MB * limits.MEGABYTE)
+        Reader(file)
+        return path.read_bytes()
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError("There is not enough memory to open this analysis. It is too large, or damaged.") from None
+    except Exception:
+        # Each library has errors of its own, and their text may quote the data.
+        raise InputError(DAMAGED) from None
+
+
+def _opening(path: Path) -> io.FileIO:
+    try:
+        return io.FileIO(path)
+    except FileNotFoundError:
+        raise InputError(f"There is no file at {path}. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened ({error.strerror}).") from None
