@@ -12,7 +12,9 @@ from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
 from cpce_core.tables import Reading, ReadOptions
 from dashboard.command.values import NameList
 from dashboard.findings.labels import Labels
-from dashboard.visit.mapping import Mapping, words_for
+from dashboard.visit.choices import Choices
+from dashboard.visit.table import Table
+from dashboard.visit.wording import Wording, words_for
 
 
 def options_from(flags: Namespace) -> ReadOptions:
@@ -39,7 +41,6 @@ def _given(flags: Namespace, names: Sequence[str]) -> dict[str, Any]:
 def labels_from(flags: Namespace, reading: Reading, roles: Roles) -> Labels:
     words = words_for(flags.file.name, flags.file.read_bytes)
     wording = {"title": flags.title, "program": flags.program, ("outcome", roles.outcome): flags.outcome_name}
-    mapping = Mapping(reading.frame, reading.descriptions, words, roles)
-    mapping.wording = {name: typed for name, typed in wording.items() if typed}
-    labels = mapping.labels()
+    choices = Choices(Table(reading.frame, reading.descriptions), roles)
+    labels = Wording(choices, words, {name: typed for name, typed in wording.items() if typed}).labels()
     return labels if flags.higher_is_better is None else replace(labels, higher_is_better=flags.higher_is_better)

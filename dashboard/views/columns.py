@@ -8,36 +8,38 @@ import streamlit as st
 from cpce_core.choices import CHOICES
 from cpce_core.tables import level_text
 from cpce_core.trial import ARMS, Trial
-from dashboard.findings.labels import stratum_names
+from dashboard.findings.terms import stratum_names
 from dashboard.views import naming, text
 from dashboard.views.pages import go_to
 from dashboard.visit import state
-from dashboard.visit.mapping import Mapping
+from dashboard.visit.choices import Choices
 from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace) -> None:
-    mapping, work.reviewed = work.mapping, True
+    choices, work.reviewed = work.choices, True
     text.paragraph(
         "These are suggestions from the names and values in your table. Check each, above all which value means yes."
     )
     with st.spinner("Looking at the columns…"):
         for place, card in zip(st.columns(3, border=True), (_offer, _uptake, _outcome), strict=True):
             with place:
-                card(mapping)
+                card(choices)
+                if card is _outcome and choices.column("outcome") is not None:
+                    naming.direction(work)
         with st.container(border=True):
-            _characteristics(mapping)
+            _characteristics(choices)
         with st.container(border=True):
-            naming.show(mapping)
+            naming.show(work)
     with st.spinner("Checking the data…"):
         trial = work.trial()
     _design(trial)
     suspects = [
-        pair for pair in mapping.possible_missing_codes if pair[0] in (trial.roles.outcome, *trial.characteristics)
+        pair for pair in choices.possible_missing_codes if pair[0] in (trial.roles.outcome, *trial.characteristics)
     ]
-    if any(pair not in mapping.missing_codes() for pair in suspects):
-        marked = {"missing_codes": list(dict.fromkeys([*mapping.missing_codes(), *suspects]))}
-        st.button("Treat all suspected codes as missing", on_click=mapping.choices.update, args=(marked,))
+    if any(pair not in choices.missing_codes() for pair in suspects):
+        marked = {"missing_codes": list(dict.fromkeys([*choices.missing_codes(), *suspects]))}
+        st.button("Treat all suspected codes as missing", on_click=choices.made.update, args=(marked,))
     with st.expander("How the columns were read"):
         text.bullets([str(note) for note in trial.notes[:200]])
     work.strata()
@@ -45,19 +47,19 @@ def show(work: Workspace) -> None:
         go_to("summary")
 
 
-def _bound(mapping: Mapping, name: Any, value: Any) -> dict[str, Any]:
-    return state.bound(mapping.choices, name, value, "roles")
+def _bound(choices: Choices, name: Any, value: Any) -> dict[str, Any]:
+    return state.bound(choices.made, name, value, "roles")
 
 
-def _with_label(mapping: Mapping, column: str) -> str:
+def _with_label(choices: Choices, column: str) -> str:
     """A name such as V3 says little without its variable label."""
-    label = mapping.descriptions.get(column) if mapping.preset is None else None
+    label = choices.table.descriptions.get(column) if choices.preset is None else None
     return f"{column}: {label[:40]}" if label else column
 
 
-def _column(mapping: Mapping, role: str, label: str, explanation: str) -> str | None:
-    column = mapping.column(role)
-    options, required = list(mapping.frame.columns), role != "identifier"
+def _column(choices: Choices, role: str, label: str, explanation: str) -> str | None:
+    column = choices.column(role)
+    options, required = list(choices.table.frame.columns), role != "identifier"
     st.selectbox(
         label,
         options,
@@ -65,14 +67,14 @@ def _column(mapping: Mapping, role: str, label: str, explanation: str) -> str | 
         placeholder="Choose a column",
         required=required,
         help=explanation,
-        **_bound(mapping, role, column),
+        **_bound(choices, role, column),
     )
-    text.small(mapping.descriptions.get(column or "", ""))
+    text.small(choices.table.descriptions.get(column or "", ""))
     return column
 
 
-def _yes(mapping: Mapping, name: str, column: str, label: str) -> None:
-    levels, chosen = mapping.levels(column), mapping.yes(name)
+def _yes(choices: Choices, name: str, column: str, label: str) -> None:
+    levels, chosen = choices.levels(column), choices.yes(name)
 
     def shown(level: str) -> str:
         return f"{level} ({levels[level]:,} rows)"
@@ -84,7 +86,7 @@ def _yes(mapping: Mapping, name: str, column: str, label: str) -> None:
             format_func=shown,
             wrap=True,
             placeholder="Choose one or more",
-            **_bound(mapping, (name, column), chosen),
+            **_bound(choices, (name, column), chosen),
         )
     else:
         value = chosen[0] if chosen else None
@@ -95,68 +97,67 @@ def _yes(mapping: Mapping, name: str, column: str, label: str) -> None:
             shown,
             placeholder="Choose a value",
             required=True,
-            **_bound(mapping, (name, column), value),
+            **_bound(choices, (name, column), value),
         )
 
 
-def _offer(mapping: Mapping) -> None:
-    column = _column(mapping, "assignment", "Offered the program (Z)", "The arm to which each person was assigned.")
+def _offer(choices: Choices) -> None:
+    column = _column(choices, "assignment", "Offered the program (Z)", "The arm to which each person was assigned.")
     if column is not None:
-        _yes(mapping, "offered", column, "Value that means offered")
-        if len(mapping.levels(column)) > 2:
-            _yes(mapping, "not_offered", column, "Comparison arm")
+        _yes(choices, "offered", column, "Value that means offered")
+        if len(choices.levels(column)) > 2:
+            _yes(choices, "not_offered", column, "Comparison arm")
 
 
-def _uptake(mapping: Mapping) -> None:
+def _uptake(choices: Choices) -> None:
     explanation = "Whether each person took part. If the outcome exists only for survivors, choose survival here."
-    column = _column(mapping, "intermediate", "Took part (S)", explanation)
-    if column is not None and mapping.cut() is not None:
-        bound = _bound(mapping, ("took_part_from", column), mapping.cut())
+    column = _column(choices, "intermediate", "Took part (S)", explanation)
+    if column is not None and choices.cut() is not None:
+        bound = _bound(choices, ("took_part_from", column), choices.cut())
         st.number_input("Took part means at least", step=1.0, format="%g", **bound)
     elif column is not None:
-        _yes(mapping, "took_part", column, "Value that means took part")
+        _yes(choices, "took_part", column, "Value that means took part")
 
 
-def _outcome(mapping: Mapping) -> None:
-    column = _column(mapping, "outcome", "Outcome (Y)", "A number, or yes and no, measured after the offer.")
-    if column is not None and mapping.is_count(column) and not mapping.yes("event"):
-        values = mapping.frame[column]
+def _outcome(choices: Choices) -> None:
+    column = _column(choices, "outcome", "Outcome (Y)", "A number, or yes and no, measured after the offer.")
+    if column is not None and choices.is_count(column) and not choices.yes("event"):
+        values = choices.table.frame[column]
         text.paragraph(f"A number, from {values.min():,.6g} to {values.max():,.6g}.")
     elif column is not None:
-        _yes(mapping, "event", column, "Value that means it happened")
-    if column is not None:
-        naming.direction(mapping)
+        _yes(choices, "event", column, "Value that means it happened")
 
 
-def _characteristics(mapping: Mapping) -> None:
-    chosen = mapping.covariates()
+def _characteristics(choices: Choices) -> None:
+    chosen = choices.covariates()
     st.multiselect(
         "Characteristics (X)",
-        mapping.free_columns(),
-        format_func=partial(_with_label, mapping),
-        **_bound(mapping, "covariates", chosen),
+        choices.free_columns(),
+        format_func=partial(_with_label, choices),
+        **_bound(choices, "covariates", chosen),
     )
     text.callout("Use only what was known before the offer. Anything measured later can bias the results.")
-    kept_out = [f"{name} {reason}." for name, reason in mapping.kept_out().items() if name not in chosen]
+    kept_out = [f"{name} {reason}." for name, reason in choices.kept_out().items() if name not in chosen]
     if kept_out:
-        text.small("Kept out: " + " ".join(kept_out[:12]) + f" And {len(kept_out) - 12} more." * (len(kept_out) > 12))
+        more = f" And {len(kept_out) - 12} more." if len(kept_out) > 12 else ""
+        text.small("Kept out: " + " ".join(kept_out[:12]) + more)
     identifier, categories, gaps = st.columns(3)
     with identifier:
-        _column(mapping, "identifier", "ID (optional)", "Joins the estimates back to your records.")
+        _column(choices, "identifier", "ID (optional)", "Joins the estimates back to your records.")
     categories.multiselect(
         "Numbers that are really categories",
-        [name for name in chosen if mapping.frame[name].dtype.kind in "iuf"],
+        [name for name in chosen if choices.table.frame[name].dtype.kind in "iuf"],
         placeholder="None",
         help="Such as a clinic's code, whose order means nothing.",
-        **_bound(mapping, "categorical", mapping.categorical()),
+        **_bound(choices, "categorical", choices.categorical()),
     )
     gaps.multiselect(
         "Numbers that mean missing",
-        mapping.possible_missing_codes,
+        choices.possible_missing_codes,
         format_func=lambda pair: f"{level_text(pair[1])} in {pair[0]}",
-        placeholder="None marked" if mapping.possible_missing_codes else "None suspected",
+        placeholder="None marked" if choices.possible_missing_codes else "None suspected",
         help="Codes such as −99 or 999 that stand apart from a column's other values.",
-        **_bound(mapping, "missing_codes", mapping.missing_codes()),
+        **_bound(choices, "missing_codes", choices.missing_codes()),
     )
 
 

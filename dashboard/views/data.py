@@ -74,9 +74,9 @@ def _samples() -> None:
 
 
 def _current(work: Workspace, upload: state.Upload | None) -> None:
-    frame = work.mapping.frame
+    frame = work.table.frame
     text.heading(f"{work.file_name}: {len(frame):,} rows and {frame.shape[1]:,} columns")
-    text.small(work.mapping.words.source)
+    text.small(work.wording.given.source)
     if len(frame) < _FEWEST_ROWS or frame.shape[1] < 4:
         text.callout(
             f"A trial needs at least {_FEWEST_ROWS} rows and 4 columns. Is this the right file?",
@@ -90,12 +90,14 @@ def _current(work: Workspace, upload: state.Upload | None) -> None:
     if work.reading:
         notes, count = work.reading.notes[:_MOST_NOTES], len(work.reading.notes)
         text.small(f"How this {work.reading.format} was read: " + ("it needed no changes." if count == 0 else ""))
-        text.bullets([*notes, *[f"And {count - len(notes):,} more such notes."] * (count > len(notes))])
+        text.bullets(notes)
+        if count > len(notes):
+            text.small(f"And {count - len(notes):,} more such notes.")
     if work.reading and upload:
         _reading_options(upload, work)
-    if work.mapping.descriptions:
+    if work.table.descriptions:
         with st.expander("What the columns mean"):
-            text.bullets(f"{name}: {meaning}" for name, meaning in work.mapping.descriptions.items())
+            text.bullets(f"{name}: {meaning}" for name, meaning in work.table.descriptions.items())
     if work.sample:
         st.download_button(
             "Download this sample",

@@ -15,7 +15,7 @@ _MOST_LISTED = 8
 
 
 def show(work: Workspace, story: Story) -> None:
-    others = [name for name in work.mapping.screening().usable if name not in story.result.trial.characteristics]
+    others = work.other_groupings()
     column = parts.pick(work, "Group by", "grouping", [*story.groupings, *others], story.name)
     _boxes(story, "groups", column)
     st.divider()

@@ -7,59 +7,59 @@ import streamlit as st
 
 from dashboard.views import text
 from dashboard.visit import state
-from dashboard.visit.mapping import Mapping
+from dashboard.visit.workspace import Workspace
 
 _MOST_LEVELS = 12
 
 
-def show(mapping: Mapping) -> None:
+def show(work: Workspace) -> None:
     program, outcome = st.columns(2)
     with program:
-        program_name(mapping)
+        program_name(work)
     with outcome:
-        outcome_name(mapping)
-    if columns := mapping.covariates():
+        outcome_name(work)
+    if columns := work.choices.covariates():
         with st.expander("Give plainer names to characteristics and their codes"):
-            _plainer_names(mapping, columns)
+            _plainer_names(work, columns)
 
 
-def title(mapping: Mapping) -> None:
-    st.text_input("Title", max_chars=120, **_bound(mapping, "title", mapping.labels().title))
+def title(work: Workspace) -> None:
+    st.text_input("Title", max_chars=120, **_bound(work, "title", work.labels().title))
 
 
-def program_name(mapping: Mapping) -> None:
-    bound = _bound(mapping, "program", mapping.labels().program)
+def program_name(work: Workspace) -> None:
+    bound = _bound(work, "program", work.labels().program)
     st.text_input("Name of the program", max_chars=80, help="As it reads within a sentence: the workshop.", **bound)
 
 
-def outcome_name(mapping: Mapping) -> None:
-    bound = _bound(mapping, ("outcome", mapping.column("outcome")), mapping.labels().outcome)
+def outcome_name(work: Workspace) -> None:
+    bound = _bound(work, ("outcome", work.choices.column("outcome")), work.labels().outcome)
     st.text_input("Name of the outcome", max_chars=80, help="With its unit, if it has one: yearly cost ($).", **bound)
 
 
-def direction(mapping: Mapping) -> None:
+def direction(work: Workspace) -> None:
     st.radio(
         "Which is better?",
         [True, False],
         format_func=lambda higher: "Higher, or more often" if higher else "Lower, or less often",
-        **_bound(mapping, ("higher_is_better", mapping.column("outcome")), mapping.labels().higher_is_better),
+        **_bound(work, ("higher_is_better", work.choices.column("outcome")), work.labels().higher_is_better),
     )
 
 
-def _plainer_names(mapping: Mapping, columns: list[str]) -> None:
-    labels, chosen = mapping.labels(), mapping.wording.get("naming")
+def _plainer_names(work: Workspace, columns: list[str]) -> None:
+    labels, chosen = work.labels(), work.wording.typed.get("naming")
     column = chosen if chosen in columns else columns[0]
     old, new = st.columns(2)
-    old.selectbox("Characteristic to name", columns, **_bound(mapping, "naming", column))
-    new.text_input("Call it", max_chars=60, **_bound(mapping, ("name", column), labels.names.get(column, column)))
-    levels = sorted(mapping.levels(column))
+    old.selectbox("Characteristic to name", columns, **_bound(work, "naming", column))
+    new.text_input("Call it", max_chars=60, **_bound(work, ("name", column), labels.names.get(column, column)))
+    levels = sorted(work.choices.levels(column))
     for number, level in enumerate(levels if len(levels) <= _MOST_LEVELS else [], 1):
         old, new = st.columns(2, vertical_alignment="center")
         with old:
             text.paragraph(f"Call the value {level}")
-        bound = _bound(mapping, ("level", column, level), labels.levels.get(column, {}).get(level, level))
+        bound = _bound(work, ("level", column, level), labels.levels.get(column, {}).get(level, level))
         new.text_input(f"Name of value {number}", max_chars=60, label_visibility="collapsed", **bound)
 
 
-def _bound(mapping: Mapping, name: Hashable, value: Any) -> dict[str, Any]:
-    return state.bound(mapping.wording, name, value, "words")
+def _bound(work: Workspace, name: Hashable, value: Any) -> dict[str, Any]:
+    return state.bound(work.wording.typed, name, value, "words")

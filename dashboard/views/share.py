@@ -25,7 +25,7 @@ Export = tuple[str, str, str, Callable[[Story], bytes]]
 def show(work: Workspace, story: Story) -> None:
     for place, field in zip(st.columns(3), (naming.title, naming.program_name, naming.outcome_name), strict=True):
         with place:
-            field(work.mapping)
+            field(work)
     text.callout(summary.average(story).text)
 
     text.heading("For the board")

@@ -15,7 +15,8 @@ def tag(name: str, content: str, style: str = "") -> str:
 
 def block(*parts: str, style: str = "", role: str = "") -> None:
     """Show parts made by `tag`."""
-    st.html(f'<div class="cpce {style}"{f" role={role}" * bool(role)}>{"".join(parts)}</div>')
+    announced = f" role={role}" if role else ""
+    st.html(f'<div class="cpce {style}"{announced}>{"".join(parts)}</div>')
 
 
 def heading(content: str) -> None:

@@ -11,7 +11,9 @@ from cpce_core.tables import Reading, ReadOptions, read_bytes
 from cpce_core.trial import Trial, open_trial
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story
-from dashboard.visit.mapping import Mapping, words_for
+from dashboard.visit.choices import Choices
+from dashboard.visit.table import Table
+from dashboard.visit.wording import Wording, words_for
 from sample_data import Sample
 
 _MOST_RESULTS = 12
@@ -23,7 +25,8 @@ class Workspace:
     """`reviewed` says that she has seen how the columns are mapped; until then there are no findings."""
 
     file_name: str
-    mapping: Mapping
+    choices: Choices
+    wording: Wording
     reading: Reading | None = None
     sample: Sample | None = None
     reviewed: bool = True
@@ -32,10 +35,25 @@ class Workspace:
     _trial: Trial | None = None
     _results: list[Result] = field(default_factory=list)
 
+    @property
+    def table(self) -> Table:
+        return self.choices.table
+
+    @property
+    def mapping(self) -> "Workspace":
+        return self
+
+    def labels(self) -> Labels:
+        return self.wording.labels()
+
+    def other_groupings(self) -> list[str]:
+        """Columns that could be characteristics but are not, by which she may still compare groups."""
+        return [name for name in self.choices.screening().usable if name not in self.trial().characteristics]
+
     def trial(self) -> Trial:
-        roles, trial = self.mapping.roles(), self._trial
+        roles, trial = self.choices.roles(), self._trial
         if trial is None or trial.roles != roles:
-            trial = self._trial = open_trial(self.mapping.frame, roles)
+            trial = self._trial = open_trial(self.table.frame, roles)
         return trial
 
     def strata(self) -> list[str]:
@@ -57,7 +75,7 @@ class Workspace:
         # Compare needs four at once, however large the trial.
         room = max(4, min(_MOST_RESULTS, _MOST_ROWS_KEPT // len(trial)))
         self._results = [result, *(other for other in kept if other is not result)][:room]
-        return Story(result, self.mapping.labels())
+        return Story(result, self.labels())
 
 
 def from_sample(sample: Sample) -> Workspace:
@@ -70,8 +88,8 @@ def from_sample(sample: Sample) -> Workspace:
         sample.source,
         sample.simulated,
     )
-    mapping = Mapping(sample.load(), sample.descriptions, words, Roles(**sample.roles))
-    return Workspace(sample.file_name, mapping, sample=sample)
+    choices = Choices(Table(sample.load(), sample.descriptions), Roles(**sample.roles))
+    return Workspace(sample.file_name, choices, Wording(choices, words), sample=sample)
 
 
 def from_file(name: str, data: bytes, options: ReadOptions, earlier: Workspace | None) -> Workspace:
@@ -80,13 +98,14 @@ def from_file(name: str, data: bytes, options: ReadOptions, earlier: Workspace |
         return _from_saved(name, data)
     reading = read_bytes(data, name, options)
     words = words_for(name, lambda: data)
-    work = Workspace(name, Mapping(reading.frame, reading.descriptions, words), reading, reviewed=False)
+    choices = Choices(Table(reading.frame, reading.descriptions))
+    work = Workspace(name, choices, Wording(choices, words), reading, reviewed=False)
     if (
         earlier
         and earlier.reading
         and (name == earlier.file_name or earlier.reading.frame.columns.equals(reading.frame.columns))
     ):
-        work.mapping.choices, work.mapping.wording = earlier.mapping.choices, earlier.mapping.wording
+        choices.made, work.wording.typed = earlier.choices.made, earlier.wording.typed
         work.method = earlier.method
     return work
 
@@ -96,6 +115,6 @@ def _from_saved(name: str, data: bytes) -> Workspace:
 
     story = open_analysis(data)
     result, trial = story.result, story.result.trial
-    mapping = Mapping(trial.frame, {}, story.labels, trial.roles)
+    choices = Choices(Table(trial.frame, {}), trial.roles)
     method: dict[Hashable, Any] = dict(asdict(result.settings).items())
-    return Workspace(name, mapping, method=method, _trial=trial, _results=[result])
+    return Workspace(name, choices, Wording(choices, story.labels), method=method, _trial=trial, _results=[result])

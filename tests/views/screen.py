@@ -14,7 +14,7 @@ from run import ROOT
 
 def uploaded(frame, **choices):
     work = from_file("trial.csv", frame.to_csv(index=False).encode(), ReadOptions(), None)
-    work.mapping.choices.update(choices)
+    work.choices.made.update(choices)
     work.reviewed = True
     return work
 
