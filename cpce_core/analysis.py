@@ -9,21 +9,22 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.estimation.estimators import fit_effects
+from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisances import NUISANCE_SETTINGS, Nuisances, fit_nuisances
 from cpce_core.estimation.parallel import Progress, part_of, single_threaded_algebra, unwatched
-from cpce_core.estimation.strata import STRATA, available_strata, obstacle
 from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
+from cpce_core.insight.scope import refusal
+from cpce_core.intake.building import build_study
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.study import Study, build_study
-from cpce_core.notes.trial import Obstacle
-from cpce_core.result import Result
+from cpce_core.intake.study import Study
+from cpce_core.result import Result, Variation
 from cpce_core.settings import Settings
 from cpce_core.trial import Trial
 
 # Weak references: patients' data are held no longer than someone holds a result.
 _studies: WeakKeyDictionary[Study, None] = WeakKeyDictionary()
 _nuisances: WeakValueDictionary[Hashable, Nuisances] = WeakValueDictionary()
-_verdicts: WeakKeyDictionary[Nuisances, dict[str, Heterogeneity]] = WeakKeyDictionary()
+_verdicts: WeakKeyDictionary[Nuisances, dict[Hashable, Heterogeneity]] = WeakKeyDictionary()
 
 
 def analyze(
@@ -44,25 +45,32 @@ def analyze_trial(trial: Trial, settings: Settings, progress: Progress = unwatch
 
 
 def analyze_study(study: Study, settings: Settings, progress: Progress = unwatched) -> Result:
-    if reason := obstacle(study, settings.stratum):
-        others = available_strata(study)
-        raise InputError(Obstacle.OTHER_STRATA(reason=reason, strata=", ".join(others)) if others else reason)
+    if reason := refusal(study, settings):
+        raise InputError(reason)
     with single_threaded_algebra():
         key = _key(study, settings)
         nuisances = _nuisances.get(key) or fit_nuisances(study, settings, part_of(progress, 0.05, 0.6))
         _nuisances[key] = nuisances
+        if not study.covariates:
+            return Result(settings, nuisances, None)
         effects = fit_effects(nuisances, settings, part_of(progress, 0.6, 0.9))
         progress(0.9, "Testing whether the effect varies")
         verdicts = _verdicts.setdefault(nuisances, {})
-        if settings.stratum not in verdicts:
-            verdicts[settings.stratum] = judge_stratum(nuisances, STRATA[settings.stratum], settings.seed)
-    return Result(settings, nuisances, effects, verdicts[settings.stratum])
+        if _question(settings) not in verdicts:
+            verdicts[_question(settings)] = judge_stratum(nuisances, chosen_parts(nuisances, settings))
+    return Result(settings, nuisances, Variation(effects, verdicts[_question(settings)]))
 
 
 def reuse(result: Result) -> None:
     """Let later analyses of the same study build on a result that was fitted elsewhere, as a saved one was."""
     _nuisances[_key(result.study, result.settings)] = result.nuisances
-    _verdicts.setdefault(result.nuisances, {})[result.settings.stratum] = result.heterogeneity
+    if result.variation is not None:
+        _verdicts.setdefault(result.nuisances, {})[_question(result.settings)] = result.heterogeneity
+
+
+def _question(settings: Settings) -> Hashable:
+    """What a verdict depends on, given the nuisances."""
+    return settings.stratum, settings.assumption == "exclusion"
 
 
 def _describes(study: Study | None, frame: pd.DataFrame, roles: Roles) -> bool:

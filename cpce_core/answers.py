@@ -4,9 +4,11 @@ from cpce_core.arrays import Indices, Vector
 from cpce_core.design import Estimate
 from cpce_core.estimation.parallel import Progress, part_of
 from cpce_core.estimation.t_learner import BOOTSTRAP_DRAWS
+from cpce_core.insight.averages import Clash
 from cpce_core.insight.checks.check import Check, Status
 from cpce_core.insight.gaps import GapSplit, GroupSummary
 from cpce_core.insight.heterogeneity import FLIPS
+from cpce_core.insight.scope import Topic
 from cpce_core.insight.sensitivity import Sensitivity
 from cpce_core.insight.targeting import Plan, Targeting
 
@@ -14,6 +16,7 @@ __all__ = [
     "BOOTSTRAP_DRAWS",
     "FLIPS",
     "Check",
+    "Clash",
     "Estimate",
     "GapSplit",
     "GroupSummary",
@@ -23,6 +26,7 @@ __all__ = [
     "Sensitivity",
     "Status",
     "Targeting",
+    "Topic",
     "Vector",
     "part_of",
 ]

@@ -2,16 +2,23 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.estimation.strata import available_strata, cell_names, obstacle
 from cpce_core.insight.groups import MISSING, POOLED, groups_of, totals
+from cpce_core.insight.layout import DesignFacts, design_facts
+from cpce_core.insight.prognosis import PROGNOSIS
+from cpce_core.insight.scope import refusal
+from cpce_core.intake.building import build_study, latest_horizon
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.study import ARMS, Study, build_study
+from cpce_core.intake.selection import ARMS
+from cpce_core.intake.study import Study
 from cpce_core.notes import Note
+from cpce_core.settings import Settings
 
-__all__ = ["ARMS", "MISSING", "POOLED", "Trial", "open_trial"]
+__all__ = ["ARMS", "MISSING", "POOLED", "PROGNOSIS", "DesignFacts", "Trial", "latest_horizon", "open_trial"]
 
 
 @dataclass(frozen=True)
@@ -21,12 +28,12 @@ class Trial:
     _study: Study
 
     def __len__(self) -> int:
-        return len(self._study)
+        return len(self._study.reported)
 
     @property
     def frame(self) -> pd.DataFrame:
-        """The whole table, as it was given."""
-        return self._study.frame
+        """Every row of the table, with each person's rows combined where they had several."""
+        return self._study.table
 
     @property
     def roles(self) -> Roles:
@@ -35,7 +42,7 @@ class Trial:
     @property
     def rows(self) -> Indices:
         """Each person's position in `frame`."""
-        return self._study.rows
+        return self._study.rows[self._study.reported]
 
     @property
     def characteristics(self) -> list[str]:
@@ -61,8 +68,23 @@ class Trial:
 
     @property
     def cell_sizes(self) -> Indices:
-        """People by arm (not offered first), then by taking part (no first)."""
+        """People by arm (not offered first), then by taking part (no first). The lost are among them."""
         return self._study.cell_sizes.reshape(2, 2)
+
+    @property
+    def seen_sizes(self) -> Indices:
+        """`cell_sizes`, of those with an outcome."""
+        return self._study.seen_sizes.reshape(2, 2)
+
+    @property
+    def lost(self) -> tuple[int, int]:
+        """People whose outcome is unknown and adjusted for: not offered, and offered."""
+        not_offered, offered = np.bincount(self._study.z[self._study.lost], minlength=2)
+        return int(not_offered), int(offered)
+
+    @property
+    def design(self) -> DesignFacts:
+        return design_facts(self._study)
 
     @property
     def cell_names(self) -> tuple[str, ...]:
@@ -89,14 +111,18 @@ class Trial:
         """Why this stratum's effect cannot be estimated; None if it can."""
         return obstacle(self._study, stratum)
 
+    def refusal(self, settings: Settings) -> Note | None:
+        """Why these settings cannot be used on this trial; None if they can."""
+        return refusal(self._study, settings)
+
     def numbers(self, characteristic: str) -> Vector | None:
         """Each person's value of a characteristic; None if it holds levels."""
         place = self._study.names.index(characteristic)
-        return self._study.x[place] if self._study.covariates[place].numeric else None
+        return self._study.x[place, self._study.reported] if self._study.covariates[place].numeric else None
 
     def groups(self, column: str) -> pd.Categorical:
         """Each person's group by any column."""
-        return groups_of(self._study, column)
+        return groups_of(self._study, column)[self._study.reported]
 
     def group_sizes(self, column: str) -> pd.Series:
         groups = self.groups(column)

@@ -48,7 +48,8 @@ def test_the_same_seed_gives_the_same_numbers():
     assert first.nuisances is not again.nuisances
     assert_frame_equal(first.units, again.units, check_exact=True)
     assert first.heterogeneity.p_value == again.heterogeneity.p_value
-    assert not first.units.equals(other.units)
+    assert other.average == first.average and other.heterogeneity.p_value == first.heterogeneity.p_value
+    assert run(FRAME, outcome_model="linear").average != run(FRAME, outcome_model="linear", seed=1).average
 
 
 def test_any_number_of_cores_gives_the_same_numbers(monkeypatch):

@@ -1,18 +1,20 @@
 """The pieces of the efficient influence function (the paper's section on EIF identification)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cpce_core.arrays import Vector
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import STRATA, Stratum
+from cpce_core.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class InfluenceParts:
     """For one stratum: T as `contrast`, R as `residual`, the principal score e and its doubly robust form g.
 
-    `offset` is zero unless principal ignorability is supposed to fail.
+    `offset` is zero unless principal ignorability is supposed to fail. It is the other strata's D when the parts are
+    `instrumental`: the whole effect of the offer is then credited to the compliers.
     """
 
     contrast: Vector
@@ -21,6 +23,7 @@ class InfluenceParts:
     g: Vector
     precision: Vector
     offset: Vector | float = 0.0
+    instrumental: bool = False
 
     @cached_property
     def score(self) -> Vector:
@@ -35,8 +38,20 @@ def influence_parts(nuisances: Nuisances, stratum: Stratum) -> InfluenceParts:
         residual=nuisances.residual[treated] - nuisances.residual[control],
         e=stratum.chance(nuisances.uptake),
         g=stratum.chance(nuisances.psi),
-        precision=1 / (1 / nuisances.cell_chance[treated] + 1 / nuisances.cell_chance[control]),
+        precision=1 / (1 / nuisances.cell_chance[treated] + 1 / nuisances.cell_chance[control]) / nuisances.noise,
     )
+
+
+def instrumental_parts(nuisances: Nuisances) -> InfluenceParts:
+    """The compliers' parts under the exclusion restriction. Their score is O, the offer's."""
+    parts = influence_parts(nuisances, STRATA["compliers"])
+    return replace(parts, offset=offer_score(nuisances) - parts.score, instrumental=True)
+
+
+def chosen_parts(nuisances: Nuisances, settings: Settings) -> InfluenceParts:
+    if settings.assumption == "exclusion":
+        return instrumental_parts(nuisances)
+    return influence_parts(nuisances, STRATA[settings.stratum])
 
 
 def offer_score(nuisances: Nuisances) -> Vector:

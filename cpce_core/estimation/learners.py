@@ -1,16 +1,18 @@
-"""The nuisance learners, behind one function."""
+"""The nuisance learners other than the default, and what any learner is asked to do."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from sklearn import ensemble, linear_model
 from sklearn.base import clone, is_classifier
+from sklearn.utils.validation import has_fit_parameter
 
 from cpce_core.arrays import Indices, Matrix, Vector, at_most
 from cpce_core.errors import InputError
 from cpce_core.estimation.basis import LINE, Basis
-from cpce_core.estimation.shrinkage import Predictor, fit_shrinkage
+from cpce_core.estimation.shrinkage import Sample
 
 # Past this many rows in a group, a nuisance's error is far below the outcome's noise.
 _MOST_ROWS = 20_000
@@ -58,35 +60,51 @@ LEARNERS: dict[str, Callable[[bool], Any]] = {
 }
 
 
-def fit_learner(
-    learner: Any, basis: Basis, features: Matrix, target: Vector, rows: Indices, seed: int, group: Indices | None = None
-) -> Predictor:
-    """Learn the mean of `target` within each group from `rows` of the `basis.smooth` features."""
-    labels = np.zeros(len(target), np.intp) if group is None else group
-    members = {int(which): at_most(_MOST_ROWS, rows[labels[rows] == which]) for which in np.unique(labels[rows])}
-    rows = np.concatenate(list(members.values()))
-    yes_no = bool(np.isin(target[rows], (0, 1)).all())
-    # Learners that penalise or stop early would otherwise depend on the outcome's units.
-    centre, scale = (0.0, 1.0) if yes_no else (target[rows].mean(), target[rows].std() or 1.0)
-    target = (target - centre) / scale
-    if isinstance(learner, str) and learner == "auto":
-        predict = fit_shrinkage(basis, features[:, rows], target[rows], labels[rows], yes_no and group is None)
-    else:
-        inputs = slice(None) if learner == "spline" else basis.kind[basis.smooth] == LINE
-        models = {
-            which: _fit_one(learner, 2 * features[:, own][inputs].T.astype(float), target[own], yes_no, seed)
-            for which, own in members.items()
-        }
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A mean to be learned: of `target`, overall or `by_cell`, with rows weighted by `weights` if given."""
 
-        def predict(new: Matrix, which: int) -> Vector:
-            if which not in models:
-                return np.full(new.shape[1], target[rows].mean())
-            return models[which](2 * new[inputs].T.astype(float))
+    target: Vector
+    by_cell: bool = False
+    weights: Vector | None = None
+    logistic: bool = False
 
-    return lambda new, which: predict(new, which).clip(0, 1) if yes_no else centre + scale * predict(new, which)
+    def standardised(self, rows: Indices) -> tuple["Task", Callable[[Matrix], Matrix]]:
+        """The task without its units, on which penalties and early stops would depend, and the way back."""
+        values = self.target[rows]
+        if np.isin(values, (0, 1)).all():
+            return self, lambda predictions: predictions.clip(0, 1)
+        centre, scale = values.mean(), values.std() or 1.0
+        return replace(self, target=(self.target - centre) / scale), lambda predictions: centre + scale * predictions
 
 
-def _fit_one(learner: Any, inputs: Matrix, target: Vector, yes_no: bool, seed: int) -> Callable[[Matrix], Vector]:
+def training_rows(rows: Indices, group: Indices) -> Indices:
+    return np.concatenate([at_most(_MOST_ROWS, rows[group[rows] == which]) for which in np.unique(group[rows])])
+
+
+def fit_learner(learner: Any, basis: Basis, sample: Sample, seed: int) -> Callable[[Matrix, int], Vector]:
+    """One model for each group. The predictor takes `basis.smooth` features and a group."""
+    yes_no = bool(np.isin(sample.target, (0, 1)).all())
+    wanted = slice(None) if learner == "spline" else basis.kind[basis.smooth] == LINE
+
+    def inputs(features: Matrix) -> Matrix:
+        return 2 * features[wanted].T.astype(float)
+
+    models = {}
+    for which in np.unique(sample.group):
+        own = sample.group == which
+        weights = sample.weights[own] / sample.weights[own].mean()
+        models[which] = _fit_one(learner, inputs(sample.features[:, own]), sample.target[own], weights, yes_no, seed)
+
+    def predict(new: Matrix, which: int) -> Vector:
+        return models[which](inputs(new)) if which in models else np.full(new.shape[1], sample.target.mean())
+
+    return predict
+
+
+def _fit_one(
+    learner: Any, inputs: Matrix, target: Vector, weights: Vector, yes_no: bool, seed: int
+) -> Callable[[Matrix], Vector]:
     informative = min(target.sum(), (1 - target).sum()) if yes_no else len(target)
     if informative < _FEWEST_ROWS:
         return lambda new: np.full(len(new), target.mean())
@@ -95,8 +113,10 @@ def _fit_one(learner: Any, inputs: Matrix, target: Vector, yes_no: bool, seed: i
         raise InputError(f"{type(model).__name__} is a classifier: it needs a yes/no target and predict_proba.")
     unseeded = [name for name, value in model.get_params().items() if name.endswith("random_state") and value is None]
     model.set_params(**dict.fromkeys(unseeded, seed))
+    weighted = np.ptp(weights) > 1e-9 and has_fit_parameter(model, "sample_weight")
+    weighting = {"sample_weight": weights} if weighted else {}
     try:
-        model.fit(inputs, target.astype(int) if is_classifier(model) else target)
+        model.fit(inputs, target.astype(int) if is_classifier(model) else target, **weighting)
     except ValueError as error:
         raise InputError(f"{type(model).__name__} could not be fitted on {len(target):,} rows: {error}") from error
     return (lambda new: model.predict_proba(new)[:, 1]) if is_classifier(model) else model.predict

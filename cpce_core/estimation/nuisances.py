@@ -1,75 +1,34 @@
-"""The cross-fitted nuisances π, p and μ, which all strata and estimators share."""
+"""The cross-fitted nuisances π, p, μ and r, which all strata and estimators share."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from cpce_core.arrays import Indices, Mask, Matrix, Vector, chunks
+from cpce_core.arrays import Indices, Mask, Matrix, Vector
 from cpce_core.estimation.basis import Basis, build_basis
-from cpce_core.estimation.learners import fit_learner
-from cpce_core.estimation.parallel import Progress, part_of, run_each, unwatched
-from cpce_core.estimation.strata import FEWEST_IN_CELL
+from cpce_core.estimation.blocks import with_block_effects
+from cpce_core.estimation.cross_fitting import Learning
+from cpce_core.estimation.following import chance_seen
+from cpce_core.estimation.learners import Task
+from cpce_core.estimation.parallel import Progress, part_of, unwatched
+from cpce_core.estimation.strata import FEWEST_IN_CELL, share_offered
 from cpce_core.intake.study import Study
 from cpce_core.settings import Settings
 
 NUISANCE_SETTINGS = ("seed", "folds", "offer_model", "uptake_model", "outcome_model", "offer_chance", "hajek")
 _FLOOR = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class Learning:
-    """A study laid out for cross-fitting."""
-
-    study: Study
-    basis: Basis
-    fold: Indices
-    seed: int
-
-    @cached_property
-    def features(self) -> Matrix:
-        return self.basis.features(self.study.x, self.basis.smooth, np.float32)
-
-    def fit_predict(
-        self, learner: Any, target: Vector, train: Indices, test: Indices, cells: Sequence[int] | None = None
-    ) -> Matrix:
-        """Predictions for `test`: one row, or one for each of `cells` from a model of the mean within cells."""
-        group = None if cells is None else self.study.cell
-        predict = fit_learner(learner, self.basis, self.features, target, train, self.seed, group)
-        parts = (self.features[:, test[rows]] for rows in chunks(len(test), 20_000))
-        return np.hstack([[predict(part, cell) for cell in cells or [0]] for part in parts])
-
-    def cross_fit(
-        self,
-        learner: Any,
-        target: Vector,
-        among: Mask,
-        cells: Sequence[int] | None = None,
-        progress: Progress = unwatched,
-        step: str = "",
-    ) -> Matrix:
-        """Predict for every row from a model fitted on the rows `among` that lie in other folds."""
-        predictions = np.empty((len(cells or [0]), len(target)))
-        if np.ptp(target[among]) == 0:
-            return np.full_like(predictions, target[among][0])
-
-        def fill(fold: int) -> None:
-            held = self.fold == fold
-            train, test = np.flatnonzero(among & ~held), np.flatnonzero(held)
-            predictions[:, test] = self.fit_predict(learner, target, train, test, cells)
-
-        run_each(fill, range(self.fold.max() + 1), progress, step, self.is_heavy(learner))
-        return predictions
-
-    def is_heavy(self, learner: Any) -> bool:
-        return self.features.size > 300_000 or learner not in ("auto", "linear")
+# Nobody who was followed stands in for more than twenty people.
+SEEN_FLOOR = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Nuisances:
-    """π as `offer`, (p0, p1) as `uptake` and μ by cell as `outcome`, each from folds that exclude the row."""
+    """π as `offer`, (p0, p1) as `uptake` and μ by cell as `outcome`, each fitted without the row.
+
+    `seen_chance` is r in the row's own cell, and `noise` the variance of its outcome beside other rows'.
+    """
 
     study: Study
     basis: Basis
@@ -78,6 +37,8 @@ class Nuisances:
     uptake: Matrix
     outcome: Matrix
     hajek: bool
+    seen_chance: Vector | float = 1.0
+    noise: Vector | float = 1.0
 
     @cached_property
     def _arm_chance(self) -> Matrix:
@@ -95,47 +56,100 @@ class Nuisances:
         floor = np.minimum(_FLOOR, 0.1 * self.study.cell_sizes.clip(1) / len(self.study))
         return np.maximum(self.unclipped_chance, floor[:, None])
 
+    @property
+    def prognosis(self) -> Vector:
+        """The expected outcome without the offer: μ in the larger cell of that arm, or among its survivors."""
+        return self.outcome[int(self.study.seen_sizes[0b01] > self.study.seen_sizes[0b00])]
+
+    @cached_property
+    def seen_weight(self) -> Vector:
+        """1(seen) / r."""
+        return ~self.study.lost / np.maximum(self.seen_chance, SEEN_FLOOR)
+
     @cached_property
     def cell_weight(self) -> Matrix:
-        return self.inverse_weights(self.study.cell, self.cell_chance)
+        return self.normalised(indicators(self.study.cell, 4) * self.seen_weight / self.cell_chance)
 
     @cached_property
     def residual(self) -> Matrix:
-        """1(cell) (Y − μ) / q, by cell."""
+        """1(cell) 1(seen) (Y − μ) / (q r), by cell."""
         return self.cell_weight * np.nan_to_num(self.study.y - self.outcome)
 
     @cached_property
     def psi(self) -> Matrix:
         """The doubly robust scores (ψ0, ψ1) for p0 and p1."""
-        weight = self.inverse_weights(self.study.z, self._arm_chance.clip(_FLOOR))
+        weight = self.normalised(indicators(self.study.z, 2) / self._arm_floored)
         return weight * (self.study.s - self.uptake) + self.uptake
 
-    def inverse_weights(self, label: Indices, chance: Matrix) -> Matrix:
-        """1(label = k) / chance of k, for each k; rescaled to mean one under Hájek normalisation."""
-        weight = (label == np.arange(len(chance))[:, None]) / chance
-        return weight / weight.mean(axis=1, keepdims=True).clip(1e-12) if self.hajek else weight
+    @property
+    def _arm_floored(self) -> Matrix:
+        """A block's share offered is known, and needs no floor."""
+        return self._arm_chance if self.study.block is not None else self._arm_chance.clip(_FLOOR)
+
+    def normalised(self, weights: Matrix, rows: Indices | slice = slice(None)) -> Matrix:
+        """Inverse weights on these rows, rescaled to a mean of one under Hájek normalisation."""
+        if not self.hajek:
+            return weights
+        return weights / np.average(weights, axis=1, weights=self.study.design.weights[rows])[:, None].clip(1e-12)
+
+
+def indicators(label: Indices, count: int) -> Mask:
+    return label == np.arange(count)[:, None]
 
 
 def fit_nuisances(study: Study, settings: Settings, progress: Progress = unwatched) -> Nuisances:
     fold = study.design.folds(settings.folds, study.cell, np.random.default_rng(settings.seed))
     learning = Learning(study, build_basis(study), fold, settings.seed)
 
-    def chance(learner: Any, target: Indices, among: Mask, start: float, step: str) -> Vector:
-        report = part_of(progress, start, start + 0.15)
-        return learning.cross_fit(learner, target.astype(float), among, None, report, step)[0].clip(0, 1)
+    def learn(learner: Any, task: Task, among: Mask, span: tuple[float, float], step: str) -> Matrix:
+        predictions = learning.cross_fit(learner, task, among, part_of(progress, *span), step)
+        return with_block_effects(predictions, task.target, among, study)
 
-    if settings.offer_chance is None:
-        offer = chance(settings.offer_model, study.z, study.z >= 0, 0, "Learning who was offered the program")
-    else:
-        offer = np.full(len(study), float(settings.offer_chance))
-    uptake = [
-        chance(settings.uptake_model, study.s, study.z == z, 0.15 * (1 + z), "Learning who takes part") for z in (0, 1)
-    ]
-    outcome = learning.cross_fit(
-        settings.outcome_model, study.y, ~np.isnan(study.y), range(4), part_of(progress, 0.45, 1), "Learning outcomes"
+    offer = _offer_by_design(study, settings)
+    if offer is None:
+        task = Task(study.z.astype(float), logistic=True)
+        offer = learn(settings.offer_model, task, study.z >= 0, (0, 0.15), "Learning who was offered the program")[0]
+    task, step = Task(study.s.astype(float), logistic=True), "Learning who takes part"
+    uptake = np.vstack(
+        [learn(settings.uptake_model, task, study.z == z, (0.15 * (1 + z), 0.15 * (2 + z)), step) for z in (0, 1)]
     )
-    for cell in np.flatnonzero(study.cell_sizes >= FEWEST_IN_CELL):
+    progress(0.45, "Learning whose outcome is known")
+    seen_chance = chance_seen(learning)
+    # Those followed long enough over-represent early events, so they are weighted back.
+    weights = None if study.follow_up is None else 1 / seen_chance.clip(SEEN_FLOOR)
+    task = Task(study.y, by_cell=True, weights=weights)
+    outcome = learn(settings.outcome_model, task, study.seen, (0.5, 0.85), "Learning outcomes")
+    for cell in np.flatnonzero(study.seen_sizes >= FEWEST_IN_CELL):
         # What a pooled model makes of a cell whose outcome never varies would be mistaken for variation.
-        if np.ptp(outcomes := study.y[study.cell == cell]) == 0:
+        if np.ptp(outcomes := study.y[study.seen & (study.cell == cell)]) == 0:
             outcome[cell] = outcomes[0]
-    return Nuisances(study, learning.basis, fold, offer, np.array(uptake), outcome, settings.hajek)
+    progress(0.85, "Learning whose outcome is noisy")
+    noise = _noise(learning, outcome)
+    return Nuisances(study, learning.basis, fold, offer, uptake, outcome, settings.hajek, seen_chance, noise)
+
+
+def _offer_by_design(study: Study, settings: Settings) -> Vector | None:
+    """π where it need not be learned. Among a few clusters, a trait of the cluster would seem to predict the offer."""
+    if settings.offer_chance is not None:
+        return np.full(len(study), float(settings.offer_chance))
+    if study.block is None and (study.cluster is None or settings.offer_model != "auto"):
+        return None
+    return share_offered(study)
+
+
+def _noise(learning: Learning, outcome: Matrix) -> Vector:
+    """The outcome's variance given X, with a median of one. It only weights rows, so an error in it biases nothing.
+
+    It is floored at its lower quartile, so that no few rows can carry a fit.
+    """
+    study = learning.study
+    if study.yes_no:
+        risk = np.average(outcome, axis=0, weights=study.seen_sizes)
+        variance = risk * (1 - risk)
+    else:
+        size = np.abs(study.y - outcome[study.cell, np.arange(len(study))])
+        # Logarithms tame a skewed outcome, and the added fifth keeps a residual near zero from being an outlier.
+        logs = np.log(size / (np.nanmean(size) or 1) + 0.2)
+        variance = np.exp(2 * learning.cross_fit("auto", Task(logs), study.seen)[0])
+    variance = variance.clip(max(np.quantile(variance, 0.25), 0.05 * variance.mean(), 1e-12))
+    return variance / np.median(variance)

@@ -5,9 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from cpce_core.arrays import Vector, at_most
-from cpce_core.estimation.influence import InfluenceParts, influence_parts, offer_score
-from cpce_core.estimation.nuisances import Learning, Nuisances
+from cpce_core.arrays import Indices, Vector, at_most
+from cpce_core.estimation.cross_fitting import Learning
+from cpce_core.estimation.influence import InfluenceParts, chosen_parts, influence_parts, offer_score
+from cpce_core.estimation.learners import Task
+from cpce_core.estimation.nuisances import Nuisances, indicators
 from cpce_core.estimation.second_stages import SECOND_STAGES, Problem
 from cpce_core.estimation.strata import STRATA
 from cpce_core.estimation.surface import Target
@@ -21,46 +23,67 @@ def subset(nuisances: Nuisances, settings: Settings) -> Target:
     if settings.subset_propensity == "fitted":
         # Given these cells, Z depends on X through uptake as well, so this is a job for the uptake's learner.
         learning = Learning(study, nuisances.basis, nuisances.fold, settings.seed)
-        propensity = learning.cross_fit(settings.uptake_model, study.z.astype(float), inside)[0]
+        propensity = learning.cross_fit(settings.uptake_model, Task(study.z.astype(float), logistic=True), inside)[0]
     else:
         treated, control = nuisances.cell_chance[[stratum.treated, stratum.control]]
         propensity = treated / (treated + control)
     rows = np.flatnonzero(inside)
     floor = min(0.01, 0.1 * study.z[rows].mean(), 0.1 * (1 - study.z[rows].mean()))
     propensity = propensity[rows].clip(floor, 1 - floor)
-    control_weight, treated_weight = nuisances.inverse_weights(study.z[rows], np.array([1 - propensity, propensity]))
-    residual = study.y[rows] - nuisances.outcome[study.cell[rows], rows]
+    inverse = indicators(study.z[rows], 2) * nuisances.seen_weight[rows] / np.array([1 - propensity, propensity])
+    control_weight, treated_weight = nuisances.normalised(inverse, rows)
+    residual = np.nan_to_num(study.y[rows] - nuisances.outcome[study.cell[rows], rows])
     contrast = influence_parts(nuisances, stratum).contrast[rows]
-    return Target(rows, (treated_weight - control_weight) * residual + contrast, propensity * (1 - propensity))
+    precision = propensity * (1 - propensity) / np.broadcast_to(nuisances.noise, len(study))[rows]
+    return target_of(nuisances, (treated_weight - control_weight) * residual + contrast, precision, rows)
 
 
 def eif(nuisances: Nuisances, settings: Settings) -> Target:
     """EIF identification: D / m(X). Dividing by e instead would lose the robustness."""
     parts = influence_parts(nuisances, STRATA[settings.stratum])
     m = _denominator(nuisances, parts, settings.seed)
-    return Target(
-        np.arange(len(m)), parts.score / m, parts.precision * (m / np.maximum(_floored(parts.e, parts), m)) ** 2
-    )
+    return target_of(nuisances, parts.score / m, parts.precision * (m / np.maximum(_floored(parts.e, parts), m)) ** 2)
 
 
 def one_step(nuisances: Nuisances, settings: Settings) -> Target:
     """One-step identification: correct a first estimate of the effect with the efficient influence function."""
-    parts = influence_parts(nuisances, STRATA[settings.stratum])
+    parts = chosen_parts(nuisances, settings)
     if settings.first_estimate == "t_learner":
-        return robust_target(parts)
+        return robust_target(nuisances, parts)
     first = _first_estimate(nuisances, settings)
     values = first + parts.residual + (parts.contrast - first) * parts.g / _floored(parts.e, parts)
-    return Target(np.arange(len(values)), values, parts.precision)
+    return target_of(nuisances, values, parts.precision)
 
 
-def robust_target(parts: InfluenceParts) -> Target:
+def robust_target(nuisances: Nuisances, parts: InfluenceParts) -> Target:
     """The one-step from the T-learner is just T + R, so nothing is divided by the stratum's chance."""
-    return Target(np.arange(len(parts.e)), parts.contrast + parts.residual, parts.precision)
+    if parts.instrumental:
+        return _instrumental_target(nuisances, parts)
+    return target_of(nuisances, parts.contrast + parts.residual, parts.precision)
+
+
+def _instrumental_target(nuisances: Nuisances, parts: InfluenceParts) -> Target:
+    """econml's DRIV (Syrgkanis and others, 2019), started from the average a: a + (O − a·g) / e, with weights e²."""
+    study, e = nuisances.study, _floored(parts.e, parts)
+    average = study.design.ratio(parts.score, parts.g, 0.95, study.outcome_range).estimate
+    return target_of(nuisances, average + (parts.score - average * parts.g) / e, e**2 * _offer_precision(nuisances))
 
 
 def offer_target(nuisances: Nuisances) -> Target:
+    return target_of(nuisances, offer_score(nuisances), _offer_precision(nuisances))
+
+
+def target_of(nuisances: Nuisances, values: Vector, precision: Vector, rows: Indices | None = None) -> Target:
+    """A pseudo-outcome on some rows, or on all, with how those were drawn and their prognosis."""
+    design = nuisances.study.design
+    if rows is None:
+        return Target(np.arange(len(values)), values, precision, design, nuisances.prognosis)
+    return Target(rows, values, precision, design.within(rows), nuisances.prognosis[rows])
+
+
+def _offer_precision(nuisances: Nuisances) -> Vector:
     offer = nuisances.offer.clip(0.01, 0.99)
-    return Target(np.arange(len(offer)), offer_score(nuisances), offer * (1 - offer))
+    return offer * (1 - offer) / nuisances.noise
 
 
 PSEUDO_OUTCOMES: dict[str, Callable[[Nuisances, Settings], Target]] = {
@@ -78,25 +101,25 @@ def _floored(chance: Vector, parts: InfluenceParts) -> Vector:
 def _denominator(nuisances: Nuisances, parts: InfluenceParts, seed: int) -> Vector:
     """m, the regression of g on X, by the three-way split.
 
-    The nuisances come from other folds. Each half of a fold gets its m from the other half, as e plus a ridge
-    regression of g − e, so that no row's m has seen that row or the rows that trained its nuisances.
+    Each half of a fold gets its m from the other half, as e plus a ridge regression of g − e, so that no row's m has
+    seen that row.
     """
     study, basis = nuisances.study, nuisances.basis
     m, rng = parts.e.copy(), np.random.default_rng(seed)
     wanted = basis.smooth if len(basis.smooth) <= 500 else basis.lines
     for fold in range(nuisances.fold.max() + 1):
-        rows = rng.permutation(np.flatnonzero(nuisances.fold == fold))
-        rows = rows[np.argsort(study.cell[rows], kind="stable")]
-        if len(rows) < 2:
+        rows = np.flatnonzero(nuisances.fold == fold)
+        half_of = study.design.within(rows).folds(2, study.cell[rows], rng)
+        if not half_of.any():
             continue
         features, gap = basis.features(study.x[:, rows], wanted).T, (parts.g - parts.e)[rows]
         for half in (0, 1):
-            train = at_most(20_000, np.arange(half, len(rows), 2))
+            train = at_most(20_000, np.flatnonzero(half_of == half))
             # The penalty says that e is seldom off by more than a tenth; with more rows, the data overrule it.
             model = Ridge(alpha=max(gap[train].var(), 1e-3) * len(basis.lookups) / 0.1**2).fit(
                 features[train], gap[train]
             )
-            m[rows[1 - half :: 2]] += model.predict(features[1 - half :: 2])
+            m[rows[half_of != half]] += model.predict(features[half_of != half])
     return _floored(m, parts)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from cpce_core.arrays import Matrix, Vector
 from cpce_core.intake.study import Study
 from cpce_core.notes import Note
-from cpce_core.notes.trial import Obstacle
+from cpce_core.notes.trial import NotApplicable, Obstacle
 
 # A cell is numbered 2Z + S.
 CELL_NAMES = (
@@ -52,11 +52,26 @@ STRATA = {
 
 
 def cell_names(study: Study) -> tuple[str, ...]:
+    if not study.has_uptake:
+        return ("not offered", "not offered but took part", "offered but did not take part", "offered")
     return SURVIVAL_CELL_NAMES if study.survival else CELL_NAMES
 
 
 def available_strata(study: Study) -> list[str]:
     return [name for name in STRATA if obstacle(study, name) is None]
+
+
+def share_offered(study: Study) -> Vector:
+    """In each row's block, or in the whole trial."""
+    block, weights = np.zeros(len(study), np.intp) if study.block is None else study.block, study.design.weights
+    return (np.bincount(block, weights * study.z) / np.bincount(block, weights))[block]
+
+
+def arm_weights(study: Study) -> Matrix:
+    """For each arm, weights that add up to one and make it stand for the whole trial, by design alone."""
+    offered = share_offered(study)
+    weights = study.design.weights * np.array([1 - study.z, study.z]) / np.where(study.z, offered, 1 - offered)
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def obstacle(study: Study, name: str) -> Note | None:
@@ -65,14 +80,17 @@ def obstacle(study: Study, name: str) -> Note | None:
     arms = sizes.reshape(2, 2).sum(axis=1)
     if arms.min() == 0:
         return Obstacle.ONE_ARM(who="Everyone" if arms[0] == 0 else "Nobody", column=roles.assignment)
+    if not study.has_uptake and name != "compliers":
+        return NotApplicable.NO_TAKE_UP()
     if study.s.min() == study.s.max():
         return Obstacle.ONE_UPTAKE(who="Everyone" if study.s[0] else "Nobody", column=roles.intermediate)
     if study.survival and name != "always_takers":
         return Obstacle.ONLY_SURVIVORS(outcome=roles.outcome)
-    p0, p1 = sizes[1::2] / arms
-    pooled = study.s.mean()
-    beyond_chance = p0 - p1 > 2.33 * np.sqrt(pooled * (1 - pooled) * (1 / arms).sum())
-    if beyond_chance or (name == "compliers" and p1 < p0):
+    by_arm = arm_weights(study)
+    p0, p1 = (np.average(study.s, weights=weights) for weights in by_arm)
+    error = study.design.contrast_error(study.s[None], by_arm[1] - by_arm[0])[0]
+    beyond_chance = p0 - p1 > 2.33 * error
+    if beyond_chance or (name == "compliers" and p1 < p0 - 1e-12):
         return Obstacle.UPTAKE_FALLS(
             what="Survival" if study.survival else "Uptake",
             offered=p1,
@@ -86,6 +104,8 @@ def obstacle(study: Study, name: str) -> Note | None:
             return Obstacle.EMPTY_CELL(fact=_EMPTY_CELLS[cell])
         if sizes[cell] < FEWEST_IN_CELL:
             return Obstacle.SMALL_CELL(count=sizes[cell], cell=cell_names(study)[cell], needed=FEWEST_IN_CELL)
-    if name == "compliers" and p1 == p0:
+        if (seen := study.seen_sizes[cell]) < FEWEST_IN_CELL:
+            return Obstacle.FEW_OUTCOMES(count=seen, cell=cell_names(study)[cell], needed=FEWEST_IN_CELL)
+    if name == "compliers" and p1 <= p0 + 1e-12:
         return Obstacle.NO_RISE(share=p1)
     return None

@@ -3,45 +3,47 @@
 import numpy as np
 
 from cpce_core.arrays import Vector
+from cpce_core.estimation.cross_fitting import Learning
 from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.learners import Task
 from cpce_core.estimation.mimic import mimic
-from cpce_core.estimation.nuisances import Learning, Nuisances
+from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.parallel import Progress, run_each
-from cpce_core.estimation.pseudo_outcomes import robust_target
+from cpce_core.estimation.pseudo_outcomes import robust_target, target_of
 from cpce_core.estimation.second_stages import Problem
 from cpce_core.estimation.strata import STRATA
-from cpce_core.estimation.surface import Target
 from cpce_core.settings import Settings
 
 BOOTSTRAP_DRAWS = 40
 
 
 def t_learner(nuisances: Nuisances, settings: Settings, progress: Progress) -> Effects:
-    """The difference of two outcome models, with standard errors from refitting them on rows redrawn within cells."""
+    """The difference of two outcome models, with standard errors from refitting them on redrawn rows or clusters."""
     study, basis, stratum = nuisances.study, nuisances.basis, STRATA[settings.stratum]
     learning, cells = Learning(study, basis, nuisances.fold, settings.seed), [stratum.treated, stratum.control]
     pooled = isinstance(settings.outcome_model, str) and settings.outcome_model == "auto"
-    members = [np.flatnonzero((study.cell == cell) & ~np.isnan(study.y)) for cell in (range(4) if pooled else cells)]
+    members = np.flatnonzero(study.seen & (pooled | np.isin(study.cell, cells)))
     everyone = np.arange(len(study))
+    task = Task(study.y, by_cell=True, weights=None if study.follow_up is None else nuisances.seen_weight)
 
     def draw(number: int) -> Vector:
         rng = np.random.default_rng([settings.seed, number])
-        train = study.design.resample(members, rng)
-        treated, control = learning.fit_predict(settings.outcome_model, study.y, train, everyone, cells)
+        train = study.design.resample(members, study.cell, rng)
+        treated, control = learning.fit_predict(settings.outcome_model, task, train, everyone, cells)
         return treated - control
 
     heavy = learning.is_heavy(settings.outcome_model)
     draws = run_each(draw, range(BOOTSTRAP_DRAWS), progress, "Bootstrapping the T-learner", heavy)
     error = np.std(draws, axis=0, ddof=1).clip(1e-9 * study.outcome_range)
     parts = influence_parts(nuisances, stratum)
-    averaged = Problem(basis, study.x, Target(everyone, parts.contrast, parts.precision), settings.seed).averaged
+    averaged = Problem(basis, study.x, target_of(nuisances, parts.contrast, parts.precision), settings.seed).averaged
     return Effects(
         parts.contrast,
         error,
         mimic(basis, study.x, parts.contrast, settings.seed),
         np.sqrt(averaged.variance),
         # T has no noise to stand out from, so this comes from its corrected form.
-        Problem(basis, study.x, robust_target(parts), settings.seed).averaged.inclusion,
+        Problem(basis, study.x, robust_target(nuisances, parts), settings.seed).averaged.inclusion,
         log_error=mimic(basis, study.x, np.log(error), settings.seed),
     )

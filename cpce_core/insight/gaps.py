@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Matrix, Vector
-from cpce_core.design import Estimate
+from cpce_core.design import Design, Estimate
 from cpce_core.errors import InputError
-from cpce_core.estimation.influence import influence_parts, offer_score
+from cpce_core.estimation.influence import InfluenceParts, offer_score
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import STRATA, available_strata, obstacle
 from cpce_core.insight.groups import groups_of, totals
+from cpce_core.insight.scope import no_offer_effect
 from cpce_core.insight.subgroups import group_effects
 from cpce_core.intake.values import level_key
 from cpce_core.notes.trial import Obstacle
@@ -42,18 +43,21 @@ class GapSplit:
     share_gap: Estimate
 
 
-def splittable(nuisances: Nuisances, name: str, level: float) -> pd.Series:
+def splittable(nuisances: Nuisances, parts: InfluenceParts, name: str, level: float) -> pd.Series:
     """By level of a column, whether it has enough compliers for a gap to be split."""
-    compliers = STRATA["compliers"]
-    return group_effects(nuisances.study, compliers, influence_parts(nuisances, compliers), name, level).reliable
+    study = nuisances.study
+    return group_effects(study, STRATA["compliers"], parts, groups_of(study, name), name, level).reliable
 
 
-def split_gap(nuisances: Nuisances, name: str, first: object, second: object, level: float) -> GapSplit:
-    study, compliers = nuisances.study, STRATA["compliers"]
-    if reason := obstacle(study, "compliers"):
+def split_gap(
+    nuisances: Nuisances, parts: InfluenceParts, name: str, first: object, second: object, level: float
+) -> GapSplit:
+    """`parts` are the compliers'."""
+    study = nuisances.study
+    if reason := obstacle(study, "compliers") or no_offer_effect(study):
         raise InputError(Obstacle.NO_GAP(reason=reason))
-    groups, parts = groups_of(study, name), influence_parts(nuisances, compliers)
-    reliable = splittable(nuisances, name, level)
+    groups = groups_of(study, name)
+    reliable = splittable(nuisances, parts, name, level)
     labels = {level_key(label): label for label in groups.categories}
     for chosen in (first, second):
         if level_key(chosen) not in labels:
@@ -64,24 +68,33 @@ def split_gap(nuisances: Nuisances, name: str, first: object, second: object, le
         raise InputError("Choose two different groups.")
     scores, bound = np.array([parts.g, parts.score, offer_score(nuisances)]), study.outcome_range
 
-    def summarise(chosen: object) -> tuple[GroupSummary, Vector, Matrix]:
-        """The group's (share, effect, effect of the offer), and their covariance."""
-        own = scores[:, groups == labels[level_key(chosen)]]
-        share, product, offer = own.mean(axis=1)
+    def summarise(chosen: object) -> tuple[GroupSummary, Vector, Matrix, Design]:
+        """The group's (share, effect, effect of the offer), their influence functions on every row, and its design."""
+        inside = np.asarray(groups == labels[level_key(chosen)])
+        own = study.design.within(np.flatnonzero(inside))
+        share, product, offer = (own.average(each[inside]) for each in scores)
         values = np.array([share, product / share, offer])
-        covariance = np.cov([own[0], (own[1] - values[1] * own[0]) / share, own[2]]) / own.shape[1]
-        errors, limits = np.sqrt(np.diag(covariance)), ((0, 1), (-bound, bound), (-bound, bound))
-        estimates = (study.design.interval(values[k], errors[k], level, *limits[k]) for k in range(3))
-        return GroupSummary(labels[level_key(chosen)], own.shape[1], *estimates), values, covariance
+        influence = np.array([scores[0] - share, (scores[1] - values[1] * scores[0]) / share, scores[2] - offer])
+        influence *= inside / study.design.average(inside) * np.sqrt(own.correction / study.design.correction)
+        errors, limits = (
+            np.sqrt(np.diag(study.design.covariance(influence))),
+            ((0, 1), (-bound, bound), (-bound, bound)),
+        )
+        estimates = (own.interval(values[k], errors[k], level, *limits[k]) for k in range(3))
+        size = int(inside[study.reported].sum())
+        return GroupSummary(labels[level_key(chosen)], size, *estimates), values, influence, own
 
-    (one, (e_a, tau_a, offer_a), cov_a), (two, (e_b, tau_b, offer_b), cov_b) = summarise(first), summarise(second)
+    one, (e_a, tau_a, offer_a), influence_a, design_a = summarise(first)
+    two, (e_b, tau_b, offer_b), influence_b, design_b = summarise(second)
+    smaller = min(design_a, design_b, key=lambda design: design.freedom)
 
     def part(value: float, slope_a: list[float], slope_b: list[float]) -> Estimate:
         """The delta method, from the slopes on each group's (share, effect, effect of the offer)."""
-        variance = np.dot(slope_a, cov_a @ slope_a) + np.dot(slope_b, cov_b @ slope_b)
-        return study.design.interval(value, np.sqrt(max(variance, 0)), level)
+        return smaller.interval(value, study.design.std_error(slope_a @ influence_a + slope_b @ influence_b), level)
 
     e, tau, e_gap, tau_gap = (e_a + e_b) / 2, (tau_a + tau_b) / 2, e_a - e_b, tau_a - tau_b
+    others = part(offer_a - offer_b - e_a * tau_a + e_b * tau_b, [-tau_a, -e_a, 1], [tau_b, e_b, -1])
+    nobody_else = parts.instrumental or not study.cell_sizes[[0b01, 0b10]].any()
     return GapSplit(
         name,
         one,
@@ -89,16 +102,17 @@ def split_gap(nuisances: Nuisances, name: str, first: object, second: object, le
         gap=part(offer_a - offer_b, [0, 0, 1], [0, 0, -1]),
         uptake=part(e_gap * tau, [tau, e_gap / 2, 0], [-tau, e_gap / 2, 0]),
         effect=part(tau_gap * e, [tau_gap / 2, e, 0], [tau_gap / 2, -e, 0]),
-        others=part(offer_a - offer_b - e_a * tau_a + e_b * tau_b, [-tau_a, -e_a, 1], [tau_b, e_b, -1]),
+        others=Estimate(0, 0, 0, 0) if nobody_else else others,
         share_gap=part(e_gap, [1, 0, 0], [-1, 0, 0]),
     )
 
 
 def profile(nuisances: Nuisances, name: str) -> pd.DataFrame:
     """By level of a column: its size, its share of everyone, and its share of each stratum."""
-    groups = groups_of(nuisances.study, name)
-    columns = {"n": totals(groups), "everyone": totals(groups) / len(groups)}
-    for stratum in available_strata(nuisances.study):
-        members = totals(groups, STRATA[stratum].chance(nuisances.psi)).clip(0)
+    study = nuisances.study
+    groups = groups_of(study, name)
+    columns = {"n": totals(groups[study.reported]), "everyone": study.design.group_totals(groups) / len(groups)}
+    for stratum in available_strata(study):
+        members = study.design.group_totals(groups, STRATA[stratum].chance(nuisances.psi)).clip(0)
         columns[stratum] = members / (members.sum() or 1)
     return pd.DataFrame(columns, index=pd.Index(groups.categories, name=name))

@@ -1,13 +1,14 @@
-"""The verdict: a test of "the effect is the same for everyone"."""
+"""The verdict and the scan: one test of "the effect is the same for everyone", and of each covariate's part in it."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import logsumexp, ndtri
 
-from cpce_core.arrays import Matrix, Vector, chunks
+from cpce_core.arrays import Mask, Matrix, Vector, chunks
 from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.candidates import (
+    Terms,
     dense_term,
     join,
     log_bayes_factor,
@@ -15,111 +16,150 @@ from cpce_core.estimation.candidates import (
     product_terms,
     quadrant_terms,
 )
-from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.parallel import run_each
 from cpce_core.estimation.pseudo_outcomes import robust_target
-from cpce_core.estimation.strata import Stratum
 from cpce_core.estimation.surface import Target
+from cpce_core.intake.study import Study
 
 FLIPS = 999
+ALPHA = 0.05
+# Flipping more bundles than this would cost time and add nothing to the calibration.
 _BUNDLES = 1_000
-_ALPHA = 0.05
+# The prior odds that a second covariate moves the effect, given that one does.
 _SECOND_COVARIATE = 0.3
+_POWER = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Heterogeneity:
     """The test's p-value, and the gap between two halves of the people that it would find four times in five.
 
-    `covariate_p_values` are corrected for having looked at every covariate.
+    The rest are by covariate. `covariate_p_values` are for its having any part, products included. `group_p_values`
+    are for the effect differing along it alone, as it does between its groups. The first and `adjusted_p_values` allow
+    for having looked at every covariate, and the last are never below `p_value`.
     """
 
     p_value: float
     detectable_gap: float
     covariate_p_values: Vector
+    group_p_values: Vector
+    adjusted_p_values: Vector
 
     @property
     def varies(self) -> bool:
-        return self.p_value < _ALPHA
+        return self.p_value < ALPHA
 
 
-def judge_stratum(nuisances: Nuisances, stratum: Stratum, seed: int) -> Heterogeneity:
-    """The test is on T + R whatever the estimator, so that trying estimators cannot shop for a verdict."""
-    return judge_variation(nuisances, robust_target(influence_parts(nuisances, stratum)), seed)
+def judge_stratum(nuisances: Nuisances, parts: InfluenceParts) -> Heterogeneity:
+    """The test is on the same pseudo-outcome whatever the estimator or seed, so that neither can shop for a verdict."""
+    return judge_variation(nuisances, robust_target(nuisances, parts))
 
 
-def judge_variation(nuisances: Nuisances, target: Target, seed: int) -> Heterogeneity:
-    """Average the candidate terms' Bayes factors, and see how often flipping the residuals' signs does as well."""
-    basis, x = nuisances.basis, nuisances.study.x
+def judge_variation(nuisances: Nuisances, target: Target) -> Heterogeneity:
+    """Average the candidate terms' Bayes factors, and see how often flipping the residuals' signs does as well.
+
+    It is a score test calibrated by sign flips, as in Hemerik, Goeman and Finos (2020). In every array of evidence,
+    the first row is the data's and the others are the flips'.
+    """
+    basis, study = nuisances.basis, nuisances.study
     weights = target.weights / target.weights.sum()
     signal = weights * (target.values - weights @ target.values)
     error = float(np.linalg.norm(signal))
-    if error <= 1e-12 * nuisances.study.outcome_range:
-        return Heterogeneity(1.0, 0.0, np.ones(len(x)))
+    if error <= 1e-12 * study.outcome_range:
+        return Heterogeneity(1.0, 0.0, *np.ones((3, len(study.x))))
     mains, preference = main_terms(basis, every=3), _prognostic(nuisances)
-    terms = join([mains, product_terms(basis, preference), quadrant_terms(basis, x, preference), dense_term(basis)])
-    scores, variance = _bundled_scores(basis, x, terms.pairs, weights, signal / error)
-    # Half of each score's variance is taken from the model, lest a few quiet rows make a small group look certain.
-    scores /= np.sqrt((np.einsum("ij,ij->i", scores, scores) + variance) / 2 + 1e-12)[:, None]
-    signs = np.random.default_rng(seed).choice(np.array([-1, 1], np.float32), (FLIPS + 1, scores.shape[1]))
-    signs[0] = 1
-    evidence = log_bayes_factor((signs @ scores.T) ** 2, (variance * terms.spread).astype(np.float32))
-    evidence = np.add.reduceat(evidence, terms.starts, axis=1) + np.log(terms.prior, dtype=np.float32)
-    top = evidence.max(axis=1)
-    odds = np.exp((evidence - top[:, None]).clip(-80))
-    involved = terms.involves(basis)
-    involved[involved.sum(axis=1) > 2] = False
-    # Two covariates may each move the effect a little. Their Bayes factors then multiply.
-    singly = odds.astype(float) @ (involved & (involved.sum(axis=1) == 1)[:, None])
-    both = (singly[:, 1:] * singly.cumsum(axis=1)[:, :-1]).sum(axis=1)
-    overall = top + np.logaddexp(np.log(odds.sum(axis=1)), top + np.log(_SECOND_COVARIATE * both + 1e-300))
-
-    own = np.array([np.logaddexp.reduce(evidence[0, column]) for column in involved.T])
-    best_by_chance = top[1:] + np.log((odds[1:] @ involved.astype(np.float32)).max(axis=1))
-
-    # The z at which one even split, added to the usual noise, carries the statistic past its critical value.
-    needed = np.exp(np.quantile(overall[1:], 1 - _ALPHA)) - np.exp(np.median(overall[1:]))
-    nothing, slope = log_bayes_factor(np.array([0.0, 1.0]), np.array([0.25]))
-    share = mains.prior.sum() / len(x)
-    z = np.sqrt(max((np.log(max(needed, 1e-9) / share) - nothing) / (slope - nothing), ndtri(1 - _ALPHA / 2) ** 2))
+    pairs = (product_terms(basis, preference), quadrant_terms(basis, study.x, preference))
+    terms = join([mains, *pairs, dense_term(basis)])
+    evidence = _log_evidence(basis, study, terms, weights, signal / error)
+    alone, involving = _by_covariate(evidence, terms.involves(basis))
+    overall = _overall(evidence, alone)
+    p_value = float(_rank(overall[0], overall))
+    # Westfall and Young's correction: a covariate must beat the best of all of them in the flips.
+    best_by_chance = involving.max(axis=1, keepdims=True)
     return Heterogeneity(
-        p_value=float(np.mean(overall >= overall[0])),
-        detectable_gap=float((z + ndtri(0.8)) * 2 * error),
-        covariate_p_values=(1 + (best_by_chance[:, None] >= own).sum(axis=0)) / (FLIPS + 1),
+        p_value=p_value,
+        detectable_gap=_detectable_z(overall, mains.prior.sum() / len(study.x)) * 2 * error,
+        covariate_p_values=_rank(involving[0], best_by_chance),
+        group_p_values=_rank(alone[0], alone),
+        adjusted_p_values=np.maximum(_rank(alone[0], best_by_chance), p_value),
     )
 
 
-def _bundled_scores(basis: Basis, x: Matrix, pairs: Matrix, weights: Vector, signal: Vector) -> tuple[Matrix, Vector]:
-    """Each centred column's score, summed within bundles of rows that flip together; and each column's variance."""
-    bundles = min(_BUNDLES, len(signal))
-    weights, signal = weights.astype(np.float32), signal.astype(np.float32)
+def _log_evidence(basis: Basis, study: Study, terms: Terms, weights: Vector, signal: Vector) -> Matrix:
+    """Each term's log Bayes factor plus its log prior."""
+    scores, variance = _bundled_scores(basis, study, terms.pairs, weights, signal)
+    own = np.einsum("ij,ij->i", scores, scores)
+    # Half of each score's variance is taken from the model, lest a few quiet rows make a small group look certain. A
+    # trait of whole clusters varies far more than the model of independent rows says, and keeps its own.
+    spread = np.maximum(own, (own + variance) / 2) if study.design.clustered else (own + variance) / 2
+    scores /= np.sqrt(spread + 1e-12)[:, None]
+    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (FLIPS + 1, scores.shape[1]))
+    signs[0] = 1
+    by_column = log_bayes_factor((signs @ scores.T) ** 2, (variance * terms.spread).astype(np.float32))
+    return np.add.reduceat(by_column, terms.starts, axis=1) + np.log(terms.prior, dtype=np.float32)
 
-    def bundle(values: Matrix) -> Matrix:
-        sums = np.zeros((len(values), bundles), np.float32)
-        for rows in chunks(values.shape[1], bundles):
-            sums[:, : values[:, rows].shape[1]] += values[:, rows]
-        return sums
+
+def _by_covariate(evidence: Matrix, involved: Mask) -> tuple[Matrix, Matrix]:
+    """The log evidence for each covariate: from its own terms, and from those and its products together."""
+    count = involved.sum(axis=1)
+    top = evidence.max(axis=1, keepdims=True).astype(float)
+    odds = np.exp((evidence - top).clip(-600))
+    alone, in_pairs = (odds @ (involved & (count == size)[:, None]) for size in (1, 2))
+    return top + np.log(alone), top + np.log(alone + in_pairs)
+
+
+def _overall(evidence: Matrix, alone: Matrix) -> Vector:
+    """The log evidence that any one term moves the effect, or that two covariates each do: their factors multiply."""
+    if alone.shape[1] == 1:
+        return logsumexp(evidence, axis=1)
+    two = logsumexp(alone[:, 1:] + np.logaddexp.accumulate(alone, axis=1)[:, :-1], axis=1)
+    return np.logaddexp(logsumexp(evidence, axis=1), np.log(_SECOND_COVARIATE) + two)
+
+
+def _rank(seen: Vector, evidence: Matrix) -> Vector:
+    """The p-value. With few clusters a flip can repeat the data, and rounding must not break that tie."""
+    return (1 + (evidence[1:] >= seen - 1e-4).sum(axis=0)) / (FLIPS + 1)
+
+
+def _detectable_z(overall: Vector, prior: float) -> float:
+    """The z at which one even split of this prior, added to the usual noise, passes the critical value often enough."""
+    needed = np.exp(np.quantile(overall[1:], 1 - ALPHA)) - np.exp(np.median(overall[1:]))
+    nothing, one = log_bayes_factor(np.array([0.0, 1.0]), np.array([0.25]))
+    z_squared = (np.log(max(needed, 1e-9) / prior) - nothing) / (one - nothing)
+    return float(np.sqrt(max(z_squared, ndtri(1 - ALPHA / 2) ** 2)) + ndtri(_POWER))
+
+
+def _bundled_scores(
+    basis: Basis, study: Study, pairs: Matrix, weights: Vector, signal: Vector
+) -> tuple[Matrix, Vector]:
+    """Each centred column's score, summed within bundles of rows that flip together; and each column's variance."""
+    bundle = study.design.bundles(signal, _BUNDLES)
+    order, bundles = np.argsort(bundle, kind="stable"), bundle.max() + 1
+    weights, signal = weights.astype(np.float32), signal.astype(np.float32)
 
     def add_up(pieces: list[slice]) -> Matrix:
         totals = np.zeros((len(pairs), bundles + 2))
-        for rows in pieces:
-            design = basis.design(x[:, rows], pairs, np.float32)
-            totals += np.column_stack(
-                [bundle(design * signal[rows]), design @ weights[rows], design**2 @ weights[rows]]
-            )
+        for piece in pieces:
+            rows = order[piece]
+            design = basis.design(study.x[:, rows], pairs, np.float32)
+            totals[:, -2] += design @ weights[rows]
+            totals[:, -1] += design**2 @ weights[rows]
+            present, starts = np.unique(bundle[rows], return_index=True)
+            totals[:, present[0] : present[-1] + 1] += np.add.reduceat(design * signal[rows], starts, axis=1)
         return totals
 
-    pieces = list(chunks(len(signal), 2 * bundles))
+    pieces = list(chunks(len(signal), 2_000))
     totals = np.sum(run_each(add_up, [pieces[some] for some in chunks(len(pieces), 25)]), axis=0)
     means = totals[:, -2]
-    scores = totals[:, :-2] - means[:, None] * bundle(signal[None])
+    scores = totals[:, :-2] - means[:, None] * np.bincount(bundle, signal)
     return scores.astype(np.float32), (totals[:, -1] - means**2).clip(0)
 
 
 def _prognostic(nuisances: Nuisances) -> Vector:
     """How much each covariate says about the outcome. It ranks them without a look at the effect."""
     basis, rows = nuisances.basis, slice(20_000)
-    expected = np.average(nuisances.outcome[:, rows], axis=0, weights=nuisances.study.cell_sizes)
+    expected = np.average(nuisances.outcome[:, rows], axis=0, weights=nuisances.study.seen_sizes)
     strength = np.abs(basis.features(nuisances.study.x[:, rows], basis.lines) @ (expected - expected.mean()))
     return np.bincount(basis.owner[basis.lines], strength**2)

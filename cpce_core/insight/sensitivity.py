@@ -7,9 +7,12 @@ import pandas as pd
 
 from cpce_core.arrays import Matrix, Vector, at_most
 from cpce_core.design import Estimate
-from cpce_core.estimation.influence import InfluenceParts, influence_parts, offer_score
+from cpce_core.errors import InputError
+from cpce_core.estimation.influence import InfluenceParts, influence_parts, instrumental_parts
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import STRATA, Stratum, obstacle
+from cpce_core.insight.averages import average_of
+from cpce_core.insight.scope import no_offer_effect
 
 _STEPS = 12
 _LARGEST_ODDS_RATIO = 8.0
@@ -65,6 +68,20 @@ def shifted_parts(nuisances: Nuisances, stratum: Stratum, control: float, treate
     return replace(parts, offset=centre + (bias(at + _NUDGE * residuals) - centre) / _NUDGE)
 
 
+def supposing(nuisances: Nuisances, stratum: Stratum, control: float | None, treated: float | None) -> InfluenceParts:
+    """`shifted_parts` for amounts as people give them: odds ratios for a yes/no outcome, and None for no difference."""
+    given, yes_no = [amount for amount in (control, treated) if amount is not None], nuisances.study.yes_no
+    if not np.isfinite(given).all() or (yes_no and min(given, default=1) <= 0):
+        raise InputError("A hidden difference must be a finite number, and an odds ratio must be above 0.")
+
+    def shift(amount: float | None) -> float:
+        if amount is None:
+            return 0.0
+        return np.log(amount) if yes_no else amount
+
+    return shifted_parts(nuisances, stratum, shift(control), shift(treated))
+
+
 def _unmix(mean: Vector, share: Vector, difference: float, yes_no: bool) -> tuple[Vector, Vector]:
     """How far the compliers' mean, and the other stratum's, lie from that of a cell with this share of compliers."""
     share = share.clip(0, 1)
@@ -102,10 +119,8 @@ def sensitivity_of(nuisances: Nuisances, stratum: Stratum, level: float) -> Sens
         return float(shown(min(found, key=abs))) if found else None
 
     instrumental = None
-    if stratum == STRATA["compliers"] and obstacle(study, "compliers") is None:
-        instrumental = study.design.ratio(
-            offer_score(nuisances), stratum.chance(nuisances.psi), level, study.outcome_range
-        )
+    if stratum == STRATA["compliers"] and not (obstacle(study, "compliers") or no_offer_effect(study)):
+        instrumental = average_of(study, instrumental_parts(nuisances), level)
     return Sensitivity(
         curve.set_axis(pd.Index(shown(steps), name="difference")),
         study.yes_no,
@@ -125,7 +140,8 @@ def _benchmark(nuisances: Nuisances, stratum: Stratum) -> Benchmark | None:
     cell, arm = (0b00, 1) if stratum.control == 0b00 and study.cell_sizes[0b10] else (0b11, 0)
     p0, p1 = nuisances.uptake.mean(axis=1)
     reach, keener = (1 - p0, (p1 - p0) / (1 - p0)) if arm else (p1, p0 / p1)
-    if not 0 < keener < 1:
+    known = study.seen & (study.cell == cell)
+    if not (0 < keener < 1 and study.covariates and known.any()):
         return None
     owner = basis.owner[basis.lines]
 
@@ -137,12 +153,12 @@ def _benchmark(nuisances: Nuisances, stratum: Stratum) -> Benchmark | None:
         inverse = np.linalg.inv((features @ features.T + np.eye(len(owner)) * max(1, len(owner) / 10)) / len(rows))
         return inverse @ features @ (target[rows] - target[rows].mean()) / len(rows), inverse
 
-    on_outcome, inverse = slopes(study.cell == cell, study.y)
+    on_outcome, inverse = slopes(known, study.y)
     on_uptake = slopes(study.z == arm, study.s)[0] / reach
     owned = (np.flatnonzero(owner == covariate) for covariate in range(len(study.x)))
     shared = np.array([on_outcome[own] @ np.linalg.solve(inverse[np.ix_(own, own)], on_uptake[own]) for own in owned])
     strongest = int(np.abs(shared).argmax())
     difference = shared[strongest] / (keener * (1 - keener))
     if study.yes_no:
-        difference = np.exp(np.clip(difference / max(study.y[study.cell == cell].var(), 0.01), -_ABSURD, _ABSURD))
+        difference = np.exp(np.clip(difference / max(study.y[known].var(), 0.01), -_ABSURD, _ABSURD))
     return Benchmark(study.names[strongest], float(difference))

@@ -1,4 +1,4 @@
-"""Each group's effect from the influence function, a test of their difference, and a scan of all covariates."""
+"""Each group's effect from the influence function, and a test of their difference."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, stdtrit
 
-from cpce_core.arrays import Vector
+from cpce_core.arrays import Matrix, Vector
+from cpce_core.design import Design
 from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.strata import Stratum
-from cpce_core.insight.groups import groups_of, totals
+from cpce_core.insight.groups import totals
 from cpce_core.intake.study import Study
 
-_FEWEST_IN_CELL = 5
-# A group's variance is steadied with the whole study's, given the weight of this many rows in the smaller cell.
-_BORROWED_ROWS = 4
+_FEWEST_IN_CELL, _FEWEST_UNITS = 5, 3
+# Under exclusion a group's effect is divided by its share, which must then be this many standard errors above zero.
+_CLEAR_SHARE = 3
+# A group's variance is steadied with the whole study's, given the weight of this many units in the smaller cell.
+_BORROWED_UNITS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,27 +33,29 @@ class GroupEffects:
     p_value: float
 
 
-def group_effects(study: Study, stratum: Stratum, parts: InfluenceParts, name: str, level: float) -> GroupEffects:
-    groups = groups_of(study, name)
-    score, g, bound = parts.score, parts.g, study.outcome_range
-    sizes, members, sums = totals(groups), totals(groups, g), totals(groups, score)
-    in_cells = np.array([totals(groups, study.cell == cell) for cell in (stratum.treated, stratum.control)])
-    reliable = (in_cells.min(axis=0) >= _FEWEST_IN_CELL) & (members > np.sqrt(totals(groups, (g - g.mean()) ** 2)))
-    common = score.sum() / g.sum() if g.sum() > 0 else 0.0
-    estimate = np.divide(sums, members, out=np.full(len(sizes), common), where=members > 0.5).clip(-bound, bound)
+def group_effects(
+    study: Study, stratum: Stratum, parts: InfluenceParts, groups: pd.Categorical, name: str, level: float
+) -> GroupEffects:
+    design, score, g, bound = study.design, parts.score, parts.g, study.outcome_range
+    members, sums = design.group_totals(groups, g), design.group_totals(groups, score)
+    compared = [study.seen & (study.cell == cell) for cell in (stratum.treated, stratum.control)]
+    people = np.array([totals(groups, cell) for cell in compared])
+    units = np.array([design.group_units(groups, cell) for cell in compared])
+    doubt = np.sqrt(np.diag(design.group_covariance(groups, g - design.average(g))))
+    needed = _CLEAR_SHARE if parts.instrumental else 1
+    reliable = (
+        (people.min(axis=0) >= _FEWEST_IN_CELL) & (units.min(axis=0) >= _FEWEST_UNITS) & (members > needed * doubt)
+    )
+    common = design.average(score) / design.average(g) if design.average(g) > 0 else 0.0
+    estimate = np.divide(sums, members, out=np.full(len(sums), common), where=members > 0.5).clip(-bound, bound)
 
-    def variance_of_sum(deviations: Vector) -> Vector:
-        own, counts = totals(groups, deviations**2), in_cells.min(axis=0)
-        return (counts * own + _BORROWED_ROWS * sizes * np.mean(deviations**2)) / (counts + _BORROWED_ROWS)
-
-    in_cells = in_cells.clip(2)
-    # Welch's degrees of freedom for a comparison of two cells of these sizes.
-    freedom = (1 / in_cells).sum(axis=0) ** 2 / (1 / (in_cells**2 * (in_cells - 1))).sum(axis=0)
-    error = np.sqrt(variance_of_sum(score - estimate[groups.codes] * g) * (1 + 1 / freedom)) / members.clip(0.5)
+    covariance = _steadied_covariance(design, groups, score - estimate[groups.codes] * g, units.min(axis=0))
+    freedom, correction = _small_sample(design, groups, units)
+    error = np.sqrt(np.diag(covariance) * correction) / members.clip(0.5)
     margin = np.where(reliable, stdtrit(freedom, (1 + level) / 2) * error, 2 * bound)
     table = pd.DataFrame(
         {
-            "n": sizes,
+            "n": np.bincount(groups.codes[study.reported], minlength=len(sums)),
             "estimate": estimate,
             "std_error": np.where(reliable, error, bound),
             "lower": (estimate - margin).clip(-bound),
@@ -58,13 +63,43 @@ def group_effects(study: Study, stratum: Stratum, parts: InfluenceParts, name: s
         },
         index=pd.Index(groups.categories, name=name),
     )
-    p_value = 1.0
-    if reliable.sum() > 1:
-        # A score test: variances are taken under the common effect, which keeps small groups from crying wolf.
-        precision = (members**2 / variance_of_sum(score - common * g).clip(1e-300))[reliable]
-        effects = sums[reliable] / members[reliable]
-        p_value = chdtrc(len(effects) - 1, precision @ (effects - np.average(effects, weights=precision)) ** 2)
-    return GroupEffects(table, pd.Series(reliable, table.index), float(p_value))
+    # A score test: variances are taken under the common effect, which keeps small groups from crying wolf.
+    under_common = _steadied_covariance(design, groups, score - common * g, units.min(axis=0))
+    p_value = _test_equal(sums[reliable], members[reliable], under_common[np.ix_(reliable, reliable)])
+    return GroupEffects(table, pd.Series(reliable, table.index), p_value)
+
+
+def _steadied_covariance(design: Design, groups: pd.Categorical, deviations: Vector, units: Vector) -> Matrix:
+    """The covariance of the groups' totals, each variance drawn a little towards its share of the whole study's."""
+    covariance = design.group_covariance(groups, deviations)
+    own, squares = np.diag(covariance), design.group_totals(groups, design.weights)
+    borrowed = np.sum(design.totals(design.weights * deviations) ** 2) * squares / squares.sum()
+    steadied = (units * own + _BORROWED_UNITS * borrowed) / (units + _BORROWED_UNITS)
+    stretch = np.sqrt(np.divide(steadied, own, out=np.zeros(len(own)), where=own > 0))
+    covariance = covariance * stretch * stretch[:, None]
+    np.fill_diagonal(covariance, steadied)
+    return covariance
+
+
+def _small_sample(design: Design, groups: pd.Categorical, units: Matrix) -> tuple[Vector, Vector]:
+    """Each group's degrees of freedom, Welch's for two cells of these sizes, and the correction to its variance."""
+    units = units.clip(2)
+    freedom = (1 / units).sum(axis=0) ** 2 / (1 / (units**2 * (units - 1))).sum(axis=0)
+    if not design.clustered:
+        return freedom, 1 + 1 / freedom
+    clusters = design.group_units(groups, np.ones(len(groups), dtype=bool)).clip(3)
+    return np.minimum(freedom, clusters - 2), clusters / (clusters - 2)
+
+
+def _test_equal(sums: Vector, members: Vector, covariance: Matrix) -> float:
+    """The χ² test that all of sums / members are the same."""
+    if len(sums) < 2:
+        return 1.0
+    contrasts = np.diff(np.diag(1 / members), axis=0)
+    gaps, spread = contrasts @ sums, contrasts @ covariance @ contrasts.T
+    if not spread.any():
+        return float(np.allclose(gaps, 0))
+    return float(chdtrc(len(gaps), gaps @ np.linalg.pinv(spread, hermitian=True) @ gaps))
 
 
 def holm(p_values: Vector) -> Vector:
@@ -73,9 +108,3 @@ def holm(p_values: Vector) -> Vector:
     adjusted = np.empty(len(order))
     adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)).clip(max=1)
     return adjusted
-
-
-def scan(p_values: pd.Series) -> pd.DataFrame:
-    adjusted = holm(p_values.to_numpy())
-    table = pd.DataFrame({"p_value": p_values, "adjusted_p_value": adjusted, "flagged": adjusted < 0.05})
-    return table.sort_values("p_value", kind="stable")

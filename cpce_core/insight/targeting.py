@@ -1,7 +1,8 @@
 """Whom to offer the program to: rank by expected benefit, and judge the ranking on rows that had no part in it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -9,16 +10,18 @@ import pandas as pd
 from cpce_core.arrays import Mask, Vector, at_most
 from cpce_core.design import Design, Estimate
 from cpce_core.errors import InputError
-from cpce_core.estimation.influence import influence_parts, offer_score
+from cpce_core.estimation.influence import chosen_parts, offer_score
 from cpce_core.estimation.mimic import mimic
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.parallel import Progress, run_each
 from cpce_core.estimation.pseudo_outcomes import offer_target, robust_target
 from cpce_core.estimation.second_stages import Problem, auto
-from cpce_core.estimation.strata import STRATA, available_strata
+from cpce_core.estimation.strata import STRATA
 from cpce_core.estimation.surface import Surface
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.heterogeneity import judge_variation
+from cpce_core.insight.scope import strata_in_scope
+from cpce_core.settings import Settings
 
 FEWEST_SELECTED = 20
 
@@ -48,12 +51,23 @@ class Plan:
     gain: Estimate
 
 
-def rank_by_offer_effect(nuisances: Nuisances, seed: int, progress: Progress) -> Ranking:
-    study, basis, fold = nuisances.study, nuisances.basis, nuisances.fold
-    if study.survival:
-        raise InputError("The outcome exists only for survivors, so an offer has no overall effect to target.")
-    parts = {name: influence_parts(nuisances, STRATA[name]) for name in available_strata(study)}
-    targets = {name: robust_target(each) for name, each in parts.items()}
+_rankings: WeakKeyDictionary[Nuisances, dict[bool, Ranking]] = WeakKeyDictionary()
+
+
+def ranking_of(nuisances: Nuisances, settings: Settings, progress: Progress) -> Ranking:
+    """Results that differ only in stratum, estimator or level share one ranking."""
+    known, excluded = _rankings.setdefault(nuisances, {}), settings.assumption == "exclusion"
+    if excluded not in known:
+        known[excluded] = rank_by_offer_effect(nuisances, settings, progress)
+    return known[excluded]
+
+
+def rank_by_offer_effect(nuisances: Nuisances, settings: Settings, progress: Progress) -> Ranking:
+    study, basis, fold, seed = nuisances.study, nuisances.basis, nuisances.fold, settings.seed
+    parts = {
+        name: chosen_parts(nuisances, replace(settings, stratum=name)) for name in strata_in_scope(study, settings)
+    }
+    targets = {name: robust_target(nuisances, each) for name, each in parts.items()}
 
     def fit_without(held: int) -> dict[str, Surface]:
         train = at_most(60_000, np.flatnonzero(fold != held))
@@ -67,12 +81,14 @@ def rank_by_offer_effect(nuisances: Nuisances, seed: int, progress: Progress) ->
             parts[name].e[rows].clip(0, 1) * surfaces[name].predict(basis, study.x[:, rows])[0] for name in parts
         ]
         # Places are within the fold: each fold's model has a level of its own, which says nothing about its rows.
-        place[rows[np.argsort(np.sum(effects, axis=0), kind="stable")]] = (np.arange(len(rows)) + 0.5) / len(rows)
+        rows = rows[np.argsort(np.sum(effects, axis=0), kind="stable")]
+        weights = study.design.weights[rows]
+        place[rows] = (np.cumsum(weights) - weights / 2) / weights.sum()
     chances = {
         name: mimic(basis, study.x, STRATA[name].chance(nuisances.uptake).clip(0, 1), seed)
         for name in dict.fromkeys([*parts, "never_takers"])
     }
-    return Ranking(place, chances, whole, judge_variation(nuisances, offer_target(nuisances), seed).p_value)
+    return Ranking(place, chances, whole, judge_variation(nuisances, offer_target(nuisances)).p_value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +105,9 @@ class Targeting:
         """By share offered, the gain over offering at random, per person eligible; and the benefit of each way."""
         shares = np.linspace(0, 1, 21)
         gains = [asdict(self._gain((self._place < share) - share)) for share in shares]
-        targeted = [np.mean(self._benefit * (self._place < share)) for share in shares]
+        targeted = [self._design.average(self._benefit * (self._place < share)) for share in shares]
         table = pd.DataFrame(gains, pd.Index(shares, name="share"))
-        return table.assign(targeted=targeted, at_random=shares * self._benefit.mean())
+        return table.assign(targeted=targeted, at_random=shares * self._design.average(self._benefit))
 
     @cached_property
     def overall(self) -> Estimate:
@@ -109,7 +125,10 @@ class Targeting:
         share, bound = offers / eligible, offers * self.nuisances.study.outcome_range
         change = offers * self._sign * self._benefit
         gain = self._design.mean(
-            (change - change.mean()) * (chosen / chosen.mean() - 1), self.level, -2 * bound, 2 * bound
+            (change - self._design.average(change)) * (chosen / self._design.average(chosen) - 1),
+            self.level,
+            -2 * bound,
+            2 * bound,
         )
         targeted = self._design.within(np.flatnonzero(chosen)).mean(change[chosen], self.level, -bound, bound)
         at_random = self._design.mean(change, self.level, -bound, bound)
@@ -117,10 +136,14 @@ class Targeting:
 
     def selected(self, name: str, offers: int, eligible: int) -> pd.DataFrame:
         """By level of a column: its size, its share of everyone and of the selected, and how much of it is selected."""
-        groups = groups_of(self.nuisances.study, name)
-        sizes, chosen = totals(groups), totals(groups, self._top(offers, eligible))
+        study = self.nuisances.study
+        groups = groups_of(study, name)
+        sizes, chosen = (
+            self._design.group_totals(groups),
+            self._design.group_totals(groups, self._top(offers, eligible)),
+        )
         columns = {
-            "n": sizes,
+            "n": totals(groups[study.reported]),
             "everyone": sizes / sizes.sum(),
             "selected": chosen / chosen.sum(),
             "rate": chosen / sizes,
@@ -166,8 +189,10 @@ class Targeting:
         return 1 - self.ranking.place if self.higher_is_better else self.ranking.place
 
     def _gain(self, favour: Vector) -> Estimate:
-        scores = (self._benefit - self._benefit.mean()) * favour
-        return self._design.interval(scores.mean(), scores.std() / np.sqrt(len(scores)), self.level)
+        design = self._design
+        scores = (self._benefit - design.average(self._benefit)) * favour
+        gain = design.average(scores)
+        return design.interval(gain, design.std_error(scores - gain) * np.sqrt(1 - 1 / len(scores)), self.level)
 
     def _top(self, offers: int, eligible: int) -> Mask:
         if not 0 < offers <= eligible:

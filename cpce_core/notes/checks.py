@@ -14,7 +14,14 @@ class Sound(Kind):
     ENOUGH = "Both groups that are compared, and the stratum itself, are large enough."
     FEW_LOST = "Few rows were lost to missing values, and about equally in both arms."
     NONE_LOST = "No row was lost to missing values."
-    STABLE = "The findings are much the same in {runs} more runs, with other estimators and other random splits."
+    STABLE = "The findings are much the same in {runs} more runs, with other estimators and seeds."
+    STABLE_BY_SEED = "The findings are much the same with another seed."
+    ONE_BY_ONE = "Nothing in the table suggests that people were offered the program in groups."
+    DESIGN_ALLOWED_FOR = "The analysis allows for the design: {parts}."
+    ANSWERS_AGREE = (
+        "For those who take part, the effect is {ignorability:amount}{unit} if the offer can matter alone, and "
+        "{exclusion:amount}{unit} if it cannot. The gap between the two is within chance."
+    )
     NEAR_THE_LINE = "The average is near the line: its interval excludes zero in {clear} of all {runs} runs."
 
 
@@ -23,9 +30,45 @@ class Untestable(Kind):
         "No data can show whether people with the same characteristics, but in different strata, would have had the "
         "same outcome anyway."
     )
+    EXCLUSION = (
+        "No data can show that the offer does nothing for people whose taking part it does not change. The result "
+        "rests on your answer that it does not."
+    )
+    CLASH_IF_EXCLUDED = (
+        "The paper's method would give {ignorability:amount}{unit} for those who take part, not "
+        "{exclusion:amount}{unit}, and the gap is beyond chance. As the offer alone does nothing, those who take part "
+        "were different anyway, which this result allows for. If the offer could matter alone after all, the other "
+        "number may be the right one."
+    )
+    CLASH_IF_OFFER_MATTERS = (
+        "The offer itself seems to have changed the outcome, by {others:amount}{unit}, for people whose taking part it "
+        "did not change. That is why the effect for those who take part is {ignorability:amount}{unit}, and not the "
+        "{exclusion:amount}{unit} that it would be if the offer alone did nothing. The same pattern would appear if "
+        "those who take part were different anyway, so ask whether the offer could do this much."
+    )
 
 
 class Problem(Kind):
+    CLASH = (
+        "Two answers clash. For those who take part, the effect is {ignorability:amount}{unit} if the offer can matter "
+        "alone, but {exclusion:amount}{unit} if it cannot. Either the mere offer changed the outcome by "
+        "{others:amount}{unit} for everyone else, or those who take part were different anyway, in ways that were not "
+        "measured. To choose, you need to know whether the offer could change the outcome of someone whose taking part "
+        "it does not change{option:assumption}."
+    )
+    MOVES_THE_HEADLINE = (
+        "Without {columns:columns}, the average effect would be {without:amount}{unit} instead of {found:amount}{unit}."
+    )
+    WEAK_OFFER = "The offer changes taking part so little that this trial cannot tell the effect of taking part."
+    RARELY_FOLLOWED = (
+        "Some kinds of people were almost never followed up. Their chance is taken to be {floor:.0%}, so they are "
+        "under-represented, and the adjustment leans on the models."
+    )
+    ROWS_LOST_AND_ADJUSTED = (
+        "Missing values remove {offered:.0%} of those offered the program and {not_offered:.0%} of those not. "
+        "Lost outcomes are adjusted for, but if the people lost differ from the rest in ways that were not measured, "
+        "the results may be biased."
+    )
     ARMS_DIFFER = "The arms differ by more than chance allows in {columns:columns}."
     CELLS_DIFFER = "Even after weighting, the two groups that are compared differ in {columns:columns}."
     WRONG_CHANCE = "The known chance of the offer is set to {known:.0%}, but {seen:.0%} were offered the program."

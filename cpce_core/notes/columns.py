@@ -35,10 +35,6 @@ class Doubt(Kind):
         "offer, some kinds of people have nobody to be compared with, and the results may be biased."
     )
     MISSING_CODE = "Column {column:column} holds {codes}, far from its other values. It may be a code for missing."
-    REPEATED_ID = (
-        "{count:count} rows repeat an ID in column {column:column}. The method needs one row a person: with repeats, "
-        "its intervals are too narrow."
-    )
 
 
 class Refusal(Kind):

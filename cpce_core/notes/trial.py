@@ -8,6 +8,105 @@ class Remark(Kind):
         '{outcome:column} is missing where "Took part" is no, so {intermediate:column} is read as survival. '
         "Those rows still inform the chance of surviving."
     )
+    NO_TAKE_UP = "Taking part was not recorded, so the results are the effect of the offer."
+    ADJUSTED_FOR_LOSS = (
+        "The outcome is unknown for {count:people}. The results are adjusted for this, assuming that being lost "
+        "depends only on the characteristics, the offer and taking part."
+    )
+    BY_THE_HORIZON = "The outcome is whether {outcome:column} had happened by day {horizon:g} of {time:column}."
+    CODES_RESTART = (
+        "The codes in {cluster:column} start again in each block of {block:column}, so they are read as {clusters:,} "
+        "separate clusters."
+    )
+    LONE_CLUSTERS = "Each value of {column:column} has one person, so there are no clusters."
+    MIXED_CLUSTERS = (
+        "The offer varies within {mixed:,} of the clusters in {column:column}. If it was drawn separately within each, "
+        "they are blocks{option:block}."
+    )
+    CLUSTER_IS_NO_CHARACTERISTIC = (
+        "Column {column:column} is used as the cluster only: each cluster is in one arm, so it has no effect of its "
+        "own to estimate."
+    )
+    WEIGHTED = "Averages are weighted by {column:column}. The {count:people} count as about {effective:,.0f}."
+
+
+class Caution(Kind):
+    CLUSTER_LEFT_OUT = (
+        "The offer never varies within a value of {column:column}, so people seem to have been offered the program "
+        "together. If so, name it as the cluster{option:cluster}: otherwise the intervals are too narrow, and chance "
+        "differences look real."
+    )
+    FEW_CLUSTERS = (
+        "There are only {offered} offered and {not_offered} other clusters in {column:column}. With so few, the "
+        "intervals are rough, and the arms may differ by chance."
+    )
+    HUGE_WEIGHTS = (
+        "A few weights in {column:column} are very large: the {count:people} count as only {effective:,.0f}. "
+        "They have not been trimmed."
+    )
+
+
+class BadDesign(Kind):
+    NEGATIVE_WEIGHT = "Column {column:column} has a negative weight in {count:rows}. A weight must be zero or more."
+    WEIGHTS_NOT_NUMBERS = "Column {column:column} does not hold numbers, so it cannot be a sampling weight."
+    BLOCKS_ARE_CLUSTERS = (
+        "No block of {column:column} has both arms. If its groups were offered the program as wholes, they are "
+        "clusters{option:cluster}, not blocks."
+    )
+    CLUSTERS_ARE_BLOCKS = (
+        "Column {column:column} has fewer than 3 clusters in an arm, and the offer varies within them. They are "
+        "blocks{option:block}, not clusters."
+    )
+    TOO_FEW_CLUSTERS = (
+        "Column {column:column} has {offered} offered and {not_offered} other clusters. With fewer than 3 in an arm, "
+        "the program's effect cannot be told from differences between the clusters."
+    )
+    THIN_BLOCKS = (
+        "Column {column:column} has too few blocks: where an arm of a block is one person or cluster, the block counts "
+        "as one, and at least 3 are needed."
+    )
+    CHANCE_WITH_BLOCKS = (
+        "A known chance of the offer{option:offer_chance} cannot be used with blocks{option:block}, which each have "
+        "their own. Give one or the other."
+    )
+    DATES_NEED_A_START = "Column {column:column} holds dates. Name the column with the start date{option:time_from}."
+    NOT_DATES = "Column {column:column} does not hold dates, but the start and the end of follow-up both must."
+    NOT_DAYS = "Column {column:column} does not hold numbers of days, so it cannot be the follow-up time."
+    NEGATIVE_TIME = (
+        "The follow-up time in {column:column} is negative in {count:rows}. Correct them, or mark them as missing."
+    )
+    NOBODY_FOLLOWED = "In one arm, under a tenth of the rows have both {column:column} and {outcome:column}."
+    TIME_NEEDS_AN_EVENT = (
+        "With a follow-up time, the outcome {column:column} must say whether the event happened. Choose the value that "
+        "means yes{option:event}."
+    )
+    HORIZON_TOO_LATE = (
+        "Under a tenth of an arm could be followed to day {horizon:g}. The latest day that works is "
+        "{latest:g}{option:horizon}."
+    )
+
+
+class NotApplicable(Kind):
+    NO_CHARACTERISTICS = "No characteristics were chosen, so there are averages only, and nothing to say for whom."
+    NO_TAKE_UP = "Taking part was not recorded, so only the effect of the offer can be estimated."
+    ONLY_SURVIVORS = "The outcome exists only for survivors, so the offer has no overall effect on it."
+    NOTHING_TO_TARGET = "The outcome exists only for survivors, so an offer has no overall effect to target."
+    NO_OUTCOMES_IN_CELL = "Hardly anyone who was {cell} has an outcome, so the offer's overall effect is unknown."
+    ONE_ESTIMATOR = (
+        "If the offer alone does nothing{option:assumption}, there is one estimator{option:estimator}: the others "
+        "belong to the paper's method."
+    )
+    OTHER_STRATA_UNMOVED = (
+        "If the offer alone does nothing{option:assumption}, its effect on these people is zero by assumption. Only "
+        "those who take part when offered{option:compliers} have an effect to estimate."
+    )
+    NO_HIDDEN_DIFFERENCE = (
+        "If the offer alone does nothing, the result allows for any hidden difference between those who take part and "
+        "those who do not, so there is none to suppose."
+    )
+    NO_EXCLUSION = "The answer that the offer alone does nothing{option:assumption} cannot be used here. {reason}"
+    NO_PROGNOSIS = "The characteristics say too little about the outcome to rank people by how they would have fared."
+    OTHER_OUTCOME = "The outcome {column:column} cannot be analysed. {reason}"
 
 
 class Obstacle(Kind):
@@ -27,6 +126,7 @@ class Obstacle(Kind):
     )
     EMPTY_CELL = "{fact}: that cell is empty, so the trial has none of these people."
     SMALL_CELL = "{count:only} {cell}. That cell is too small: it needs {needed}."
+    FEW_OUTCOMES = "{count:only} {cell} and also have an outcome. That cell is too small: it needs {needed}."
     NO_RISE = "The offer did not raise uptake ({share:.0%} in both arms), so nobody takes part because of it."
     OTHER_STRATA = "{reason} This trial allows: {strata}."
     NO_GAP = "The gap between groups cannot be split. {reason}"

@@ -20,7 +20,7 @@ from cpce_core.storage import frames
 from cpce_core.storage.allowance import Allowance
 
 FORMAT = "cpce-analysis"
-VERSION = 1
+VERSION = 2
 MOST_UNPACKED_MB = 4_000
 _MOST_MANIFEST_MB = 50
 _MOST_DIRECTORY_MB = 8
@@ -84,7 +84,7 @@ class Reader:
         self.manifest = self._manifest()
         if not isinstance(self.manifest, dict) or self.manifest.get("format") != FORMAT:
             raise InputError(FOREIGN)
-        version = self.manifest["version"]
+        self.version = version = self.manifest["version"]
         require(type(version) is int and version >= 1)
         if version > VERSION:
             raise InputError(

@@ -2,17 +2,46 @@
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from cpce_core.estimation.nuisances import Nuisances
-from cpce_core.estimation.strata import available_strata
 from cpce_core.insight.checks.check import Check
+from cpce_core.insight.outcomes import OUTCOME_COLUMNS
+from cpce_core.insight.scope import strata_in_scope
 from cpce_core.insight.targeting import Ranking
+from cpce_core.intake.roles import Roles
 from cpce_core.notes.columns import Reading
+from cpce_core.result import Refits
+from cpce_core.settings import Settings
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.surfaces import read_surface, write_surface
-from cpce_core.storage.values import number_in, of, read_table_of, table_fields
+from cpce_core.storage.values import estimate_fields, number_in, of, read_estimate, read_table_of, table_fields, texts
 
 
-def write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
+def write_refits(out: Writer, refits: Refits) -> dict[str, Any]:
+    return {
+        "stability": refits.stability and _write_check(refits.stability),
+        "ranking": refits.ranking and _write_ranking(out, refits.ranking),
+        "unadjusted": refits.unadjusted and estimate_fields(refits.unadjusted),
+        "outcomes": None if refits.outcomes is None else table_fields(refits.outcomes),
+        "averages_without": [[list(names), estimate_fields(found)] for names, found in refits.averages_without.items()],
+    }
+
+
+def read_refits(saved: Reader, nuisances: Nuisances, settings: Settings) -> Refits:
+    manifest = saved.manifest
+    stability, ranking, unadjusted, outcomes = map(manifest.get, ("stability", "ranking", "unadjusted", "outcomes"))
+    return Refits(
+        stability=None if stability is None else _read_check(stability),
+        ranking=None if ranking is None else _read_ranking(saved, nuisances, settings),
+        unadjusted=None if unadjusted is None else read_estimate(unadjusted),
+        outcomes=None if outcomes is None else _read_outcomes(outcomes, nuisances.study.roles),
+        averages_without={texts(names): read_estimate(found) for names, found in manifest.get("averages_without", [])},
+    )
+
+
+def _write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
     out.arrays("ranking", place=ranking.place)
     return {
         "p_value": ranking.p_value,
@@ -25,8 +54,8 @@ def write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
     }
 
 
-def read_ranking(saved: Reader, nuisances: Nuisances) -> Ranking:
-    fields, strata = saved.manifest["ranking"], available_strata(nuisances.study)
+def _read_ranking(saved: Reader, nuisances: Nuisances, settings: Settings) -> Ranking:
+    fields, strata = saved.manifest["ranking"], strata_in_scope(nuisances.study, settings)
     chances, effects = (
         {name: read_surface(saved, nuisances, f"ranking/{part}/{name}", fields[part][name]) for name in names}
         for part, names in (("chances", [*strata, "never_takers"]), ("effects", strata))
@@ -35,18 +64,20 @@ def read_ranking(saved: Reader, nuisances: Nuisances) -> Ranking:
     return Ranking(place=place, chances=chances, effects=effects, p_value=number_in(fields["p_value"], 0, 1))
 
 
-def write_check(check: Check) -> dict[str, Any]:
+def _write_check(check: Check) -> dict[str, Any]:
     words = {"title": check.title, "status": check.status, "finding": check.finding, "advice": check.advice}
     return {**words, "table": table_fields(check.table)}
 
 
-def read_check(fields: dict[str, Any]) -> Check:
+def _read_check(fields: dict[str, Any]) -> Check:
+    """The stability check counts no people, so its finding can stay a sentence."""
     require(fields["status"] in ("passed", "warning"))
     title, finding, advice = (of(str, fields[name]) for name in ("title", "finding", "advice"))
-    return Check(
-        title=title,
-        status=fields["status"],
-        notes=[Reading.TEXT(text=finding)],
-        advice=advice,
-        table=read_table_of(fields["table"]),
-    )
+    return Check(title, fields["status"], [Reading.TEXT(text=finding)], advice, read_table_of(fields["table"]))
+
+
+def _read_outcomes(fields: dict[str, Any], roles: Roles) -> pd.DataFrame:
+    table = read_table_of(fields)
+    require(list(table.index) == [roles.outcome, *roles.other_outcomes] and list(table.columns) == OUTCOME_COLUMNS)
+    require(np.isfinite(table.to_numpy(float)).all())
+    return table

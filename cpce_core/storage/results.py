@@ -4,17 +4,24 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, TypeVar
 
+import numpy as np
+
 from cpce_core.analysis import reuse
+from cpce_core.arrays import Vector
 from cpce_core.choices import role_values, setting_values
 from cpce_core.errors import InputError
+from cpce_core.estimation.basis import build_basis
 from cpce_core.estimation.nuisances import Nuisances
-from cpce_core.estimation.strata import available_strata
+from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.heterogeneity import Heterogeneity
+from cpce_core.insight.scope import refusal
 from cpce_core.intake.roles import Roles
-from cpce_core.result import Refits, Result
+from cpce_core.intake.study import Study
+from cpce_core.result import Result, Variation
 from cpce_core.settings import Settings
-from cpce_core.storage.container import DAMAGED, Reader, Writer, require
-from cpce_core.storage.refits import read_check, read_ranking, write_check, write_ranking
+from cpce_core.storage import version_1
+from cpce_core.storage.container import DAMAGED, Reader, Writer, refusing_damage, require
+from cpce_core.storage.refits import read_refits, write_refits
 from cpce_core.storage.study import read_study, write_study
 from cpce_core.storage.surfaces import read_basis, read_effects, write_basis, write_effects
 from cpce_core.storage.values import number_in, of
@@ -24,40 +31,27 @@ Extra = TypeVar("Extra")
 
 def save_result(result: Result, extras: Mapping[str, Any]) -> bytes:
     """`extras` are further keys of the manifest, which are the caller's to read."""
-    out, nuisances, test, refits = Writer(), result.nuisances, result.heterogeneity, result.refits
-    settings = setting_values(result.settings)
-    out.table(result.study.frame)
-    out.arrays(
-        "nuisances", fold=nuisances.fold, offer=nuisances.offer, uptake=nuisances.uptake, outcome=nuisances.outcome
-    )
-    out.arrays("heterogeneity", covariate_p_values=test.covariate_p_values)
+    out, settings = Writer(), setting_values(result.settings)
+    # These refit too, and opening must not. The two slower refits are stored only if they have been asked for.
+    _ = result.checks(), result.unadjusted, result.outcomes()
+    _write_nuisances(out, result.nuisances)
     return out.finish(
         {
             **extras,
             "roles": role_values(result.study.roles),
             "settings": settings,
             "study": write_study(out, result.study),
-            "basis": write_basis(out, nuisances.basis),
-            "effects": write_effects(out, result.effects),
-            "heterogeneity": {"p_value": test.p_value, "detectable_gap": test.detectable_gap},
-            "stability": refits.stability and write_check(refits.stability),
-            "ranking": refits.ranking and write_ranking(out, refits.ranking),
+            **(_write_variation(out, result) if result.variation else {}),
+            **write_refits(out, result.refits),
         }
     )
 
 
 def open_result(data: bytes, read_extras: Callable[[dict[str, Any]], Extra]) -> tuple[Result, Extra]:
     """Trusts nothing and fits nothing. Any error in `read_extras`, which is given the manifest, counts as damage."""
-    try:
+    with refusing_damage():
         saved = Reader(data)
         result, extras = _result(saved), read_extras(saved.manifest)
-    except InputError:
-        raise
-    except MemoryError:
-        raise InputError("There is not enough memory to open this analysis. It is too large, or damaged.") from None
-    except Exception:
-        # Each library has errors of its own, and their text may quote the data.
-        raise InputError(DAMAGED) from None
     reuse(result)
     return result, extras
 
@@ -75,28 +69,72 @@ def _choices(manifest: dict[str, Any]) -> tuple[Roles, Settings]:
 
 
 def _result(saved: Reader) -> Result:
-    manifest = saved.manifest
-    roles, settings = _choices(manifest)
+    roles, settings = _choices(saved.manifest)
     study = read_study(saved, roles)
-    require(settings.stratum in available_strata(study))
-    n, basis = len(study), read_basis(saved, study)
+    require(refusal(study, settings) is None)
+    nuisances = _read_nuisances(saved, study, settings)
+    variation = _read_variation(saved, nuisances, settings) if study.covariates else None
+    return Result(settings, nuisances, variation, read_refits(saved, nuisances, settings))
+
+
+def _write_nuisances(out: Writer, nuisances: Nuisances) -> None:
+    out.arrays(
+        "nuisances",
+        fold=nuisances.fold,
+        offer=nuisances.offer,
+        uptake=nuisances.uptake,
+        outcome=nuisances.outcome,
+        seen_chance=np.broadcast_to(nuisances.seen_chance, len(nuisances.study)),
+        noise=np.broadcast_to(nuisances.noise, len(nuisances.study)),
+    )
+
+
+def _read_nuisances(saved: Reader, study: Study, settings: Settings) -> Nuisances:
+    n = len(study)
     nuisances = Nuisances(
         study=study,
-        basis=basis,
+        basis=read_basis(saved, study) if study.covariates else build_basis(study),
         fold=saved.indices("nuisances/fold", n, below=settings.folds),
         offer=saved.numbers("nuisances/offer", n),
         uptake=saved.numbers("nuisances/uptake", 2, n),
         outcome=saved.numbers("nuisances/outcome", 4, n),
         hajek=of(bool, settings.hajek),
+        seen_chance=saved.numbers("nuisances/seen_chance", n) if saved.version > 1 else 1.0,
+        noise=saved.numbers("nuisances/noise", n) if saved.version > 1 else 1.0,
     )
-    require(all(((chance >= 0) & (chance <= 1)).all() for chance in (nuisances.offer, nuisances.uptake)))
+    chances = (nuisances.offer, nuisances.uptake, nuisances.seen_chance)
+    require(all(np.all((chance >= 0) & (chance <= 1)) for chance in chances) and np.all(nuisances.noise > 0))
+    return nuisances
+
+
+def _write_variation(out: Writer, result: Result) -> dict[str, Any]:
+    test = result.heterogeneity
+    out.arrays(
+        "heterogeneity",
+        covariate_p_values=test.covariate_p_values,
+        group_p_values=test.group_p_values,
+        adjusted_p_values=test.adjusted_p_values,
+    )
+    return {
+        "basis": write_basis(out, result.nuisances.basis),
+        "effects": write_effects(out, result.effects),
+        "heterogeneity": {"p_value": test.p_value, "detectable_gap": test.detectable_gap},
+    }
+
+
+def _read_variation(saved: Reader, nuisances: Nuisances, settings: Settings) -> Variation:
+    fields, count = saved.manifest["heterogeneity"], len(nuisances.study.x)
+
+    def p_values(name: str, since: int) -> Vector:
+        return saved.numbers(f"heterogeneity/{name}", count) if saved.version >= since else np.ones(count)
+
     test = Heterogeneity(
-        p_value=number_in(manifest["heterogeneity"]["p_value"], 0, 1),
-        detectable_gap=number_in(manifest["heterogeneity"]["detectable_gap"], 0),
-        covariate_p_values=saved.numbers("heterogeneity/covariate_p_values", len(study.x)),
+        p_value=number_in(fields["p_value"], 0, 1),
+        detectable_gap=number_in(fields["detectable_gap"], 0),
+        covariate_p_values=p_values("covariate_p_values", since=1),
+        group_p_values=p_values("group_p_values", since=2),
+        adjusted_p_values=p_values("adjusted_p_values", since=2),
     )
-    refits = Refits(
-        stability=None if manifest["stability"] is None else read_check(manifest["stability"]),
-        ranking=None if manifest["ranking"] is None else read_ranking(saved, nuisances),
-    )
-    return Result(settings, nuisances, read_effects(saved, nuisances), test, refits)
+    if saved.version == 1:
+        test = version_1.with_scan(test, nuisances, STRATA[settings.stratum])
+    return Variation(read_effects(saved, nuisances), test)

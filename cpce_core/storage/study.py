@@ -4,18 +4,30 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from cpce_core.arrays import Indices
+from cpce_core.design import Design
+from cpce_core.intake import limits
 from cpce_core.intake.covariates import Covariate
+from cpce_core.intake.preparing import prepare
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.study import ARMS, Study
+from cpce_core.intake.selection import ARMS
+from cpce_core.intake.study import Study
 from cpce_core.storage import version_1
 from cpce_core.storage.container import Reader, Writer, require
-from cpce_core.storage.values import number_in, of, read_table_of, table_fields, texts
+from cpce_core.storage.values import note_fields, number_in, of, read_notes, read_table_of, table_fields, texts
 
 
 def write_study(out: Writer, study: Study) -> dict[str, Any]:
-    out.arrays("study", rows=study.rows, z=study.z, s=study.s, y=study.y, x=study.x)
+    out.table(study.frame)
+    out.arrays("study", rows=study.rows, z=study.z, s=study.s, y=study.y, x=study.x, missing=study.missing)
+    out.arrays("design", weights=study.design.weights, unit=study.design.unit)
+    optional = {"cluster": study.cluster, "block": study.block, "follow_up": study.follow_up}
+    out.arrays("design", **{name: values for name, values in optional.items() if values is not None})
     return {
+        "design": [name for name, values in optional.items() if values is not None],
+        "combined": not study.table.equals(study.frame),
         "covariates": [
             {
                 "name": each.name,
@@ -30,17 +42,21 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
         "yes_no": bool(study.yes_no),
         "survival": bool(study.survival),
         "left_out": table_fields(study.left_out),
-        "notes": [str(note) for note in study.notes],
-        "warnings": [str(note) for note in study.warnings],
+        "notes": [note_fields(note) for note in study.notes],
+        "warnings": [note_fields(note) for note in study.warnings],
     }
 
 
 def read_study(saved: Reader, roles: Roles) -> Study:
     fields, frame = saved.manifest["study"], saved.table()
+    require(all(name in frame.columns for name, _ in roles.columns()))
     covariates = tuple(map(_covariate, fields["covariates"]))
     rows = saved.indices("study/rows", None, below=len(frame))
+    left_out = read_table_of(fields["left_out"]).astype(int)
+    require(list(left_out.columns) == [*ARMS, "Neither"] and all(texts(list(left_out.index))))
     study = Study(
         frame=frame,
+        table=prepare(frame, roles).frame if fields.get("combined") else frame,
         roles=roles,
         rows=rows,
         z=saved.indices("study/z", len(rows), below=2),
@@ -50,16 +66,52 @@ def read_study(saved: Reader, roles: Roles) -> Study:
         covariates=covariates,
         yes_no=of(bool, fields["yes_no"]),
         survival=of(bool, fields["survival"]),
-        left_out=read_table_of(fields["left_out"]).astype(int),
-        notes=version_1.notes(texts(fields["notes"]), frame, roles),
-        warnings=tuple(map(version_1.warning, texts(fields["warnings"]))),
+        left_out=left_out,
+        **(
+            _since_version_2(saved, len(rows))
+            if saved.version > 1
+            else _in_version_1(saved, frame, roles, left_out, len(rows))
+        ),
     )
-    require(len(rows) and (np.diff(rows) > 0).all() and not np.isinf(study.x).any())
-    require(np.isfinite(study.y[(study.s == 1) | (not study.survival)]).all() and 0 < study.outcome_range < math.inf)
-    require(0 < len(covariates) == len(set(study.names) & set(roles.covariates)))
-    require(all(name in frame.columns for name, _ in roles.columns()))
-    require(list(study.left_out.columns) == [*ARMS, "Neither"] and all(texts(list(study.left_out.index))))
+    require(len(rows) and (np.diff(rows) > 0).all() and not np.isinf(study.x).any() and not np.isinf(study.y).any())
+    require(study.seen.any() and 0 < study.outcome_range < math.inf and (saved.version > 1 or not study.lost.any()))
+    require(len(covariates) == len(set(study.names) & set(roles.covariates)) and (study.design.weights > 0).all())
     return study
+
+
+def _since_version_2(saved: Reader, n: int) -> dict[str, Any]:
+    fields = saved.manifest["study"]
+    present = texts(fields["design"])
+
+    def codes(name: str) -> Indices:
+        """Every number up to the largest is in use."""
+        found = saved.indices(f"design/{name}", n, below=n)
+        require(np.bincount(found).all())
+        return found
+
+    return {
+        "design": Design(saved.numbers("design/weights", n), codes("unit")),
+        "cluster": codes("cluster") if "cluster" in present else None,
+        "block": codes("block") if "block" in present else None,
+        "follow_up": saved.numbers("design/follow_up", n) if "follow_up" in present else None,
+        "missing": saved.indices("study/missing", 2, below=limits.MAX_ROWS + 1),
+        "notes": read_notes(fields["notes"]),
+        "warnings": read_notes(fields["warnings"]),
+    }
+
+
+def _in_version_1(saved: Reader, frame: pd.DataFrame, roles: Roles, left_out: pd.DataFrame, n: int) -> dict[str, Any]:
+    """It knew no design, and dropped rows with a lost outcome."""
+    fields = saved.manifest["study"]
+    return {
+        "design": Design.independent(n),
+        "cluster": None,
+        "block": None,
+        "follow_up": None,
+        "missing": left_out[list(ARMS)].sum().to_numpy(np.intp),
+        "notes": version_1.notes(texts(fields["notes"]), frame, roles),
+        "warnings": tuple(map(version_1.warning, texts(fields["warnings"]))),
+    }
 
 
 def _covariate(fields: dict[str, Any]) -> Covariate:

@@ -1,17 +1,25 @@
-"""Version 1 stored its notes as sentences. They become notes once, here, so that the rules on small counts apply."""
+"""What a version 1 file lacks, worked out from what it has."""
 
 import re
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.nuisances import Nuisances
+from cpce_core.estimation.strata import Stratum
+from cpce_core.insight.groups import groups_of
+from cpce_core.insight.heterogeneity import Heterogeneity
+from cpce_core.insight.subgroups import group_effects, holm
 from cpce_core.intake.preparing import clean_column
 from cpce_core.intake.roles import Roles
 from cpce_core.notes import Note
-from cpce_core.notes.columns import Doubt, Reading
+from cpce_core.notes.columns import Reading
 
 
 def notes(sentences: tuple[str, ...], frame: pd.DataFrame, roles: Roles) -> tuple[Note, ...]:
-    """The first three can list the values of the offer, taking part and the outcome."""
+    """Its notes were sentences. The first three can list the values of the offer, taking part and the outcome."""
     found = [Reading.TEXT(text=sentence) for sentence in sentences]
     for place, name in enumerate((roles.assignment, roles.intermediate, roles.outcome)):
         if name is not None and " is yes where " in sentences[place]:
@@ -21,7 +29,16 @@ def notes(sentences: tuple[str, ...], frame: pd.DataFrame, roles: Roles) -> tupl
 
 
 def warning(sentence: str) -> Note:
-    """Only this one of its warnings counted people."""
-    if found := re.fullmatch(r"([\d,]+) rows repeat an ID in column (.*)\. The method needs .*", sentence, re.DOTALL):
-        return Doubt.REPEATED_ID(count=int(found[1].replace(",", "")), column=found[2])
+    """Only one of its warnings counted people. The count becomes a fact, so that outsiders do not see a small one."""
+    if found := re.fullmatch(r"([\d,]+) (rows repeat an ID .*)", sentence, re.DOTALL):
+        return Note("REPEATED_ID", "{count:count} {text}", {"count": int(found[1].replace(",", "")), "text": found[2]})
     return Reading.TEXT(text=sentence)
+
+
+def with_scan(test: Heterogeneity, nuisances: Nuisances, stratum: Stratum) -> Heterogeneity:
+    """Its scan was each column's test of its groups, with Holm's correction. None is flagged against the verdict."""
+    study, parts = nuisances.study, influence_parts(nuisances, stratum)
+    tests = (group_effects(study, stratum, parts, groups_of(study, name), name, 0.95) for name in study.names)
+    p_values = np.array([each.p_value for each in tests])
+    adjusted = holm(p_values) if test.varies else np.maximum(holm(p_values), test.p_value)
+    return replace(test, group_p_values=p_values, adjusted_p_values=adjusted)

@@ -9,7 +9,7 @@ from cpce_core.estimation.basis import ABOVE, build_basis
 from cpce_core.estimation.candidates import shortlist
 from cpce_core.estimation.second_stages import Problem, auto
 from cpce_core.estimation.surface import Target
-from cpce_core.intake.study import build_study
+from cpce_core.intake.building import build_study
 
 
 def laid_out(x):

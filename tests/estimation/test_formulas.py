@@ -12,7 +12,7 @@ from cpce_core.estimation.basis import build_basis
 from cpce_core.estimation.influence import influence_parts, offer_score
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import STRATA
-from cpce_core.intake.study import build_study
+from cpce_core.intake.building import build_study
 from tests.trials import COVARIATES, simple
 
 N = 300

@@ -9,7 +9,7 @@ from cpce_core import Roles, Settings
 from cpce_core.estimation.basis import build_basis
 from cpce_core.estimation.forest import grow_forest
 from cpce_core.estimation.nuisances import fit_nuisances
-from cpce_core.intake.study import build_study
+from cpce_core.intake.building import build_study
 from tests.trials import COVARIATES, run, simple
 
 ROLES = Roles("z", "s", "y", COVARIATES)

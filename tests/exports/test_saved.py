@@ -160,8 +160,8 @@ def test_a_foreign_file_is_named_as_such():
 
 
 def test_a_newer_file_asks_for_an_update():
-    with pytest.raises(InputError, match=r"newer CPCE, in format 2.*Update"):
-        open_analysis(with_field("version", 2))
+    with pytest.raises(InputError, match=rf"newer CPCE, in format {container.VERSION + 1}.*Update"):
+        open_analysis(with_field("version", container.VERSION + 1))
 
 
 def test_the_unpacked_size_is_bounded_on_opening_and_so_on_saving(monkeypatch):

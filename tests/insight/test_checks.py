@@ -53,7 +53,7 @@ def test_a_sound_trial_passes_all_that_can_be_tested():
     result = run(SOUND)
     result.stability()
     statuses = {name: check.status for name, check in result.checks().items()}
-    assert statuses == dict.fromkeys([*CHECKS, "stability"], "passed") | {"ignorability": "untestable"}
+    assert statuses == dict.fromkeys({*CHECKS, "stability"} - {"exclusion"}, "passed") | {"ignorability": "untestable"}
 
 
 def test_weighting_mends_an_offer_that_follows_a_covariate():

@@ -26,7 +26,6 @@ BEFORE_FITTING = {
     "no column named ages. Did you mean age?": lambda: run(F, {"covariates": ["ages"]}),
     "Two columns are named age": lambda: run(F.rename(columns={"dose": "age"})),
     'Column y has two roles: "Outcome" and "Characteristics"': lambda: run(F, {"covariates": ["y"]}),
-    "Choose at least one characteristic": lambda: run(F[["z", "s", "y"]]),
     "None of the characteristics can be used": lambda: run(F[["z", "s", "y"]].assign(a=1)),
     "but not both": lambda: run(F, {"took_part": 1, "took_part_from": 1}),
     "not clear which value of column z means yes": lambda: run(F.assign(z=F["z"] + 1)),

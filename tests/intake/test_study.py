@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cpce_core import Roles
-from cpce_core.intake.study import build_study
+from cpce_core.intake.building import build_study
 from tests.trials import COVARIATES, assert_near, error_of, run, simple
 
 FRAME = simple(300, noise=None).frame
@@ -29,7 +29,7 @@ def assert_reads_as_clean(study):
 def test_conventional_codes_are_read_and_shown(no, yes):
     study = study_of(relabelled(no, yes))
     assert_reads_as_clean(study)
-    assert all(" is yes where " in note for note in study.notes[:3])
+    assert all(" is yes where " in str(note) for note in study.notes[:3])
 
 
 @pytest.mark.parametrize(("no", "yes"), [(1, 2), (2, 1), ("B", "A"), ("Yes", "No")])
@@ -52,7 +52,7 @@ def test_two_arms_are_picked_from_three():
 def test_number_codes_as_categories_and_as_missing():
     frame = FRAME.assign(site=FRAME.index % 5, dose=FRAME["dose"].mask(FRAME.index < 9, -99))
     plain, marked = study_of(frame), study_of(frame, categorical=["site"], missing_codes={"dose": [-99]})
-    assert plain.covariates[3].numeric and "dose holds -99" in plain.warnings[0]
+    assert plain.covariates[3].numeric and "dose holds -99" in str(plain.warnings[0])
     assert marked.covariates[3].levels == ("0", "1", "2", "3", "4")
     assert np.isnan(marked.x[1]).sum() == 9 and not marked.warnings
 
@@ -76,11 +76,11 @@ def test_useless_columns_are_set_aside_with_the_reason():
     study = study_of(frame, covariates=[*COVARIATES, *extra])
     assert study.names == list(COVARIATES)
     for name, (_, reason) in extra.items():
-        assert any(name in said and reason in said for said in (*study.notes, *study.warnings))
+        assert any(name in said and reason in said for said in map(str, (*study.notes, *study.warnings)))
 
 
 def test_repeated_ids_get_a_warning():
-    assert "50 rows repeat an ID" in study_of(FRAME.assign(id=FRAME.index % 250), identifier="id").warnings[0]
+    assert "50 rows repeat an ID" in str(study_of(FRAME.assign(id=FRAME.index % 250), identifier="id").warnings[0])
 
 
 def test_rows_without_an_answer_are_left_out_and_counted_by_arm():

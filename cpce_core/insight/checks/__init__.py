@@ -4,18 +4,23 @@ from collections.abc import Callable
 
 from cpce_core.insight.checks.balance import between_arms, within_stratum
 from cpce_core.insight.checks.check import Check, Evidence
-from cpce_core.insight.checks.ignorability import principal_ignorability
+from cpce_core.insight.checks.drawing import design_allowed_for
+from cpce_core.insight.checks.ignorability import answers_agree, exclusion_restriction, principal_ignorability
 from cpce_core.insight.checks.monotonicity import uptake_never_falls
 from cpce_core.insight.checks.overlap import overlap
 from cpce_core.insight.checks.records import complete_records
 from cpce_core.insight.checks.size import enough_people
 
-CHECKS: dict[str, Callable[[Evidence], Check]] = {
+# A check returns None where it does not apply.
+CHECKS: dict[str, Callable[[Evidence], Check | None]] = {
     "balance": between_arms,
     "weighted_balance": within_stratum,
     "monotonicity": uptake_never_falls,
     "overlap": overlap,
     "size": enough_people,
     "ignorability": principal_ignorability,
+    "exclusion": exclusion_restriction,
+    "assumptions": answers_agree,
+    "design": design_allowed_for,
     "records": complete_records,
 }

@@ -1,11 +1,12 @@
 """What every check is given, and what it gives back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
+from cpce_core.design import Estimate
 from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.strata import Stratum
@@ -23,6 +24,13 @@ class Evidence:
     stratum: Stratum
     parts: InfluenceParts
     settings: Settings
+    # The average without some characteristics. It refits, so the result keeps what it returns.
+    average_without: Callable[[tuple[str, ...]], Estimate]
+
+    def in_report_units(self, **effects: float) -> dict[str, object]:
+        """Facts for a note: these effects, in points for a yes/no outcome, and their `unit`."""
+        scale, unit = (100, " points") if self.nuisances.study.yes_no else (1, "")
+        return {name: scale * effect for name, effect in effects.items()} | {"unit": unit}
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ def overlap(evidence: Evidence) -> Check:
     nuisances, stratum = evidence.nuisances, evidence.stratum
     rows, problems = {}, []
     for cell in (stratum.treated, stratum.control):
-        name, size = cell_names(nuisances.study)[cell], int(nuisances.study.cell_sizes[cell])
+        name, size = cell_names(nuisances.study)[cell], int(nuisances.study.seen_sizes[cell])
         weights, chance = nuisances.cell_weight[cell], nuisances.unclipped_chance[cell]
         effective = weights.sum() ** 2 / (weights @ weights)
         clipped = (chance < nuisances.cell_chance[cell]).mean()
-        unlikely = (chance < 0.1 * size / len(chance)).mean()
+        unlikely = (chance < 0.1 * nuisances.study.cell_sizes[cell] / len(chance)).mean()
         rows[name] = {
             "people": size,
             "effective": effective,

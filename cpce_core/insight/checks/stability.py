@@ -7,12 +7,14 @@ import pandas as pd
 
 from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.estimators import fit_effects
-from cpce_core.estimation.influence import influence_parts
+from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisances import Nuisances, fit_nuisances
 from cpce_core.estimation.parallel import Progress, part_of
 from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES
+from cpce_core.insight.averages import average_of
 from cpce_core.insight.checks.check import Check, Evidence, conclude
 from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
+from cpce_core.insight.scope import why_not
 from cpce_core.notes import Note
 from cpce_core.notes.checks import Problem, Sound
 from cpce_core.settings import Settings
@@ -20,40 +22,41 @@ from cpce_core.settings import Settings
 _OTHER_SEEDS = 3
 
 
-def stability(evidence: Evidence, effects: Effects, verdict: Heterogeneity, progress: Progress) -> Check:
+def stability(evidence: Evidence, effects: Effects | None, verdict: Heterogeneity | None, progress: Progress) -> Check:
+    """With no characteristics there are no `effects` and no `verdict`, and only the average is compared."""
     settings, study = evidence.settings, evidence.nuisances.study
-    membership = evidence.parts.e.clip(1e-9, 1)
 
-    def describe(nuisances: Nuisances, used: Settings, fit: Effects, test: Heterogeneity) -> dict[str, object]:
-        parts = influence_parts(nuisances, evidence.stratum)
-        average = study.design.ratio(parts.score, parts.g, used.level, study.outcome_range)
-        apart = np.abs(fit.estimate - effects.estimate) > study.design.critical_value(0.95) * np.maximum(
-            fit.std_error, effects.std_error
-        )
-        return {
-            "estimator": used.estimator,
-            "seed": used.seed,
-            "estimate": average.estimate,
-            "lower": average.lower,
-            "upper": average.upper,
+    def describe(
+        nuisances: Nuisances, used: Settings, fit: Effects | None, test: Heterogeneity | None
+    ) -> dict[str, object]:
+        average = average_of(study, chosen_parts(nuisances, used), used.level)
+        row = {"estimator": used.estimator, "seed": used.seed}
+        row |= {"estimate": average.estimate, "lower": average.lower, "upper": average.upper}
+        if effects is None or fit is None or test is None:
+            return row
+        margin = study.design.critical_value(0.95) * np.maximum(fit.std_error, effects.std_error)
+        apart = np.abs(fit.estimate - effects.estimate) > margin
+        disagreement = np.average(apart, weights=evidence.parts.e.clip(1e-9, 1))
+        return row | {
             "p_value": test.p_value,
             "top_driver": study.names[fit.importance.argmax()],
-            "disagreement": np.average(apart, weights=membership),
+            "disagreement": disagreement,
         }
 
-    others = [replace(settings, estimator=name) for name in PSEUDO_OUTCOMES if name != settings.estimator]
-    others += [replace(settings, seed=(settings.seed + step) % 2**32) for step in range(1, _OTHER_SEEDS + 1)]
+    others = _other_settings(evidence)
     rows = [describe(evidence.nuisances, settings, effects, verdict)]
     for number, other in enumerate(others):
         report = part_of(progress, number / len(others), (number + 1) / len(others))
         nuisances, test = evidence.nuisances, verdict
         if other.seed != settings.seed:
             nuisances = fit_nuisances(study, other, part_of(report, 0, 0.7))
-            test = judge_stratum(nuisances, evidence.stratum, other.seed)
-        rows.append(describe(nuisances, other, fit_effects(nuisances, other, part_of(report, 0.7, 1)), test))
+            test = verdict and judge_stratum(nuisances, chosen_parts(nuisances, other))
+        rows.append(
+            describe(nuisances, other, effects and fit_effects(nuisances, other, part_of(report, 0.7, 1)), test)
+        )
     table = pd.DataFrame(rows)
     clear = (table["lower"] > 0) | (table["upper"] < 0)
-    sound = [Sound.STABLE(runs=len(others))]
+    sound = [Sound.STABLE(runs=len(others)) if len(others) > 1 else Sound.STABLE_BY_SEED()]
     if clear.nunique() > 1:
         sound.append(Sound.NEAR_THE_LINE(clear=int(clear.sum()), runs=len(table)))
     return conclude(
@@ -65,7 +68,17 @@ def stability(evidence: Evidence, effects: Effects, verdict: Heterogeneity, prog
     )
 
 
-def _problems(table: pd.DataFrame, verdict: Heterogeneity) -> list[Note]:
+def _other_settings(evidence: Evidence) -> list[Settings]:
+    """The default models use no random split, so one other seed is enough to show it."""
+    settings = evidence.settings
+    by_folds = any(model != "auto" for model in (settings.offer_model, settings.uptake_model, settings.outcome_model))
+    seeds = [(settings.seed + step) % 2**32 for step in range(1, 1 + (_OTHER_SEEDS if by_folds else 1))]
+    estimators = [] if why_not(evidence.nuisances.study, settings, "estimators") else list(PSEUDO_OUTCOMES)
+    others = [replace(settings, estimator=name) for name in estimators if name != settings.estimator]
+    return others + [replace(settings, seed=seed) for seed in seeds]
+
+
+def _problems(table: pd.DataFrame, verdict: Heterogeneity | None) -> list[Note]:
     """A claim is unstable if another run clearly fails to make it. Wobbling across the line is not news."""
     problems = []
     clearance = (np.abs(table["estimate"]) / ((table["upper"] - table["lower"]) / 2).clip(1e-300)).to_numpy()
@@ -73,6 +86,8 @@ def _problems(table: pd.DataFrame, verdict: Heterogeneity) -> list[Note]:
         problems.append(Problem.SPLIT_LOSES_EFFECT())
     elif np.ptp(table["estimate"]) > (table["upper"] - table["lower"]).mean() / 2:
         problems.append(Problem.SPLIT_MOVES_AVERAGE())
+    if verdict is None:
+        return problems
     if table["p_value"].min() < 0.01 if not verdict.varies else table["p_value"].max() > 0.1:
         problems.append(Problem.SPLIT_MOVES_VERDICT())
     if verdict.varies and (table["disagreement"] > 0.2).any():

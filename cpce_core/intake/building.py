@@ -1,0 +1,175 @@
+"""From a table and its roles to a study, one step at a time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cpce_core.arrays import Indices, Mask, Vector
+from cpce_core.errors import InputError
+from cpce_core.intake.answers import Answers, read_offer, read_outcome, read_uptake
+from cpce_core.intake.characteristics import encode_characteristics
+from cpce_core.intake.drawing import leave_out_undrawn, read_drawing
+from cpce_core.intake.follow_up import FollowUp, check_follow_up, read_days
+from cpce_core.intake.preparing import Prepared, clean_column, prepare
+from cpce_core.intake.roles import Roles
+from cpce_core.intake.selection import Selection
+from cpce_core.intake.study import Study
+from cpce_core.intake.suggestions import assigned_together
+from cpce_core.intake.values import level_text, likely_missing_codes
+from cpce_core.notes import Note
+from cpce_core.notes.columns import Doubt
+from cpce_core.notes.trial import BadDesign, Caution, Obstacle, Remark
+
+
+@dataclass(frozen=True, eq=False)
+class _Read:
+    """The columns and the three answers on every row of the table, and the rows that can be used."""
+
+    prepared: Prepared
+    columns: dict[str, pd.Series]
+    z: Vector
+    s: Vector
+    y: Vector
+    yes_no: bool
+    survival: bool
+    selection: Selection
+    notes: list[Note]
+
+
+def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
+    read = _read(frame, roles)
+    selection, rows, y = read.selection, np.flatnonzero(read.selection.used), read.y
+    dead = (read.s == 0) if read.survival else np.zeros(len(y), dtype=bool)
+    notes, follow_up = [*read.notes, *read.prepared.notes], None
+    selection.count(f"No value for {roles.outcome}", np.isnan(y) & ~dead)
+    if roles.time is not None and roles.horizon is not None and len(rows):
+        followed = _follow_up(read, roles, selection.used)
+        check_follow_up(_follow_up(read, roles, selection.used & ~dead), read.z[selection.used & ~dead], roles)
+        y = _spread(followed.by(roles.horizon), selection.used)
+        follow_up = followed.until(roles.horizon)
+        selection.count(f"Not followed to day {level_text(roles.horizon)}", np.isnan(y) & ~np.isnan(read.y))
+        notes.append(Remark.BY_THE_HORIZON(outcome=roles.outcome, time=roles.time, horizon=float(roles.horizon)))
+    _check_outcome(y[rows], roles)
+
+    columns = {name: column.iloc[rows] for name, column in read.columns.items()}
+    z, s, y = read.z[rows].astype(np.intp), read.s[rows].astype(np.intp), y[rows]
+    drawing = read_drawing(columns, roles, z)
+    found = encode_characteristics(columns, z, s, y, drawing.cluster, roles)
+    if (np.isnan(y) & ~dead[rows]).any():
+        notes.append(Remark.ADJUSTED_FOR_LOSS(count=int((np.isnan(y) & ~dead[rows]).sum())))
+    warnings = [*found.warnings, *read.prepared.warnings, *drawing.warnings]
+    for name in (roles.outcome, *(covariate.name for covariate in found.covariates if covariate.numeric)):
+        if codes := likely_missing_codes(columns[name]):
+            warnings.append(Doubt.MISSING_CODE(column=name, codes=", ".join(map(level_text, codes))))
+    if roles.cluster is None and (together := _assigned_together(read, roles, rows)):
+        warnings.append(Caution.CLUSTER_LEFT_OUT(column=together))
+    return Study(
+        frame=frame.copy(deep=False),
+        table=read.prepared.frame.copy(deep=False),
+        roles=roles,
+        rows=rows,
+        z=z,
+        s=s,
+        y=y,
+        x=found.x,
+        covariates=found.covariates,
+        yes_no=read.yes_no,
+        survival=read.survival,
+        design=drawing.design,
+        cluster=drawing.cluster,
+        block=drawing.block,
+        follow_up=follow_up,
+        left_out=selection.table(),
+        missing=selection.missing,
+        notes=(*notes, *drawing.notes, *found.notes),
+        warnings=tuple(warnings),
+    )
+
+
+def latest_horizon(frame: pd.DataFrame, roles: Roles) -> float:
+    """The latest day by which events can be counted, whatever `roles.horizon` is."""
+    read = _read(frame, roles)
+    among = read.selection.used & ~(read.survival & (read.s == 0))
+    followed = _follow_up(read, roles, among)
+    return float(min(followed.latest_horizon(read.z[among]), np.nanmax(followed.days, initial=0)))
+
+
+def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
+    prepared = prepare(frame, roles)
+    chosen = prepared.kept
+    names = [name for name, _ in roles.columns() if name != roles.identifier and name not in roles.other_outcomes]
+    cleaned = {name: clean_column(prepared.frame, name, roles) for name in names}
+    columns = {name: column.values for name, column in cleaned.items()}
+
+    offer = read_offer(columns[roles.assignment][chosen], roles)
+    if roles.intermediate is None:
+        uptake = Answers(offer.values, Remark.NO_TAKE_UP())
+    else:
+        uptake = read_uptake(columns[roles.intermediate][chosen], roles, offer.values)
+    outcome = read_outcome(columns[roles.outcome][chosen], roles)
+    notes = [offer.note, uptake.note, outcome.note, *(note for column in cleaned.values() for note in column.notes)]
+    z = _arms(columns[roles.assignment], offer.values, chosen)
+    s, y = _spread(uptake.values, chosen), _spread(outcome.values, chosen)
+
+    selection = Selection(z)
+    for reason, applies in prepared.excluded.items():
+        selection.leave_out(reason, applies)
+    selection.leave_out(f"In another arm of {roles.assignment}", z == -1)
+    selection.leave_out_blanks(roles.assignment, np.isnan(z))
+    if roles.intermediate is not None:
+        selection.leave_out_blanks(roles.intermediate, np.isnan(s))
+    leave_out_undrawn(columns, roles, z, selection)
+
+    read = _Read(prepared, columns, z, s, y, outcome.yes_no, False, selection, notes)
+    if roles.intermediate is None:
+        return read
+    if _is_survival(1 - s[selection.used], y[selection.used]):
+        raise InputError(Obstacle.DIED_AS_TOOK_PART(outcome=roles.outcome, intermediate=roles.intermediate))
+    if not _is_survival(s[selection.used], y[selection.used]):
+        return read
+    notes.append(Remark.SURVIVAL(outcome=roles.outcome, intermediate=roles.intermediate))
+    return replace(read, y=np.where(s == 0, np.nan, y), survival=True)
+
+
+def _spread(values: Vector, rows: Mask) -> Vector:
+    """Values of some rows, on every row."""
+    spread = np.full(len(rows), np.nan)
+    spread[rows] = values
+    return spread
+
+
+def _arms(column: pd.Series, offer: Vector, chosen: Mask) -> Vector:
+    """The offer on every row, so that those which she did not choose are counted under their arm too."""
+    codes, distinct = pd.factorize(column)
+    arm = np.full(len(distinct) + 1, np.nan)
+    arm[codes[chosen]] = offer
+    return arm[codes]
+
+
+def _is_survival(s: Vector, y: Vector) -> bool:
+    """A few slips on either side should not hide the design."""
+    dead, alive = np.isnan(y[s == 0]), np.isnan(y[s == 1])
+    return bool(len(dead) and len(alive) and dead.mean() >= 0.95 and alive.mean() < 0.5)
+
+
+def _follow_up(read: _Read, roles: Roles, among: Mask) -> FollowUp:
+    if not read.yes_no:
+        raise InputError(BadDesign.TIME_NEEDS_AN_EVENT(column=roles.outcome))
+    return FollowUp(read_days(read.columns, roles)[among], read.y[among])
+
+
+def _check_outcome(y: Vector, roles: Roles) -> None:
+    observed = y[~np.isnan(y)]
+    if len(observed) == 0:
+        *first, last = (name for name in (roles.assignment, roles.intermediate, roles.outcome) if name is not None)
+        raise InputError(f"No row has all of {', '.join(map(str, first))} and {last}.")
+    if observed.min() == observed.max():
+        raise InputError(f"The outcome {roles.outcome} never varies, so there is no effect to estimate.")
+
+
+def _assigned_together(read: _Read, roles: Roles, rows: Indices) -> str | None:
+    offer = np.full(len(read.z), np.nan)
+    offer[rows] = read.z[rows]
+    skip = [name for name, _ in roles.columns() if name not in roles.covariates]
+    return assigned_together(read.prepared.frame, offer, [*skip, *filter(None, [read.prepared.people])])
