@@ -4,7 +4,7 @@ python run.py [cpce arguments]
 python run.py test [pytest arguments]
 """
 
-# Older Pythons must get as far as the message in `main`.
+# Older Pythons must get as far as `find_python`.
 from __future__ import annotations
 
 import hashlib
@@ -13,9 +13,12 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
-OLDEST_PYTHON = (3, 11)
+# Those for which econml publishes ready-built packages, newest first. pyproject.toml has the same range.
+PYTHONS = ("3.14", "3.13", "3.12", "3.11")
+ADVISED_PYTHON = "3.13"
 WINDOWS = os.name == "nt"
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
@@ -33,18 +36,74 @@ PLAYWRIGHT_BROWSERS = ("chrome-linux*/chrome", "chrome-win*/chrome.exe", "chrome
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info[:2] < OLDEST_PYTHON:
-        sys.exit(
-            f"CPCE needs Python 3.11 or later, but this is Python {sys.version_info[0]}.{sys.version_info[1]}. "
-            "Install a newer one from python.org, then run this command again."
+    fault = python_fault()
+    if fault:
+        python = find_python() or sys.exit(
+            f"CPCE needs Python {PYTHONS[-1]} to {PYTHONS[0]}, but this is {fault}, and no other was found. Install "
+            f"Python {ADVISED_PYTHON} from python.org (on Windows, the installer marked 64-bit), then start CPCE again."
         )
+        say(f"This is {fault}, which CPCE cannot use. Using {python} instead.")
+        return hand_over([python, str(Path(__file__).resolve()), *arguments])
     if arguments[:1] != ["test"]:
         install(tests=False)
         return hand_over([program("cpce"), *arguments])
     install(tests=True)
+    return run_tests(arguments[1:])
+
+
+def run_tests(arguments: list[str]) -> int:
     os.environ["CPCE_BROWSER"] = find_browser() or install_browser()
     os.chdir(ROOT)
-    return hand_over([program("python"), "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments[1:]])
+    return hand_over([program("python"), "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments])
+
+
+def python_fault() -> str | None:
+    """What this Python is, if the libraries are not built for it."""
+    version = f"{sys.version_info[0]}.{sys.version_info[1]}"
+    faults = {
+        f"Python {version}": version not in PYTHONS,
+        sys.implementation.name: sys.implementation.name != "cpython",
+        "a 32-bit Python": sys.maxsize < 2**32,
+        "a free-threaded Python": sysconfig.get_config_var("Py_GIL_DISABLED"),
+        # Windows on Arm also runs the ordinary 64-bit Python.
+        "Python for ARM64": sysconfig.get_platform() == "win-arm64",
+    }
+    return next((fault for fault, applies in faults.items() if applies), None)
+
+
+def find_python() -> str | None:
+    """The path of another Python that finds no fault with itself."""
+    ask = "import run, sys; run.python_fault() or sys.stdout.buffer.write(sys.executable.encode())"
+    for command in python_candidates():
+        try:
+            answer = subprocess.run(
+                [*command, "-B", "-c", ask], cwd=ROOT, stdin=subprocess.DEVNULL, capture_output=True, timeout=30
+            )
+        except (OSError, subprocess.TimeoutExpired):
+            continue
+        if answer.returncode == 0 and answer.stdout:
+            return answer.stdout.decode()
+    return None
+
+
+def python_candidates() -> list[list[str]]:
+    """Commands on the path, then the places where the usual installers put Python."""
+    commands = []
+    for version in PYTHONS:
+        if WINDOWS:
+            commands.append(["py", f"-{version}"])
+            folder = "Python" + version.replace(".", "")
+            places = [
+                Path.home() / "AppData/Local/Programs/Python" / folder / "python.exe",
+                Path(os.environ.get("PROGRAMFILES", "C:/Program Files")) / folder / "python.exe",
+            ]
+        else:
+            commands.append([f"python{version}"])
+            folders = (f"/Library/Frameworks/Python.framework/Versions/{version}", "/opt/homebrew", "/usr/local")
+            places = [Path(folder) / "bin" / f"python{version}" for folder in folders]
+            places += Path.home().glob(f".pyenv/versions/{version}*/bin/python")
+        commands += [[str(place)] for place in places]
+    return [*commands, ["python3"], ["python"]]
 
 
 def program(name: str) -> str:
@@ -66,9 +125,23 @@ def install(tests: bool) -> None:
     INSTALLED.unlink(missing_ok=True)
     pip = [python, "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
     if not succeeds([*pip, "--editable", ".[test]" if tests else "."], show=True):
-        sys.exit("The installation failed; the reason is above. Check the internet connection, then try again.")
+        sys.exit(f"The installation failed; the reason is above. {installation_advice()}")
     INSTALLED.write_text("\n".join(sorted(wanted)))
     UNFINISHED.unlink(missing_ok=True)
+
+
+def installation_advice() -> str:
+    if sys.platform == "darwin" and os.uname().machine == "x86_64":
+        return (
+            "The library econml is not ready-built for Intel Macs. If this Mac has an Apple chip, delete the folder "
+            f".venv and install Python {ADVISED_PYTHON} from python.org. If not, econml must be compiled, which needs "
+            "Apple's command line tools: run xcode-select --install, then try again."
+        )
+    return (
+        "If it speaks of a connection, a proxy or a certificate, this computer cannot reach Python's package index: "
+        "check the internet connection, or ask your IT department. If it speaks of a long path or of space, move "
+        "this folder. Then try again."
+    )
 
 
 def create_environment() -> None:

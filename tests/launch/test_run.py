@@ -1,9 +1,12 @@
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.specifiers import SpecifierSet
 
 import run
+from tests import lowest
 
 
 class Machine:
@@ -61,10 +64,45 @@ def test_an_environment_that_lost_its_python_is_made_again(machine):
     assert machine.steps == ["venv", ".", "venv", "."]
 
 
-def test_an_old_python_is_told_what_to_do(monkeypatch):
-    with monkeypatch.context() as patch, pytest.raises(SystemExit, match=r"3\.11 or later, but this is Python 3\.9"):
-        patch.setattr(sys, "version_info", (3, 9, 0))
+@pytest.mark.parametrize(
+    ("name", "value", "fault"),
+    [
+        ("sys.version_info", (3, 9, 0), "Python 3.9"),
+        ("sys.version_info", (3, 15, 0), "Python 3.15"),
+        ("sys.maxsize", 2**31 - 1, "a 32-bit Python"),
+        ("sysconfig.get_config_var", lambda name: 1, "a free-threaded Python"),
+        ("sysconfig.get_platform", lambda: "win-arm64", "Python for ARM64"),
+    ],
+)
+def test_an_unsupported_python_is_told_which_to_install(name, value, fault, monkeypatch):
+    monkeypatch.setattr(run, "python_candidates", list)
+    with monkeypatch.context() as patch, pytest.raises(SystemExit) as stop:
+        patch.setattr(name, value)
         run.main([])
+    assert f"3.11 to 3.14, but this is {fault}," in stop.value.code and "Install Python 3.13" in stop.value.code
+
+
+def test_an_unsupported_python_hands_over_to_one_that_works(monkeypatch, tmp_path):
+    def python_that(does):
+        return [sys.executable, "-c", f"import sys; sys.executable = 'wrong'; {does}; exec(sys.argv[-1])"]
+
+    candidates = [[str(tmp_path / "absent")], python_that("sys.exit(9)"), python_that("sys.maxsize = 1")]
+    monkeypatch.setattr(run, "python_candidates", lambda: [*candidates, [sys.executable]])
+    monkeypatch.setattr(run, "python_fault", lambda: "Python 3.15")
+    monkeypatch.setattr(run, "hand_over", lambda command: command)
+    assert run.main(["--port", "8600"]) == [sys.executable, str(run.ROOT / "run.py"), "--port", "8600"]
+
+
+def test_the_supported_pythons_are_those_that_the_project_declares():
+    declared = SpecifierSet(tomllib.loads((run.ROOT / "pyproject.toml").read_text())["project"]["requires-python"])
+    assert set(declared.filter(f"3.{minor}" for minor in range(30))) == set(run.PYTHONS) >= {run.ADVISED_PYTHON}
+
+
+def test_every_dependency_has_a_lowest_version_to_test():
+    assert lowest.pin("plotly>=6.3,<8") == "plotly==6.3" and lowest.pin("pyarrow>=18") == "pyarrow==18"
+    assert "streamlit" in {pin.split("==")[0] for pin in lowest.pins()}
+    with pytest.raises(SystemExit, match="no lower bound"):
+        lowest.pin("numpy<3")
 
 
 def test_a_named_browser_wins_and_a_wrong_name_is_explained(monkeypatch, tmp_path):
