@@ -1,0 +1,28 @@
+@echo off
+rem Double-click to open CPCE on Windows. Any Python 3 will do here, since run.py finds one that is supported.
+setlocal
+title CPCE
+if not exist "%~dp0run.py" goto not_unpacked
+
+rem Without Python, "python" is a shortcut to the Microsoft Store, which fails this test.
+set "PYTHON=py -3"
+%PYTHON% -c "" >nul 2>&1 && goto start
+set "PYTHON=python"
+%PYTHON% -c "import sys; sys.exit(sys.version_info[0] != 3)" >nul 2>&1 && goto start
+for /d %%F in ("%LOCALAPPDATA%\Programs\Python\Python3*") do set PYTHON="%%~F\python.exe"
+%PYTHON% -c "import sys; sys.exit(sys.version_info[0] != 3)" >nul 2>&1 && goto start
+echo CPCE needs Python, and none was found on this computer.
+echo Install Python 3.13 from python.org, with the installer marked 64-bit, then double-click this file again.
+goto failed
+
+:start
+%PYTHON% "%~dp0run.py" %*
+if "%errorlevel%"=="0" exit /b 0
+goto failed
+
+:not_unpacked
+echo This file must stay in the CPCE folder. If that is a zip, right-click it and choose Extract All first.
+
+:failed
+pause
+exit /b 1
