@@ -13,10 +13,11 @@ import pandas as pd
 import pytest
 
 from cpce_core import Roles, Settings, analyze, read_table
+from cpce_core.choices import role_values
 from dashboard.cli import main
 from dashboard.command import actions
 from dashboard.command.flags import parse
-from dashboard.command.request import settings_from
+from dashboard.command.request import roles_from, settings_from
 from dashboard.exports.saved import open_analysis
 from sample_data import SAMPLES
 from tests.exports import stories
@@ -76,14 +77,96 @@ def test_json_every_file_and_the_reopened_analysis_agree_with_the_library(cpce, 
     assert len(list(folder.iterdir())) == 7
 
 
-def test_sentences_report_coding_rows_left_out_warnings_and_the_assumed_direction(cpce):
+def test_sentences_report_coding_rows_left_out_warnings_and_that_no_direction_was_stated(cpce):
     frame = stories.trial(200).rename(columns={"y": "readmissions"})
     frame.loc[:49, "readmissions"] = None
     frame.to_csv("simulated_trial.csv", index=False)
     said = cpce("analyze", "simulated_trial.csv", *ANALYZE[2:], "--outcome", "readmissions").out
     for part in ("Simulated data", "50 left out", "Missing values remove", "yes where z is 1", "raised readmissions"):
         assert part in said
-    assert "A lower outcome is assumed to be better. If not, add --higher-is-better." in said
+    assert "add --higher-is-better or --lower-is-better" in said and "for the worse" not in said
+    found = strict(cpce("analyze", "simulated_trial.csv", *ANALYZE[2:], "--outcome", "readmissions", "--json").out)
+    assert found["higher_is_better"] is False and found["direction_stated"] is False
+
+
+def test_a_clash_warns_until_the_question_is_answered(cpce):
+    stories.keen_trial().to_csv("trial.csv", index=False)
+    flags = ["analyze", "trial.csv", *ROLES[:6], "--covariates", "age,sex"]
+    assert "--assume exclusion" in cpce(*flags).out.split("Warnings")[1]
+    unsure = strict(cpce(*flags, "--json").out)
+    assert unsure["clash"]["found"] and unsure["warnings"] and unsure["average"] == unsure["clash"]["ignorability"]
+    for answer, reported in (("exclusion", "exclusion"), ("offer_matters", "ignorability")):
+        found = strict(cpce(*flags, "--json", "--assume", answer).out)
+        assert found["average"] == unsure["clash"][reported] and not found["warnings"]
+
+
+def test_design_flags_reach_the_analysis_and_the_json(cpce):
+    frame = stories.timed_trial()
+    frame = frame.assign(home=frame.groupby(["site", "z"]).cumcount() // 3 * 4 + frame.groupby(["site", "z"]).ngroup())
+    began = pd.Timestamp("2023-01-13") + pd.to_timedelta(frame.index % 90, "D")
+    frame = frame.assign(w=1 + frame.index % 2, began=began, ended=began + pd.to_timedelta(frame["days"], "D"))
+    frame.to_csv("trial.csv", index=False)
+    flags = "--cluster home --block site --weight w --time ended --time-from began --horizon 180 --json"
+    found = strict(cpce(*ANALYZE, *flags.split()).out)
+    roles = Roles("z", "s", "y", ["age", "site"], cluster="home", block="site", weight="w", time="days", horizon=180)
+    result = analyze(frame, roles, Settings(folds=2))
+    assert found["average"] == pytest.approx(asdict(result.average))
+    assert found["unadjusted"] == pytest.approx(asdict(result.unadjusted))
+    homes, early = frame.groupby("z")["home"].nunique(), (frame["days"] < 180) & (frame["y"] == 0)
+    assert found["design"]["clusters"]["by_arm"] == {"offered": homes[1], "not_offered": homes[0]}
+    assert found["lost"] == {"offered": early[frame["z"] == 1].sum(), "not_offered": early[frame["z"] == 0].sum()}
+    assert (found["design"]["blocks"], found["design"]["horizon"]) == (2, 180)
+
+
+def test_what_does_not_apply_is_null(cpce):
+    def nulls(*flags):
+        found = strict(cpce("analyze", "trial.csv", "--assignment", "z", "--outcome", "y", "--json", *flags).out)
+        return {key for key, value in found.items() if value is None} - {"unadjusted"}
+
+    people, take_up = {"heterogeneity", "importance", "stands_out"}, {"share", "clash"}
+    assert nulls("--intermediate", "s") == people and nulls("--covariates", "age") == take_up
+    assert nulls() == people | take_up
+
+
+def test_a_filter_a_merged_level_and_three_outcomes(cpce):
+    stories.wide_trial().to_csv("trial.csv", index=False)
+    flags = "--covariates age,educ --where wave=1 --where age>=25 --merge educ=degree:ba,ma --other-outcomes pain,work"
+    found = strict(
+        cpce("analyze", "trial.csv", *ROLES[:6], *flags.split(), "--other-event", "work=employed", "--json").out
+    )
+    expected = stories.shaped().result.outcomes()
+    assert list(found["outcomes"]) == ["y", "pain", "work"]
+    for column, own in found["outcomes"].items():
+        assert list(own) == [*found["average"], "p_value", "adjusted_p_value"]
+        assert own == pytest.approx(expected.loc[column, list(own)].to_dict())
+
+
+@pytest.mark.parametrize(
+    ("flags", "role", "expected"),
+    [
+        (["--where", "site=North", "--where", "site=East"], "where", {"site": ["North", "East"]}),
+        (["--where", "site=Leeds, West,North"], "where", {"site": ["Leeds, West", "North"]}),
+        (["--where", "site=a..z"], "where", {"site": ["a..z"]}),
+        (["--where", "site="], "where", {"site": [None]}),
+        (["--where", "age>=65=yes"], "where", {"age>=65": ["yes"]}),
+        (["--where", "age=-1.5..64"], "where", {"age": {"from": -1.5, "to": 64}}),
+        (["--where", "age>=18", "--where", "age <= 64"], "where", {"age": {"from": 18, "to": 64}}),
+        (["--where", "born=..2001-12-31"], "where", {"born": {"to": "2001-12-31"}}),
+        (["--cut", "y<=4", "--unit", "y=$"], "shapes", {"y": {"cut": {"to": 4}, "unit": "$"}}),
+        (["--bands", "age=65,40", "--year", "born"], "shapes", {"age": {"bands": [40, 65]}, "born": {"year": True}}),
+        (["--age-on", "born=2024-01-31"], "shapes", {"born": {"age_on": "2024-01-31"}}),
+        (
+            ["--merge", "site=A:North,East", "--merge", "site=B:Leeds, West", "--order", "site=B,A"],
+            "shapes",
+            {"site": {"merge": {"A": ["North", "East"], "B": ["Leeds, West"]}, "order": ["B", "A"]}},
+        ),
+        (["--other-better", "pain=lower"], "other_outcomes", {"pain": {"higher_is_better": False}}),
+        (["--combine-rows"], "combine_rows", True),
+    ],
+)
+def test_conditions_and_shapes_are_read_with_the_tables_help(flags, role, expected):
+    frame = pd.DataFrame({"site": ["North", "Leeds, West", "a..z"], "age": 1, "age>=65": "yes"})
+    assert role_values(roles_from(parse([*ANALYZE, *flags]), frame))[role] == expected
 
 
 def test_coding_and_reading_flags_reach_the_analysis(cpce):
@@ -136,6 +219,14 @@ def test_a_samples_credit_goes_only_with_its_own_file(cpce):
         ([*ANALYZE, "--estimator", "best"], "invalid choice"),
         ([*ANALYZE, "--level", "95"], "between 0 and 1"),
         ([*ANALYZE, "--missing", "age"], "such as age=-99"),
+        ([*ANALYZE, "--where", "site"], "such as round=1"),
+        ([*ANALYZE, "--where", "age>18"], "is not a range"),
+        ([*ANALYZE, "--where", "age=30", "--where", "age>=18"], "conflicts with an earlier flag"),
+        ([*ANALYZE, "--where", "site=West"], 'no value "West"'),
+        ([*ANALYZE, "--merge", "site=North,South"], "does not name the merged level"),
+        ([*ANALYZE, "--other-better", "age=up"], "which way is better"),
+        ([*ANALYZE, "--other-better", "y=lower"], "is the main outcome"),
+        ([*ANALYZE, "--time", "days"], "(--horizon)"),
         ([*ANALYZE, "--higher-is-better", "--lower-is-better"], "not allowed with"),
         ([*ANALYZE, "--report", "out.pdf"], "must end in .html"),
         ([*ANALYZE, "--save", "out.csv"], "must end in .cpce"),

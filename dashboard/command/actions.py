@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cpce_core import InputError
 from cpce_core.analysis import analyze_trial
+from cpce_core.storage import read_saved
 from cpce_core.tables import read_file
 from cpce_core.trial import open_trial
 from dashboard.command import printout, request
@@ -18,6 +19,7 @@ from dashboard.command.terminal import progress_line, say
 from dashboard.exports import refits
 from dashboard.exports.saved import open_analysis
 from dashboard.exports.script import make_script
+from dashboard.findings import summary
 from dashboard.findings.story import Story
 
 # By ending: the module and function that make the file, and whether it holds patient-level data.
@@ -46,24 +48,18 @@ def analyze_file(flags: Namespace) -> None:
             settings = replace(settings, stratum="always_takers")
         story = Story(analyze_trial(trial, settings, progress), request.labels_from(flags, reading, trial.roles))
         progress(0.95, "Checking the result")
+        story.result.outcomes()
         refits.all_checks(story)
     notes = list(reading.notes)
-    if flags.higher_is_better is None:
-        other = "lower" if story.labels.higher_is_better else "higher"
-        notes.append(f"A {story.better} outcome is assumed to be better. If not, add --{other}-is-better.")
+    if not story.labels.direction_stated:
+        notes.append(f"{summary.direction(story)} To state it, add --higher-is-better or --lower-is-better.")
     _deliver(story, notes, flags.json, outputs, partial(make_script, file_name=str(source), options=options))
 
 
 def open_file(flags: Namespace) -> None:
     flags.file = source = flags.file.expanduser()
     outputs = _checked(flags.report, None, source)
-    try:
-        data = source.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"There is no file at {source}. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"{source} cannot be opened ({error.strerror}).") from None
-    story = open_analysis(data)
+    story = open_analysis(read_saved(source))
     if flags.dashboard and source.resolve().suffix.lower() not in _SAVED:
         raise InputError(f"The dashboard knows a saved analysis by its ending. Rename {source} to end in .cpce.")
     _deliver(story, [], flags.json, outputs, partial(make_script, file_name=source.with_suffix(".cpce").name))

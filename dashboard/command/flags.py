@@ -4,23 +4,34 @@ A flag whose `dest` is a field of `Roles`, `Settings` or `ReadOptions` reaches i
 """
 
 from argparse import SUPPRESS, ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from cpce_core.choices import CHOICES
 from cpce_core.notes import Voice
-from dashboard.command.values import ByColumn, NameList, column_name, missing_code
+from dashboard.command import values
+from dashboard.command.values import later, listed_as, text_as
 
-_COLUMN: dict[str, Any] = {"type": column_name, "metavar": "COLUMN"}
-_COLUMNS: dict[str, Any] = {"type": NameList, "action": "append", "metavar": "A,B"}
+_COLUMN: dict[str, Any] = {"type": values.column_name, "metavar": "COLUMN"}
+_COLUMNS: dict[str, Any] = {"type": later(values.read_names), "action": "append", "metavar": "A,B"}
+# The arguments whose flags are not their own names.
+_FLAGS = {
+    "identifier": "--id",
+    "missing_codes": "--missing",
+    "assumption": "--assume",
+    "shapes": "see the flags for shaping columns",
+    **{name: f"--stratum {name}" for name in CHOICES["stratum"]},
+    **{name: f"--assume {name}" for name in CHOICES["assumption"]},
+}
 
 
 class TerminalVoice(Voice):
-    """The core's notes name arguments of `Roles`, which are flags here."""
+    """The core's notes name arguments of `Roles` and `Settings`, which are flags here."""
 
     def option(self, name: str) -> str:
-        return f"--stratum {name}" if name in CHOICES["stratum"] else "--" + name.replace("_", "-")
+        return _FLAGS.get(name, "--" + name.replace("_", "-"))
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:
@@ -88,20 +99,22 @@ def _add_open(parser: ArgumentParser) -> None:
 
 def _add_analyze(parser: ArgumentParser) -> None:
     parser.set_defaults(dashboard=False)
-    parser.add_argument("file", type=Path, metavar="FILE", help="a text, Excel, SPSS, Stata, SAS or Parquet table")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a text, Excel, SPSS, Stata, SAS, R or Parquet table")
+    for add_group in (_columns, _coding, _design, _rows, _shapes, _other_outcomes, _reading, _method, _wording):
+        add_group(parser)
+    _add_output_flags(parser, saves=True)
 
+
+def _columns(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("columns").add_argument
     add("--assignment", required=True, **_COLUMN, help="offered the program (Z)")
-    add("--intermediate", required=True, **_COLUMN, help="took part, or survived (S)")
+    add("--intermediate", **_COLUMN, help="took part, or survived (S); without it, the effect of the offer")
     add("--outcome", required=True, **_COLUMN, help="the outcome (Y)")
-    add(
-        "--covariates",
-        required=True,
-        **_COLUMNS,
-        help="characteristics known before the offer (X); repeat the flag for a name that holds a comma",
-    )
+    add("--covariates", **_COLUMNS, help="characteristics known before the offer (X); without them, averages only")
     add("--id", dest="identifier", **_COLUMN, help="an ID, to which the unit estimates are joined")
 
+
+def _coding(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("coding (repeat a flag to give several values)").add_argument
     add("--offered", action="append", metavar="VALUE", help="the value that means offered")
     add("--not-offered", action="append", metavar="VALUE", help="the comparison arm, if there are more than two")
@@ -109,15 +122,52 @@ def _add_analyze(parser: ArgumentParser) -> None:
     add("--took-part-from", type=float, metavar="N", help="the count from which someone took part")
     add("--event", action="append", metavar="VALUE", help="the value of a yes/no outcome that means yes")
     add("--categorical", **_COLUMNS, help="number columns that hold codes")
-    add(
-        "--missing",
-        dest="missing_codes",
-        action=ByColumn,
-        type=missing_code,
-        metavar="COLUMN=VALUE",
-        help="a value that means missing",
-    )
+    missing = _of_a_column("missing_codes", values.read_missing, "COLUMN=VALUE", "age=-99")
+    add("--missing", **missing, help="a value that means missing")
 
+
+def _design(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("how the trial was run").add_argument
+    add("--cluster", **_COLUMN, help="people who were assigned together, such as a clinic or household")
+    add("--block", **_COLUMN, help="groups within which the offer was drawn, each with its own odds")
+    add("--weight", **_COLUMN, help="sampling weights")
+    add("--time", **_COLUMN, help="days to the event or to the end of follow-up, or else their date")
+    add("--time-from", **_COLUMN, help="the date on which follow-up started, if --time holds dates")
+    add("--horizon", type=float, metavar="DAYS", help="the day by which events are counted")
+
+
+def _rows(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("choosing rows").add_argument
+    where = _of_a_column("where", values.read_where, "CONDITION", "round=1")
+    add("--where", **where, help='only these rows: round=1, site=A,B, age=18..64 or "age>=18"; may be repeated')
+    add("--combine-rows", action="store_true", help="make one row of each person's rows")
+
+
+def _shapes(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("shaping columns (each may be repeated)").add_argument
+    shape = partial(_of_a_column, "shapes")
+    add("--merge", **shape(values.read_merge, "COLUMN=NEW:A,B", "site=East:A,B"), help="merge levels under a new name")
+    add("--order", **shape(listed_as("order"), "COLUMN=A,B", "pain=mild,bad"), help="the levels, from low to high")
+    add("--cut", **shape(values.read_cut, "CONDITION", '"score>=10"'), help='yes within a range, such as "score>=10"')
+    add("--bands", **shape(listed_as("bands"), "COLUMN=N,N", "age=40,65"), help="where a number's groups start")
+    add("--year", **shape(values.read_year, "COLUMN", ""), help="use a date as its year")
+    add("--age-on", **shape(text_as("age_on"), "COLUMN=DATE", "born=2024-01-31"), help="use a date as an age")
+    add("--unit", **shape(text_as("unit"), "COLUMN=TEXT", "cost=$"), help="the unit in which it is measured")
+
+
+def _other_outcomes(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("several outcomes").add_argument
+    other = partial(_of_a_column, "other_outcomes")
+    add("--other-outcomes", **other(values.read_outcomes, "A,B", ""), help="further outcomes, for one overview")
+    add("--other-event", **other(listed_as("event"), "COLUMN=VALUE", "work=employed"), help="--event, for one of them")
+    add("--other-better", **other(values.read_direction, "COLUMN=WAY", "pain=lower"), help="higher or lower")
+
+
+def _of_a_column(role: str, read: Callable[[str, Any], Any], metavar: str, example: str) -> dict[str, Any]:
+    return {"dest": role, "action": "append", "type": later(read, example), "metavar": metavar}
+
+
+def _reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file (detected unless given)").add_argument
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--header-row", type=int, metavar="N", help="the row that holds the column names, counted from 1")
@@ -125,7 +175,16 @@ def _add_analyze(parser: ArgumentParser) -> None:
     add("--separator", metavar="MARK", help="one character, or tab or space")
     add("--decimal", metavar="MARK", help="a point or a comma")
 
+
+def _method(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
+    add(
+        "--assume",
+        dest="assumption",
+        choices=CHOICES["assumption"],
+        help="could the offer change the outcome of someone whose taking part it does not change? exclusion is no, "
+        "offer_matters is yes, and ignorability, the default, is not sure",
+    )
     add("--stratum", choices=CHOICES["stratum"], help="default: compliers, or always_takers in a survival design")
     add("--estimator", choices=CHOICES["estimator"], help="default: one_step")
     add("--second-stage", choices=CHOICES["second_stage"], help="default: auto")
@@ -135,12 +194,13 @@ def _add_analyze(parser: ArgumentParser) -> None:
     add("--offer-chance", type=float, metavar="P", help="the chance of the offer, if it is known")
     add("--preset", choices=["hotspotting"], help="the learners and forest of the paper's application")
 
+
+def _wording(parser: ArgumentParser) -> None:
     words = parser.add_argument_group("wording")
     words.add_argument("--title", metavar="TEXT", help="the title of the slides and report")
     words.add_argument("--program", metavar="TEXT", help='the program within a sentence, such as "the workshop"')
     words.add_argument("--outcome-name", metavar="TEXT", help="the outcome within a sentence")
     add = words.add_mutually_exclusive_group().add_argument
     for name, higher in (("higher", True), ("lower", False)):
-        meaning = f"a {name} outcome is good (default: guessed from its name)"
+        meaning = f"a {name} outcome is good (without either, no benefit or harm is claimed)"
         add(f"--{name}-is-better", dest="higher_is_better", action="store_const", const=higher, help=meaning)
-    _add_output_flags(parser, saves=True)

@@ -6,47 +6,90 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from cpce_core import Result
 from cpce_core.choices import setting_values
-from dashboard.findings import digest, summary
+from dashboard.command.flags import TerminalVoice
+from dashboard.findings import clash, digest, summary
 from dashboard.findings.story import Story
+
+_OF_AN_OUTCOME = ["estimate", "std_error", "lower", "upper", "p_value", "adjusted_p_value"]
 
 
 def as_text(story: Story, notes: Sequence[str]) -> str:
-    """`notes` are on how the file was read, and on what the command assumed."""
+    """`notes` are on how the file was read, and on what the command was not told."""
     blocks = [story.labels.title, summary.footer(story)]
     blocks += [f"{finding.headline}\n  {finding.text}" for finding in digest.findings(story)]
-    credit = [story.labels.source] if story.labels.source else []
-    lists = {"Warnings": story.result.warnings, "How the data were read": [*notes, *story.result.notes]}
-    for heading, lines in (*lists.items(), ("Source", credit)):
-        if lines:
-            blocks.append("\n  ".join([heading, *lines]))
+    lists = {
+        "Warnings": _warnings(story),
+        "How the data were read": [*notes, *map(TerminalVoice().say, story.result.trial.notes)],
+        "Source": [story.labels.source] if story.labels.source else [],
+    }
+    blocks += ["\n  ".join([heading, *lines]) for heading, lines in lists.items() if lines]
     return "\n\n".join(blocks)
 
 
+def _warnings(story: Story) -> list[str]:
+    warned = {key: check for key, check in story.result.checks().items() if check.status == "warning"}
+    said = {key: TerminalVoice().say(*check.notes) for key, check in warned.items()}
+    if clash.CHECK in said and (finding := clash.finding(story)) is not None:
+        said[clash.CHECK] = (
+            f"{finding.headline}, as explained above. If the offer does nothing by itself, add --assume exclusion; "
+            "if it can matter alone, add --assume offer_matters."
+        )
+    return list(said.values())
+
+
 def as_json(story: Story, notes: Sequence[str]) -> str:
-    result, test = story.result, story.result.heterogeneity
+    result, trial = story.result, story.result.trial
     fields = {
         "rows_used": result.rows_used,
         "rows_left_out": int(result.left_out.to_numpy().sum()),
         "left_out": result.left_out.to_dict("index"),
         "average": asdict(result.average),
-        "share": asdict(result.share),
+        "p_value": result.p_value,
+        "share": asdict(result.share) if story.applies("take_up") else None,
         "offer_effect": result.offer_effect and asdict(result.offer_effect),
-        "heterogeneity": {"p_value": test.p_value, "varies": test.varies, "detectable_gap": test.detectable_gap},
-        "importance": result.importance.to_dict(),
-        "stands_out": result.stands_out,
+        "clash": result.clash and asdict(result.clash) | {"found": result.clash.found},
+        "design": _design(result),
+        "lost": _by_arm(trial.lost),
+        "unadjusted": result.unadjusted and asdict(result.unadjusted),
+        "outcomes": result.outcomes()[_OF_AN_OUTCOME].to_dict("index"),
+        "heterogeneity": _heterogeneity(result) if story.applies("people") else None,
+        "importance": result.importance.to_dict() if story.applies("people") else None,
+        "stands_out": result.stands_out if story.applies("people") else None,
         "findings": [finding.text for finding in digest.findings(story)],
         "warnings": result.warnings,
         "notes": [*notes, *result.notes],
         "higher_is_better": story.labels.higher_is_better,
+        "direction_stated": story.labels.direction_stated,
         "simulated": story.labels.simulated,
         "settings": setting_values(result.settings),
     }
-    return json.dumps(_finite(fields), indent=2, allow_nan=False)
+    return json.dumps(_plain(fields), indent=2, allow_nan=False)
 
 
-def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
+def _heterogeneity(result: Result) -> dict[str, Any]:
+    test = result.heterogeneity
+    return {"p_value": test.p_value, "varies": test.varies, "detectable_gap": test.detectable_gap}
+
+
+def _design(result: Result) -> dict[str, Any]:
+    design = asdict(result.trial.design)
+    if design["clusters"] is not None:
+        design["clusters"]["by_arm"] = _by_arm(design["clusters"]["by_arm"])
+    return design
+
+
+def _by_arm(counts: Sequence[int]) -> dict[str, int]:
+    return {"offered": counts[1], "not_offered": counts[0]}
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN or infinity, and knows nothing of NumPy's numbers."""
     if isinstance(value, dict):
-        return {name: _finite(each) for name, each in value.items()}
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, np.generic):
+        value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -7,14 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from cpce_core import Roles, Settings
+from cpce_core import InputError, Roles, Settings
 from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
-from cpce_core.tables import Reading, ReadOptions
-from dashboard.command.values import NameList
-from dashboard.findings.labels import Labels
-from dashboard.visit.choices import Choices
-from dashboard.visit.table import Table
-from dashboard.visit.wording import Wording, words_for
+from cpce_core.tables import Reading, ReadOptions, level_counts, level_key, lower_is_better
+from dashboard.command.values import Typed, gather
+from dashboard.findings.file_words import outcome_name, short_names, words_for
+from dashboard.findings.labels import Labels, OutcomeWords
 
 
 def options_from(flags: Namespace) -> ReadOptions:
@@ -22,10 +20,13 @@ def options_from(flags: Namespace) -> ReadOptions:
 
 
 def roles_from(flags: Namespace, frame: pd.DataFrame) -> Roles:
-    given = _given(flags, ROLE_NAMES)
-    for role, value in given.items():
-        if isinstance(value, list) and isinstance(value[0], NameList):
-            given[role] = [name for typed in value for name in typed.among(frame.columns)]
+    given: dict[str, Any] = {"intermediate": None}
+    for role, value in _given(flags, ROLE_NAMES).items():
+        given[role] = gather(value, frame) if isinstance(value, list) and isinstance(value[0], Typed) else value
+    if flags.outcome in given.get("other_outcomes", {}) and given["other_outcomes"][flags.outcome]:
+        raise InputError(
+            f"{flags.outcome} is the main outcome. For it, use --event and --higher- or --lower-is-better."
+        )
     return Roles(**given)
 
 
@@ -39,8 +40,22 @@ def _given(flags: Namespace, names: Sequence[str]) -> dict[str, Any]:
 
 
 def labels_from(flags: Namespace, reading: Reading, roles: Roles) -> Labels:
-    words = words_for(flags.file.name, flags.file.read_bytes)
-    wording = {"title": flags.title, "program": flags.program, ("outcome", roles.outcome): flags.outcome_name}
-    choices = Choices(Table(reading.frame, reading.descriptions), roles)
-    labels = Wording(choices, words, {name: typed for name, typed in wording.items() if typed}).labels()
-    return labels if flags.higher_is_better is None else replace(labels, higher_is_better=flags.higher_is_better)
+    words, names = words_for(flags.file.name, flags.file.read_bytes), short_names(reading.descriptions)
+
+    def named(column: str, event: Sequence[str] | None) -> str:
+        levels = list(level_counts(reading.frame[column])) if event else []
+        keys = {level_key(value) for value in event or ()}
+        return outcome_name(names.get(column, column), [level for level in levels if level_key(level) in keys], levels)
+
+    outcome = (flags.outcome_name or "").strip() or named(roles.outcome, roles.event)
+    stated = flags.higher_is_better is not None
+    return replace(
+        words,
+        title=(flags.title or "").strip() or words.title,
+        program=(flags.program or "").strip() or words.program,
+        outcome=outcome,
+        higher_is_better=flags.higher_is_better if stated else not lower_is_better(f"{roles.outcome} {outcome}"),
+        direction_stated=stated,
+        names=names,
+        others={column: OutcomeWords(named(column, own.get("event"))) for column, own in roles.other_outcomes.items()},
+    )

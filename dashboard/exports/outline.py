@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from cpce_core.trial import MISSING
 from dashboard.exports import refits
 from dashboard.figures import checks as check_figures
 from dashboard.figures import drivers as driver_figures
@@ -12,7 +11,7 @@ from dashboard.figures import people as people_figures
 from dashboard.figures import summary as summary_figures
 from dashboard.figures import target as target_figures
 from dashboard.figures.chart import Chart
-from dashboard.findings import captions, checks, groups, handover, method, people, summary, target
+from dashboard.findings import captions, checks, gaps, groups, handover, method, people, summary, target
 from dashboard.findings.phrases import Finding, sentences, titled
 from dashboard.findings.story import SMALLEST_GROUP, Story
 
@@ -177,21 +176,12 @@ def _groups(story: Story) -> Iterator[Exhibit]:
     for column in columns:
         chart = group_figures.by_group(story, column)
         yield Exhibit("Groups compared", groups.difference(story, column), chart, captions.GROUPS)
-    pairs = [(column, pair) for column in columns if (pair := _pair(story, column))]
+    pairs = [(column, pair) for column in columns if (pair := gaps.usual_pair(story, column))]
     if story.result.settings.stratum == "compliers" and pairs:
         column, pair = next((each for each in pairs if each[0] in story.result.stands_out), pairs[0])
         split = story.result.explain_gap(column, *pair)
         topic = "Why groups differ" if split.gap.excludes_zero else "Taking part, or its effect?"
-        yield Exhibit(topic, groups.why(story, split), group_figures.gap(story, split), captions.GAP)
-
-
-def _pair(story: Story, column: str) -> tuple[str, str] | None:
-    """A number's ranges are of one size, so the lowest and highest say more than the two largest."""
-    trial = story.result.trial
-    ranges = [level for level in groups.splittable_levels(story, column) if level != MISSING]
-    if trial.numbers(column) is not None and len(ranges) > 1:
-        return ranges[0], ranges[-1]
-    return groups.usual_pair(story, column)
+        yield Exhibit(topic, gaps.why(story, split), group_figures.gap(story, split), captions.GAP)
 
 
 def _targeting(story: Story) -> Iterator[Exhibit]:

@@ -12,6 +12,7 @@ def all_checks(story: Story) -> dict[str, Check]:
 
 
 def targeting(story: Story) -> Targeting | None:
-    if story.result.trial.survival or not story.is_quick:
+    """None also until she has said which way is better, since a ranking by benefit needs that."""
+    if not (story.applies("targeting") and story.is_quick and story.labels.direction_stated):
         return None
     return story.result.targeting(story.labels.higher_is_better)

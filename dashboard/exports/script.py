@@ -3,9 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
+from cpce_core import Roles
 from cpce_core.choices import role_values, setting_values
 from cpce_core.tables import ReadOptions
-from dashboard.findings import method
+from dashboard.findings import groups, method
 from dashboard.findings.story import Story
 
 # Her words enter only as Python literals, never in a comment or docstring, where they could end it and run.
@@ -27,34 +28,71 @@ settings = Settings(
 {settings})
 result = analyze(frame, roles, settings)
 
+# Plainer names for columns and their levels. They change no number.
+names = {names!r}
+levels = {levels!r}
+
 if hasattr(sys.stdout, "reconfigure"):
     sys.stdout.reconfigure(errors="backslashreplace")
 print("Rows used:", result.rows_used)
 print("Average effect:", result.average)
-print("P-value for variation in the effect:", result.heterogeneity.p_value)
-print("Importances:", result.importance.to_string(), sep="\\n")
-for column in {groupings!r}:
-    print("Effect by group:", result.subgroups(column).to_string(), sep="\\n")
-print("Unit estimates:", result.units.describe().to_string(), sep="\\n")
-print(*result.notes, *result.warnings, sep="\\n")
+{answers}print(*result.notes, *result.warnings, sep="\\n")
 '''
+_OUTCOMES = """print("Outcomes:", result.outcomes().rename(index=names).to_string(), sep="\\n")
+"""
+_PEOPLE = """print(f"P-value for variation in the effect: {{result.heterogeneity.p_value:.3g}}")
+print("Importances:", result.importance.rename(index=names).to_string(), sep="\\n")
+for column in {groupings!r}:
+    groups = result.subgroups(column).rename(index=levels.get(column, {{}})).rename_axis(names.get(column, column))
+    print("Effect by group:", groups.to_string(), sep="\\n")
+print("Unit estimates:", result.units.describe().to_string(), sep="\\n")
+"""
 
 
 def make_script(story: Story, file_name: str, options: ReadOptions | None = None) -> bytes:
     """A saved analysis does not know its table's name, so a script made from one looks for trial.csv."""
     result = story.result
     given = {name: value for name, value in asdict(options or ReadOptions()).items() if value is not None}
-    roles = {name: value for name, value in role_values(result.trial.roles).items() if value not in (None, [], {})}
+    featured = groups.featured(story)
+    named = [*result.trial.characteristics, result.trial.roles.outcome, *result.trial.roles.other_outcomes]
     return _SCRIPT.format(
         versions=", ".join(f"{package} {number}" for package, number in method.versions().items()),
         rows=result.rows_used,
         average=result.average,
         file_name="trial.csv" if file_name.lower().endswith(".cpce") else file_name,
         options="".join(f", {name}={value!r}" for name, value in given.items()),
-        roles=_arguments(roles),
+        roles=_arguments(_chosen(result.trial.roles)),
         settings=_arguments(setting_values(result.settings)),
-        groupings=story.groupings[:2],
+        names={column: story.labels.names[column] for column in named if column in story.labels.names},
+        levels={column: _level_names(story, column) for column in featured if column in story.labels.levels},
+        answers=_answers(story, featured),
     ).encode()
+
+
+def _chosen(roles: Roles) -> dict[str, Any]:
+    """The roles that differ from their defaults, and the intermediate, which has none."""
+    unset = role_values(Roles(roles.assignment, None, roles.outcome))
+    needed = ("assignment", "intermediate", "outcome")
+    return {name: value for name, value in role_values(roles).items() if name in needed or value != unset[name]}
+
+
+def _level_names(story: Story, column: str) -> dict[str, str]:
+    """A script may travel further than the table, so it names no small group."""
+    shown = story.for_outsiders().shown_levels(column)
+    return {level: name for level, name in story.labels.levels[column].items() if level in shown}
+
+
+def _answers(story: Story, groupings: list[str]) -> str:
+    lines = []
+    if story.result.clash is not None:
+        lines.append('print("Under each assumption:", result.clash)\n')
+    if story.result.unadjusted is not None:
+        lines.append('print("Without adjusting for lost outcomes:", result.unadjusted)\n')
+    if story.result.trial.roles.other_outcomes:
+        lines.append(_OUTCOMES)
+    if story.applies("people"):
+        lines.append(_PEOPLE.format(groupings=groupings))
+    return "".join(lines)
 
 
 def _arguments(values: dict[str, Any]) -> str:

@@ -10,14 +10,12 @@ from dashboard.findings import checks, groups
 from dashboard.findings.story import Story
 
 _MOST_PANELS = 4
+_BALANCES = {"balance": "Offered and not offered", "weighted_balance": "The compared groups, weighted"}
 
 
 def balance(story: Story) -> Chart:
     found = story.result.checks()
-    tables = {
-        "Offered and not offered": found["balance"].table,
-        "In the stratum, weighted": found["weighted_balance"].table,
-    }
+    tables = {title: found[key].table for key, title in _BALANCES.items() if key in found}
     columns = pd.concat(tables, axis=1).xs("difference", axis=1, level=1).max(axis=1).nlargest(10).index
     rows, axis = [story.name(column) for column in columns], Axis("Standardised difference")
     panels = [
@@ -45,13 +43,15 @@ def sensitivity(story: Story) -> Chart:
     found = story.result.sensitivity()
     guides = [ZERO]
     if found.tipping_point is not None:
-        guides.append(Guide(float(_place(story, found.tipping_point)), "The conclusion tips", "harm", on_x=True))
+        guides.append(Guide(float(_place(story, found.tipping_point)), "The conclusion tips", "third", on_x=True))
     if found.benchmark is not None and found.curve.index[0] <= found.benchmark.difference <= found.curve.index[-1]:
         label = f"Leaving out {story.noun(found.benchmark.column)}"
         guides.append(Guide(float(_place(story, found.benchmark.difference)), label, "second", on_x=True))
     if found.instrumental is not None:
         value = found.instrumental.estimate
-        guides.append(Guide(value * story.scale, f"Instrumental-variable estimate: {story.number(value)}", "accent"))
+        guides.append(
+            Guide(value * story.scale, f"If the offer does nothing by itself: {story.number(value)}", "accent")
+        )
     return Chart(
         checks.sensitivity(story).headline,
         [_curve(story, found.curve, guides)],
@@ -76,7 +76,7 @@ def _place(story: Story, difference: ArrayLike) -> np.ndarray:
 def _curve(story: Story, curve: pd.DataFrame, guides: list[Guide], title: str = "") -> CurvePanel:
     x = _place(story, curve.index.to_numpy())
     estimate, lower, upper = curve[["estimate", "lower", "upper"]].to_numpy().T * story.scale
-    axis = Axis("Hidden difference")
+    axis = Axis(story.measure.titled("Hidden difference"))
     if story.result.trial.yes_no:
         axis = Axis("Hidden difference (odds ratio)", ticks=["1/8", "1/4", "1/2", "1", "2", "4", "8"])
     marks = (Band(x, lower, upper, name=story.interval_name), Line(x, estimate, name="Average effect"))

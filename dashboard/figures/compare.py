@@ -7,7 +7,6 @@ from dashboard.figures import drivers, groups
 from dashboard.figures.chart import Axis, Chart, CurvePanel, RowPanel
 from dashboard.figures.people import RANK_AXIS, average_guide, ribbon
 from dashboard.figures.summary import ZERO
-from dashboard.findings import summary
 from dashboard.findings.story import Story
 from dashboard.findings.terms import ESTIMATOR_NAMES
 
@@ -25,7 +24,7 @@ def ordered(stories: Sequence[Story]) -> Chart:
         )
         for each in stories
     ]
-    return _chart("People's estimates under each estimator", panels, stories[0])
+    return Chart("People's estimates under each estimator", panels, shared=True)
 
 
 def importance(stories: Sequence[Story]) -> Chart:
@@ -33,7 +32,7 @@ def importance(stories: Sequence[Story]) -> Chart:
     panels = [
         replace(drivers.importance_panel(each, columns, _name(each)), axis=Axis("Importance")) for each in stories
     ]
-    return _chart("Importances under each estimator", panels, stories[0])
+    return Chart("Importances under each estimator", panels, shared=True)
 
 
 def by_group(stories: Sequence[Story], column: str) -> Chart:
@@ -42,30 +41,26 @@ def by_group(stories: Sequence[Story], column: str) -> Chart:
         groups.boxes(each, column, tone, _name(each)) for each, tone in zip(stories, groups.SERIES_TONES, strict=False)
     ]
     spread = RowPanel(effects.rows, effects.axis, marks, [ZERO], "People's estimates")
-    return _chart(f"Estimates by {stories[0].noun(column)} under each estimator", [spread, effects], stories[0])
+    return Chart(f"Estimates by {stories[0].noun(column)} under each estimator", [spread, effects], shared=True)
 
 
 def dependence(stories: Sequence[Story], column: str) -> Chart:
     panels = [drivers.dependence_panel(each, column, _name(each)) for each in stories]
     ends = [end for panel in panels for end in panel.y.range or ()]
     panels = [replace(panel, y=replace(panel.y, range=(min(ends), max(ends)))) for panel in panels]
-    return _chart(f"The effect by {stories[0].noun(column)} under each estimator", panels, stories[0])
+    return Chart(f"The effect by {stories[0].noun(column)} under each estimator", panels, shared=True)
 
 
 def with_offer(story: Story) -> Chart:
     axis = Axis(story.effect_axis)
     panels = [
-        CurvePanel(_SHORT_RANK_AXIS, axis, ribbon(story, story.result.units), [ZERO], "In the stratum (CPCE)"),
+        CurvePanel(_SHORT_RANK_AXIS, axis, ribbon(story, story.result.units), [ZERO], f"{story.stratum_name()} (CPCE)"),
         CurvePanel(
             _SHORT_RANK_AXIS, axis, ribbon(story, story.result.offer_units()), [ZERO], "Of the offer (DR-learner CATE)"
         ),
     ]
-    return _chart(f"The effect among {story.who}, beside the effect of the offer on everyone", panels, story)
+    return Chart(f"The effect among {story.who}, beside the effect of the offer on everyone", panels, shared=True)
 
 
 def _name(story: Story) -> str:
     return ESTIMATOR_NAMES[story.result.settings.estimator]
-
-
-def _chart(title: str, panels: Sequence[RowPanel | CurvePanel], story: Story) -> Chart:
-    return Chart(title, panels, summary.variation(story).text, shared=True)

@@ -6,8 +6,8 @@ import pandas as pd
 from cpce_core.answers import GapSplit
 from dashboard.figures.chart import Axis, Bars, Boxes, Chart, RowPanel, Tone
 from dashboard.figures.people import average_guide
-from dashboard.figures.summary import ZERO, intervals
-from dashboard.findings import groups, summary
+from dashboard.figures.summary import ZERO, effects_by_row, intervals
+from dashboard.findings import gaps, groups
 from dashboard.findings.phrases import sentences
 from dashboard.findings.story import Story
 
@@ -17,14 +17,15 @@ SERIES_TONES: tuple[Tone, ...] = ("main", "accent", "second", "third")
 def group_rows(story: Story, column: str) -> list[str]:
     sizes = story.result.subgroups(column)["n"]
     shown = story.shown_levels(column)
-    # With the others' sizes, a hidden group's would follow from the total.
-    counted = len(shown) == len(sizes)
-    return [story.level(column, level) + (f" (n = {sizes[level]:,})" if counted else "") for level in shown]
+    if len(shown) < len(sizes):
+        # With the others' sizes, a hidden group's would follow from the total.
+        return story.level_names(column, shown)
+    return [f"{story.level(column, level)} (n = {sizes[level]:,})" for level in shown]
 
 
 def boxes(story: Story, column: str, tone: Tone = "main", name: str = "") -> Boxes:
     estimates = pd.Series(story.result.units["estimate"].to_numpy() * story.scale)
-    quantiles = estimates.groupby(story.result.trial.groups(column)).quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
+    quantiles = estimates.groupby(story.result.groups(column)).quantile(np.array([0.05, 0.25, 0.5, 0.75, 0.95]))
     low, q1, median, q3, high = quantiles.unstack().loc[story.shown_levels(column)].to_numpy().T
     return Boxes(low, q1, median, q3, high, tone=tone, name=name)
 
@@ -38,10 +39,12 @@ def effects_panel(story: Story, column: str) -> RowPanel:
 
 
 def by_group(story: Story, column: str) -> Chart:
-    effects = effects_panel(story, column)
+    effects, title = effects_panel(story, column), groups.difference(story, column).headline
+    note = sentences(groups.meaning(story, column), groups.omissions(story, column))
+    if not story.applies("people"):
+        return Chart(title, [effects], note)
     spread = RowPanel(effects.rows, effects.axis, [boxes(story, column)], effects.guides, "People's estimates")
-    note = sentences(summary.variation(story).text, groups.omissions(story, column))
-    return Chart(groups.difference(story, column).headline, [spread, effects], note, ratios=(2, 3), shared=True)
+    return Chart(title, [spread, effects], note, ratios=(2, 3), shared=True)
 
 
 def gap(story: Story, split: GapSplit) -> Chart:
@@ -49,12 +52,12 @@ def gap(story: Story, split: GapSplit) -> Chart:
         "The whole gap": split.gap,
         "They take part at different rates": split.uptake,
         "Taking part works differently": split.effect,
-        "People whom the offer does not move": split.others,
     }
+    if story.result.settings.assumption != "exclusion":
+        parts["People whom the offer does not move"] = split.others
     first, second = (story.group(split.column, each.level) for each in (split.first, split.second))
-    axis = Axis(f"{first} minus {second}, effect of the offer" + (" (points)" if story.result.trial.yes_no else ""))
-    panel = RowPanel(list(parts), axis, [intervals(story, pd.DataFrame(map(vars, parts.values())))], [ZERO])
-    return Chart(groups.why(story, split).headline, [panel])
+    axis = story.measure.titled(f"{first} minus {second}, effect of the offer")
+    return Chart(gaps.why(story, split).headline, [effects_by_row(story, parts, axis)])
 
 
 def share_bars(shares: pd.Series, tone: Tone, name: str = "") -> Bars:
@@ -67,5 +70,6 @@ def profile(story: Story, column: str) -> Chart:
         share_bars(table[name], tone, f"{story.stratum_name(name)} ({share:.0%})")
         for (name, share), tone in zip(strata.items(), SERIES_TONES, strict=False)
     ]
-    panel = RowPanel(story.level_names(column, table.index), Axis("Share of the stratum", suffix="%"), bars)
-    return Chart(f"Who is in each stratum, by {story.noun(column)}", [panel])
+    panel = RowPanel(story.level_names(column, table.index), Axis("Share of that kind of people", suffix="%"), bars)
+    happens = "survives" if story.result.trial.survival else "takes part"
+    return Chart(f"Who {happens} and who does not, by {story.noun(column)}", [panel])

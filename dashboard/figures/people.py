@@ -7,8 +7,7 @@ from cpce_core.answers import Indices, Vector
 from cpce_core.tables import level_text
 from dashboard.figures.chart import Axis, Band, Chart, CurveMark, CurvePanel, Guide, Line, Points, Tone, Whiskers
 from dashboard.figures.summary import ZERO
-from dashboard.findings import people, summary
-from dashboard.findings.phrases import sentences
+from dashboard.findings import people
 from dashboard.findings.story import SMALLEST_GROUP, Story
 
 MOST_DRAWN = 1_000
@@ -23,9 +22,9 @@ def in_order(units: pd.DataFrame, most: int) -> tuple[Indices, Vector]:
 
 
 def best_first(story: Story, most: int) -> Indices:
-    """The positions of `in_order`, from the greatest estimated benefit to the least."""
+    """The positions of `in_order`, in the order that `people.order` names."""
     positions = in_order(story.result.units, most)[0]
-    return positions[::-1] if story.labels.higher_is_better else positions
+    return positions[::-1] if story.highest_first else positions
 
 
 def ribbon(story: Story, units: pd.DataFrame) -> tuple[Band, Line]:
@@ -35,6 +34,13 @@ def ribbon(story: Story, units: pd.DataFrame) -> tuple[Band, Line]:
     estimate, lower, upper = np.array([part.mean(axis=0) for part in np.array_split(ordered, bins)]).T
     rank = 100 * (np.arange(bins) + 0.5) / bins
     return Band(rank, lower, upper, name=story.interval_name), Line(rank, estimate, name="Estimate")
+
+
+def tone_of(side: people.Side) -> Tone:
+    """The colours of benefit and harm wait until she has said which is which."""
+    if side.worth == "unstated":
+        return "second" if side.sign > 0 else "third"
+    return side.worth
 
 
 def average_guide(story: Story) -> Guide:
@@ -65,22 +71,23 @@ def ordered(story: Story) -> Chart:
             Whiskers(rank, lower, upper, tone="muted", name=story.interval_name),
             Points(rank, estimate, list(hover), name="Estimate"),
         ]
-    good, bad = (lower > 0, upper < 0) if story.labels.higher_is_better else (upper < 0, lower > 0)
     clear: list[CurveMark] = []
-    sides: tuple[tuple[Vector, Tone, str], ...] = ((good, "benefit", "Clear benefit"), (bad, "harm", "Clear harm"))
-    for chosen, tone, name in sides:
+    for side in people.sides(story):
+        chosen, tone = lower > 0 if side.sign > 0 else upper < 0, tone_of(side)
         if chosen.any():
+            name = f"Clearly {side.noun}"
             clear.append(Whiskers(rank[chosen], lower[chosen], upper[chosen], tone=tone))
             clear.append(
                 Points(rank[chosen], estimate[chosen], list(hover[chosen]) if len(hover) else (), tone=tone, name=name)
             )
-    below = "People whose interval excludes zero" + (": none" if sum(people.clear_units(story)) == 0 else "")
+    below = "People whose interval excludes zero"
+    if not any(people.clear_units(story)):
+        below += ": none"
     panels = [
         CurvePanel(RANK_AXIS, Axis(story.effect_axis), everyone, [ZERO, average_guide(story)]),
         CurvePanel(RANK_AXIS, Axis("Effect"), clear, [ZERO], below),
     ]
-    note = sentences(summary.variation(story).text, thinning(story))
-    return Chart(people.spread(story).headline, panels, note, stacked=True, ratios=(2, 1), shared=True)
+    return Chart(people.spread(story).headline, panels, thinning(story), stacked=True, ratios=(2, 1), shared=True)
 
 
 def identities(story: Story, positions: Indices) -> list[str]:
@@ -92,23 +99,30 @@ def identities(story: Story, positions: Indices) -> list[str]:
     return [f"ID {level_text(value)}" for value in trial.frame[trial.roles.identifier].iloc[rows]]
 
 
-def value_text(value: object) -> str:
+def values_of(story: Story, column: str, positions: Indices) -> list[str]:
+    """These people's values of a characteristic, in her words. A shaped column shows what the analysis used."""
+    trial = story.result.trial
+    values = trial.frame[column].iloc[trial.rows[positions]]
+    if column in trial.roles.shapes:
+        numbers = trial.numbers(column)
+        values = trial.groups(column)[positions] if numbers is None else numbers[positions]
+    return [story.level(column, _value_text(value)) for value in values]
+
+
+def _value_text(value: object) -> str:
     if pd.isna(value):
         return "missing"
     return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else level_text(value)
 
 
 def _who(story: Story, positions: Indices) -> list[str]:
-    trial, units = story.result.trial, story.result.units.iloc[positions]
-    columns = list(dict.fromkeys([*story.result.stands_out, *story.groupings]))[:4]
-    values = trial.frame[columns].iloc[trial.rows[positions]].itertuples(index=False)
+    units = story.result.units.iloc[positions]
+    columns = story.groupings[:4]
+    values = zip(*(values_of(story, column, positions) for column in columns), strict=True)
     return [
         "\n".join(
             [name, f"Effect for people like this: {story.brief(unit)}"]
-            + [
-                f"{story.name(column)}: {story.level(column, value_text(value))}"
-                for column, value in zip(columns, own, strict=True)
-            ]
+            + [f"{story.name(column)}: {value}" for column, value in zip(columns, own, strict=True)]
         )
         for name, unit, own in zip(identities(story, positions), units.itertuples(), values, strict=True)
     ]

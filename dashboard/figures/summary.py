@@ -1,9 +1,12 @@
-"""The effect of the offer beside each stratum's share and effect."""
+"""The effect of the offer beside each stratum's share and effect, and the two assumptions' answers."""
+
+from collections.abc import Mapping
 
 import pandas as pd
 
+from cpce_core.answers import Estimate
 from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel
-from dashboard.findings import summary
+from dashboard.findings import clash, summary
 from dashboard.findings.story import Story
 
 ZERO = Guide(0)
@@ -18,12 +21,28 @@ def intervals(story: Story, table: pd.DataFrame) -> Intervals:
 
 def strata(story: Story) -> Chart:
     result = story.result
-    table = result.strata
-    rows = [f"{story.stratum_name(name)} ({share:.0%})" for name, share in table["share"].items()]
+    rows: dict[str, Estimate | pd.Series] = {}
+    if story.applies("take_up"):
+        rows = {f"{story.stratum_name(str(name))} ({row.share:.0%})": row for name, row in result.strata.iterrows()}
     if result.offer_effect is not None:
-        table, rows = (
-            pd.concat([table, pd.DataFrame([vars(result.offer_effect)])]),
-            [*rows, "Everyone: effect of the offer"],
-        )
-    panel = RowPanel(rows, Axis(f"{story.effect_axis}, with {story.interval_name}"), [intervals(story, table)], [ZERO])
-    return Chart(summary.average(story).headline, [panel])
+        rows["Everyone: effect of the offer"] = result.offer_effect
+    return Chart(summary.average(story).headline, [effects_by_row(story, rows, story.effect_axis)])
+
+
+def two_answers(story: Story) -> Chart:
+    """The effect of taking part under each assumption. Only for a result that has both."""
+    answers, finding = story.result.clash, clash.finding(story)
+    if answers is None:
+        raise ValueError("This result has only one answer.")
+    rows = {
+        "If those who take part differ only in what was measured": answers.ignorability,
+        "If the offer does nothing by itself": answers.exclusion,
+    }
+    title = "The two assumptions give much the same answer" if finding is None else finding.headline
+    return Chart(title, [effects_by_row(story, rows, story.effect_axis)])
+
+
+def effects_by_row(story: Story, rows: Mapping[str, Estimate | pd.Series], axis: str) -> RowPanel:
+    ends = [(each.estimate, each.lower, each.upper) for each in rows.values()]
+    marks = intervals(story, pd.DataFrame(ends, columns=["estimate", "lower", "upper"]))
+    return RowPanel(list(rows), Axis(f"{axis}, with {story.interval_name}"), [marks], [ZERO])

@@ -16,7 +16,11 @@ def gain(story: Story, targeting: Targeting, share: float | None = None) -> Char
     guides = [Guide(0, "Offering at random")]
     if share is not None:
         guides.append(Guide(100 * share, "Your capacity", "accent", on_x=True))
-    y = Axis("Gain per 100 eligible people (cases)" if story.result.trial.yes_no else "Gain per eligible person")
+    y = Axis(
+        "Gain per 100 eligible people (cases)"
+        if story.result.trial.yes_no
+        else story.measure.titled("Gain per eligible person")
+    )
     panel = CurvePanel(Axis("Share offered the program", (0, 100), "%"), y, marks, guides)
     return Chart(target.gain(story, targeting).headline, [panel])
 

@@ -4,7 +4,12 @@ from dashboard.findings.people import UNIT_ESTIMATE
 
 STRATA = (
     "Each dot is an average effect and each line its interval; a line that crosses zero is not a clear effect. "
-    "The effect of the offer is the strata's effects, weighted by their shares."
+    "The effect of the offer is the average of the effects above it, weighted by their shares."
+)
+TWO_ANSWERS = "Both rows are the effect of taking part, for people who take part when offered, from the same data."
+OUTCOMES = (
+    "So that they share an axis, effects are drawn in standard deviations of each outcome; the labels are in its own "
+    "units. Each interval holds on its own. An effect counts as clear only after allowing for the number of outcomes."
 )
 ORDERED = (
     "People are lined up by their estimate, so the line always rises, even when the effect is the same for everyone. "
@@ -20,18 +25,16 @@ SWARM = (
 )
 WATERFALL = f"Starting from the average, each bar adds one characteristic's part (its SHAP value). {UNIT_ESTIMATE}"
 DEPENDENCE = (
-    "Each thin line is one kind of person, with only this characteristic changed (ICE). The thick line is their "
-    "average (partial dependence). For numbers, the axis runs from the 1st to the 99th percentile."
+    "In grey are a few kinds of people, with only this characteristic changed (ICE). They show how people differ, not "
+    "how sure the estimate is. In colour is the average of everyone (partial dependence). For numbers, the axis runs "
+    "from the 1st to the 99th percentile."
 )
 GROUPS = (
     "On the left, each box holds the middle half of a group's estimates and its whiskers nine in ten; boxes show "
     "spread, not certainty. On the right is each group's own effect with its interval: judge differences by these."
 )
-GAP = (
-    "The three parts add up to the gap at the top. A part whose line crosses zero may be chance. "
-    "A gap from taking part calls for outreach; a gap from its effect calls for a change to the program."
-)
-PROFILE = "Each bar is a group's share of that stratum. Where the bars differ, the groups take part at different rates."
+GAP = "The parts add up to the gap at the top. A part whose line crosses zero may be chance."
+PROFILE = "Each bar is a group's share of one kind of people. Where bars differ, groups take part at different rates."
 BALANCE = (
     "Each bar is the difference between the two sides, in standard deviations. Under 0.1 is small; "
     "small trials exceed it by chance, and the check allows for that."

@@ -5,18 +5,24 @@ from dataclasses import dataclass
 
 from cpce_core.answers import Check, Sensitivity, Status
 from cpce_core.notes import Note
-from dashboard.findings.phrases import Finding, listing, plain_number, sentences
+from dashboard.findings import clash
+from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import Story
 
 STATUS_WORDS: dict[Status, str] = {"passed": "No problem found", "warning": "Warning", "untestable": "Cannot be tested"}
 
-# Each assumption in plain words, its technical name, and the checks that bear on it.
+# Each assumption in plain words, its technical name, and the checks that bear on it. A design may lack any of them.
 _ASSUMPTIONS = (
     ("Was the offer as good as random?", "Treatment ignorability", ("balance", "weighted_balance")),
     ("Does the offer never put anyone off?", "Monotonicity", ("monotonicity",)),
     ("Are there enough people of every kind to compare?", "Overlap", ("overlap", "size")),
     ("Do those who take part differ only in what was measured?", "Principal ignorability", ("ignorability",)),
+    ("Does the offer do nothing by itself?", "Exclusion restriction", ("exclusion",)),
 )
+_SURVIVAL_TITLES = {
+    "Monotonicity": "Does the offer never shorten a life?",
+    "Principal ignorability": "Do those who survive differ only in what was measured?",
+}
 
 
 @dataclass(frozen=True)
@@ -31,95 +37,152 @@ class Assumption:
         return "warning" if "warning" in statuses else statuses[0]
 
     @property
+    def verdict(self) -> str:
+        """A clash that her answer has settled is neither a warning nor beyond testing."""
+        settled = clash.CHECK in self.checks and self.status == "untestable"
+        return "Worth reporting" if settled else STATUS_WORDS[self.status]
+
+    @property
     def notes(self) -> list[Note]:
         """What the checks with this status saw."""
         return [note for check in self.checks.values() if check.status == self.status for note in check.notes]
 
     @property
     def advice(self) -> str:
-        return sentences(*(check.advice for check in self.checks.values())) or "Nothing to do."
+        return sentences(*(check.advice for check in self.checks.values()))
 
 
 def assumptions(story: Story) -> list[Assumption]:
-    """The method's four assumptions, then every other check on its own."""
-    checks = story.result.checks()
-    found = [Assumption(title, name, {key: checks.pop(key) for key in keys}) for title, name, keys in _ASSUMPTIONS]
+    """The method's assumptions, then every other check on its own."""
+    checks, found = story.result.checks(), []
+    for title, technical, keys in _ASSUMPTIONS:
+        if own := {key: checks.pop(key) for key in keys if key in checks}:
+            plain = _SURVIVAL_TITLES.get(technical, title) if story.result.trial.survival else title
+            found.append(Assumption(plain, technical, own))
     return found + [Assumption(check.title, "", {key: check}) for key, check in checks.items()]
+
+
+def warnings(story: Story, but: str = "") -> list[str]:
+    """`but` names a check that the caller reports in its own way."""
+    found = story.result.checks().items()
+    return [story.voice.say(*check.notes) for key, check in found if check.status == "warning" and key != but]
+
+
+def untestable(story: Story) -> list[str]:
+    """What the result takes on trust, each as a clause."""
+    taken = []
+    if story.result.settings.assumption == "exclusion":
+        taken.append("that the offer does nothing by itself")
+    elif story.applies("take_up"):
+        those = "those who survive" if story.result.trial.survival else "those who take part"
+        alike = "differ only in what was measured" if story.applies("people") else "are otherwise like the rest"
+        taken.append(f"that {those} {alike}")
+    if any(story.result.trial.lost):
+        taken.append("that the missing outcomes are like those of similar people")
+    return taken
 
 
 def overall(story: Story) -> Finding:
     warned = [check.title.lower() for check in story.result.checks().values() if check.status == "warning"]
-    untestable = "One assumption cannot be tested: that those who take part differ only in what was measured."
+    taken = untestable(story)
+    cannot = f"{'one assumption' if len(taken) == 1 else 'two assumptions'} cannot be tested"
+    on_trust = f"{cannot.capitalize()}: {', and '.join(taken)}." if taken else ""
     if not warned:
-        return Finding(
-            "The checks raise no warning, but one assumption cannot be tested",
-            f"No check raises a warning. {untestable}",
-        )
+        headline = f"The checks raise no warning, but {cannot}" if taken else "The checks raise no warning"
+        return Finding(headline, sentences("No check raises a warning.", on_trust))
     count = "One check raises" if len(warned) == 1 else f"{len(warned)} checks raise"
-    return Finding(f"Read with care: {count.lower()} a warning", f"{count} a warning: {listing(warned)}. {untestable}")
+    return Finding(
+        f"Read with care: {count.lower()} a warning", sentences(f"{count} a warning: {listing(warned)}.", on_trust)
+    )
 
 
 def hidden_difference(story: Story, difference: float) -> str:
     if story.result.trial.yes_no:
         return f"an odds ratio of {difference:.2f}"
-    return f"a difference of {plain_number(difference, story.decimals, signed=True)}"
+    return f"a difference of {story.amount(difference, signed=True)}"
 
 
 def hidden_difference_meaning(story: Story) -> str:
     keen = "more likely to survive" if story.result.trial.survival else "keener to take part"
     measure = "as an odds ratio" if story.result.trial.yes_no else "in the outcome's units"
     return (
-        f"The hidden difference is how much higher {story.labels.outcome} would be anyway among people who are {keen}, "
+        f"The hidden difference is how much higher {story.outcome} would be anyway among people who are {keen}, "
         f"beyond what their characteristics explain, {measure}."
     )
 
 
 def sensitivity(story: Story) -> Finding:
-    found, claimed = story.result.sensitivity(), story.result.average.excludes_zero
+    if not story.applies("sensitivity"):
+        excluded = story.result.settings.assumption == "exclusion"
+        footing = "doing nothing by itself" if excluded else "being as good as random"
+        return Finding(f"The result rests on the offer {footing}", story.why_not("sensitivity"))
+    found = story.result.sensitivity()
     if found.curve["estimate"].nunique() == 1:
         return Finding("No hidden difference can affect this result", "Neither compared group mixes two strata.")
-    scale = ""
-    if found.benchmark is not None:
-        column, size = story.noun(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
-        scale = f"For scale, not measuring {column}, the characteristic that matters most here, would make {size}."
+    said = sentences(_tipping(story, found), _for_scale(story, found))
+    if clash.is_found(story):
+        return Finding(
+            "A hidden difference may already be at work",
+            f"The two assumptions give different answers, as they would if there were a hidden difference. {said}",
+        )
+    if not story.result.average.excludes_zero:
+        if found.tipping_point is None:
+            return Finding("The result stays inconclusive under even a large hidden difference", said)
+        return Finding("The result is inconclusive, and a hidden difference could push it either way", said)
     if found.tipping_point is None:
-        holds = "The conclusion holds for every hidden difference shown."
-        headline = "The conclusion survives" if claimed else "The result stays inconclusive under"
-        return Finding(f"{headline} even a large hidden difference", sentences(holds, scale))
+        return Finding("The conclusion survives even a large hidden difference", said)
+    if is_fragile(story):
+        return Finding("A small hidden difference could change the conclusion", said)
+    return Finding("It would take a sizeable hidden difference to change the conclusion", said)
+
+
+def is_fragile(story: Story) -> bool:
+    """Whether a small hidden difference would tip the conclusion, or a clash suggests that there is one.
+
+    Small is under a fifth of the curve's reach, or under twice what the strongest measured characteristic would make.
+    """
+    if not story.applies("sensitivity"):
+        return False
+    found = story.result.sensitivity()
+    if found.tipping_point is None or clash.is_found(story):
+        return clash.is_found(story)
+
+    def size(amount: float) -> float:
+        return abs(math.log(amount) if found.odds_ratios else amount)
+
+    measured = size(found.benchmark.difference) if found.benchmark else 0
+    return size(found.tipping_point) < max(size(found.curve.index[-1]) / 5, 2 * measured)
+
+
+def _tipping(story: Story, found: Sensitivity) -> str:
+    claimed = story.result.average.excludes_zero
+    if found.tipping_point is None:
+        stays = "excludes" if claimed else "includes"
+        return (
+            f"The interval {stays} zero at every hidden difference shown, but the size of the effect changes with it."
+        )
     turn = "include" if claimed else "exclude"
     tips = (
         f"The conclusion tips at {hidden_difference(story, found.tipping_point)}: there the interval would {turn} zero."
     )
     if claimed and found.zero_point is not None:
         tips += f" The estimate itself would be zero at {hidden_difference(story, found.zero_point)}."
-    headline = "It would take a sizeable hidden difference to change the conclusion"
-    if not claimed:
-        headline = "The result is inconclusive, and a hidden difference could push it either way"
-    elif _is_small(found, found.tipping_point):
-        headline = "A small hidden difference could change the conclusion"
-    return Finding(headline, sentences(tips, scale))
+    return tips
 
 
-def _is_small(found: Sensitivity, difference: float) -> bool:
-    """Under a fifth of the curve's reach, or under twice what the strongest measured characteristic would make."""
-
-    def size(amount: float) -> float:
-        return abs(math.log(amount) if found.odds_ratios else amount)
-
-    measured = size(found.benchmark.difference) if found.benchmark else 0
-    return size(difference) < max(size(found.curve.index[-1]) / 5, 2 * measured)
+def _for_scale(story: Story, found: Sensitivity) -> str:
+    if found.benchmark is None:
+        return ""
+    column, size = story.noun(found.benchmark.column), hidden_difference(story, found.benchmark.difference)
+    return f"For scale, not measuring {column}, the characteristic that matters most here, would make {size}."
 
 
 def instrumental(story: Story) -> str:
     """Empty where there is no such estimate: it concerns only those who take part when offered."""
-    found = story.result.sensitivity().instrumental
+    found = story.result.sensitivity().instrumental if story.applies("sensitivity") else None
     if found is None:
         return ""
     return (
         f"The instrumental-variable estimate is {story.signed(found)}. It allows any hidden difference, but assumes "
         "instead that the offer does nothing for people whose taking part it does not change."
     )
-
-
-def warnings(story: Story) -> list[str]:
-    return [story.voice.say(*check.notes) for check in story.result.checks().values() if check.status == "warning"]

@@ -1,6 +1,6 @@
 """Sentences that only the slides and the report need."""
 
-from dashboard.findings import summary
+from dashboard.findings import people, summary
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import Story
 
@@ -19,7 +19,7 @@ def in_brief(story: Story) -> str:
     average, varies = story.result.average, story.result.heterogeneity.varies
     effect = "No clear effect on average"
     if average.excludes_zero:
-        effect = "The data point to " + ("a benefit" if story.is_benefit(average.estimate) else "a harm")
+        effect = "The data point to " + people.side_of(story, average.estimate).noun
     if varies:
         return f"{effect}, {'with' if average.excludes_zero else 'but'} clear differences between people"
     return f"{effect}, with no clear differences between people"
@@ -29,7 +29,7 @@ def studied(story: Story) -> Finding:
     trial, program = story.result.trial, story.labels.program
     return Finding(
         f"Of {len(trial):,} people studied, {story.people(int(trial.cell_sizes[1].sum()))} were offered {program}",
-        sentences(summary.rows(story), f"For {story.labels.outcome}, {story.better} is better."),
+        sentences(summary.rows(story), summary.direction(story)),
     )
 
 

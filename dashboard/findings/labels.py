@@ -2,8 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from sample_data import Sample
+
+Worth = Literal["benefit", "harm", "unstated"]
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,12 @@ class OutcomeWords:
     name: str = ""
     higher_is_better: bool | None = None
     unit: str = ""
+
+    def worth(self, effect: float) -> Worth:
+        """Whether a change is for the better or the worse. Only she can say which way is good."""
+        if self.higher_is_better is None:
+            return "unstated"
+        return "benefit" if (effect > 0) == self.higher_is_better else "harm"
 
 
 @dataclass(frozen=True)

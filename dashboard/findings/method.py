@@ -7,14 +7,15 @@ from typing import Any
 
 from cpce_core.answers import BOOTSTRAP_DRAWS, FLIPS
 from dashboard.findings import summary
-from dashboard.findings.phrases import listing, sentences
+from dashboard.findings.design import loss_assumption
+from dashboard.findings.phrases import counted, listing, p_value, plain_number, sentences
 from dashboard.findings.story import Story
-from dashboard.findings.terms import ESTIMATOR_NAMES
 
 CITATION = (
     "Rui Zhang, Charles R. Doss and Jared D. Huling, "
     "Estimation of heterogeneous principal effects under principal ignorability."
 )
+_ESTIMATORS = {"one_step": "one-step", "subset": "subset", "eif": "EIF", "t_learner": "T-learner"}
 _LEARNERS = {
     "auto": "penalised regression on splines and screened interactions",
     "linear": "linear or logistic regression",
@@ -33,32 +34,154 @@ _SECOND_STAGES = {
 
 
 def paragraph(story: Story) -> str:
-    result, settings = story.result, story.result.settings
-    offer = f"The chance of the offer was modelled by {_learner(settings.offer_model)}"
-    if settings.offer_chance is not None:
-        offer = f"The chance of the offer was known ({settings.offer_chance:g})"
-    estimator = f"the {ESTIMATOR_NAMES[settings.estimator].replace('One', 'one').replace('Sub', 'sub')} estimator"
-    if settings.estimator == "t_learner":
-        second = f"Pointwise intervals are from {BOOTSTRAP_DRAWS} bootstrap refits."
-    else:
-        second = f"Its pseudo-outcome was regressed on the characteristics by {_SECOND_STAGES[settings.second_stage]}."
-    covariates = [story.noun(column) for column in result.trial.characteristics]
     return sentences(
-        f"We estimated conditional principal causal effects (Zhang, Doss and Huling) of {story.cause} on "
-        f"{story.labels.outcome} among {story.who} ({settings.stratum.replace('_', '-')}), with {estimator}.",
-        summary.footer(story).replace("Based on", "The analysis used"),
-        f"We adjusted for {listing(covariates, 30)}; missing values in these were imputed, with an indicator.",
-        f"{offer}, the intermediate variable by {_learner(settings.uptake_model)}, and the outcome by "
-        f"{_learner(settings.outcome_model)}, cross-fitted in {settings.folds} folds"
-        f"{(', with Hájek-normalised weights' if settings.hajek else '')}.",
-        second,
-        f"Stratum and subgroup averages are triply robust, with {story.interval_name}s from the influence function.",
-        f"Effect variation was tested by pooled score statistics, calibrated by {FLIPS} sign flips; "
-        "the scan of subgroups was corrected by Holm's method.",
-        "The analysis assumes treatment ignorability, monotonicity, overlap and principal ignorability; "
-        "it does not assume an exclusion restriction.",
-        f"It used CPCE {versions()['cpce']} with seed {settings.seed}.",
+        _estimand(story),
+        summary.SIMULATED if story.labels.simulated else "",
+        f"The analysis used {summary.row_counts(story)}.",
+        _design(story),
+        _losses(story),
+        _nuisances(story),
+        _unit_effects(story),
+        _inference(story),
+        _assumptions(story),
+        f"It used CPCE {versions()['cpce']} with seed {story.result.settings.seed}.",
     )
+
+
+def _estimand(story: Story) -> str:
+    settings = story.result.settings
+    effect = f"of {story.cause} on {story.outcome}"
+    if not story.applies("take_up"):
+        return f"We estimated the intention-to-treat effect {effect}; take-up was not recorded."
+    among = f"among {story.who} ({settings.stratum.replace('_', '-')})"
+    if settings.assumption == "exclusion":
+        return f"We estimated the effect {effect} {among}, with the offer as an instrument for taking part."
+    if not story.applies("people"):
+        return f"We estimated the principal causal effect {effect} {among}."
+    estimator = f"with the {_ESTIMATORS[settings.estimator]} estimator"
+    return f"We estimated conditional principal causal effects (Zhang, Doss and Huling) {effect} {among}, {estimator}."
+
+
+def _design(story: Story) -> str:
+    """As the CONSORT statement and its extension to cluster trials ask."""
+    design, roles, said = story.result.trial.design, story.result.trial.roles, []
+    if (clusters := design.clusters) is not None and roles.cluster is not None:
+        said.append(
+            f"People were assigned in clusters ({story.noun(roles.cluster)}): {clusters.by_arm[1]:,} clusters were "
+            f"offered the program and {clusters.by_arm[0]:,} were not. They held {clusters.smallest:,} to "
+            f"{clusters.largest:,} people (median {clusters.median:,g}), and the outcome's intracluster correlation "
+            f"was {plain_number(clusters.icc, 3)}. Folds, standard errors and tests treat each cluster as one unit."
+        )
+    if design.blocks is not None and roles.block is not None:
+        said.append(f"The offer was drawn within {counted(design.blocks, 'block')} ({story.noun(roles.block)}).")
+    if design.effective_people is not None and roles.weight is not None:
+        said.append(
+            f"Averages use sampling weights ({story.noun(roles.weight)}), with an effective sample size of "
+            f"{design.effective_people:,.0f}."
+        )
+    return sentences(*said)
+
+
+def _losses(story: Story) -> str:
+    trial, unadjusted, said = story.result.trial, story.result.unadjusted, []
+    if trial.roles.horizon is not None:
+        said.append(f"Effects are differences in the risk of the event by day {trial.roles.horizon:,g}.")
+    if any(trial.lost):
+        (not_offered, offered), (all_not_offered, all_offered) = trial.lost, trial.cell_sizes.sum(axis=1).tolist()
+        what = "The outcome was missing" if trial.roles.horizon is None else "Follow-up was censored before then"
+        said.append(
+            f"{what} for {story.people(offered)} of {story.people(all_offered)} people offered and "
+            f"{story.people(not_offered)} of {story.people(all_not_offered)} not offered. We weighted by the inverse "
+            f"chance of being observed, assuming that {loss_assumption(story)}."
+        )
+    if unadjusted is not None:
+        said.append(f"The complete-case estimate was {story.signed(unadjusted)}.")
+    return sentences(*said)
+
+
+def _nuisances(story: Story) -> str:
+    trial, settings = story.result.trial, story.result.settings
+    offer = f"The chance of the offer was modelled by {_learner(settings.offer_model)}."
+    if settings.offer_chance is not None:
+        offer = f"The chance of the offer was known ({settings.offer_chance:g})."
+    elif trial.design.blocks is not None:
+        offer = "The chance of the offer was the share offered in each block."
+    elif not trial.characteristics or (trial.design.clusters is not None and settings.offer_model == "auto"):
+        offer = "The chance of the offer was the share offered."
+    if not trial.characteristics:
+        return f"We adjusted for no characteristics. {offer}"
+    models = {"the outcome": settings.outcome_model}
+    if story.applies("take_up"):
+        models["survival" if trial.survival else "take-up"] = settings.uptake_model
+    by_learner: dict[str, list[str]] = {}
+    for target, model in models.items():
+        by_learner.setdefault(_learner(model), []).append(target)
+    modelled = ", and ".join(f"{listing(targets)} by {learner}" for learner, targets in by_learner.items())
+    covariates = listing([story.noun(column) for column in trial.characteristics], 30)
+    return sentences(
+        f"We adjusted for {covariates}; missing values in these were imputed, with an indicator.",
+        offer,
+        f"We modelled {modelled}.",
+        _held_out(story, list(models.values())),
+        "Weights were Hájek-normalised." if settings.hajek else "",
+    )
+
+
+def _held_out(story: Story, models: list[Any]) -> str:
+    folded = f"cross-fitted in {story.result.settings.folds} folds"
+    if "auto" not in models:
+        return f"Predictions were {folded}."
+    own = "row" if story.result.trial.design.clusters is None else "cluster"
+    left_out = f"Penalised regressions chose their terms on all rows, and left each {own} out of its own prediction"
+    return f"{left_out}." if all(model == "auto" for model in models) else f"{left_out}; other models were {folded}."
+
+
+def _unit_effects(story: Story) -> str:
+    settings = story.result.settings
+    if not story.applies("people"):
+        return ""
+    if settings.estimator == "t_learner":
+        return f"Pointwise intervals are from {BOOTSTRAP_DRAWS} bootstrap refits."
+    target = "The estimator's pseudo-outcome"
+    if settings.assumption == "exclusion":
+        target = "A doubly robust instrumental-variable (DRIV) pseudo-outcome"
+    elif not story.applies("take_up"):
+        target = "A doubly robust pseudo-outcome"
+    return f"{target} was regressed on the characteristics by {_SECOND_STAGES[settings.second_stage]}."
+
+
+def _inference(story: Story) -> str:
+    intervals = f"with {story.interval_name}s from the influence function"
+    said = [f"Stratum and subgroup averages are triply robust, {intervals}."]
+    if story.result.settings.assumption == "exclusion":
+        said = [f"Averages are ratios of the offer's doubly robust effects on the outcome and on take-up, {intervals}."]
+    elif not story.applies("take_up"):
+        said = [f"Averages are doubly robust, {intervals}."]
+    if story.applies("people"):
+        said.append(
+            "Effect variation, overall and by characteristic, was tested by noise-weighted score statistics, "
+            f"calibrated by {FLIPS:,} sign flips, with Westfall and Young's correction for the number of looks."
+        )
+    if others := story.result.trial.roles.other_outcomes:
+        said.append(f"P-values of the {len(others) + 1} outcomes were corrected by Holm's method.")
+    return sentences(*said)
+
+
+def _assumptions(story: Story) -> str:
+    if not story.applies("take_up"):
+        return "The analysis assumes treatment ignorability and overlap."
+    clash, shared = story.result.clash, "The analysis assumes treatment ignorability, monotonicity, overlap and"
+    excluded = story.result.settings.assumption == "exclusion"
+    assumed, other = "principal ignorability", "an exclusion restriction"
+    if excluded:
+        assumed, other = other, assumed
+    stated = f"{shared} {assumed}; it does not assume {other}."
+    if clash is None:
+        return stated
+    answer = story.signed(clash.ignorability if excluded else clash.exclusion)
+    differ = "differ by more than chance" if clash.found else "do not clearly differ"
+    test = p_value(clash.p_value)
+    return f"{stated} Under {other} instead, the compliers' effect is {answer}; the two {differ} ({test})."
 
 
 def settings_used(story: Story) -> dict[str, str]:

@@ -1,78 +1,121 @@
 """How do effects spread, and what moves them?"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.findings.labels import Worth
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import Story
 from dashboard.findings.terms import ESTIMATOR_NAMES
 
-UNIT_ESTIMATE = (
-    "Each estimate is the average effect for people like this one, if they are in the stratum. "
-    "It is not that person's own effect."
-)
+UNIT_ESTIMATE = "Each estimate is the average effect for people like this one. It is not that person's own effect."
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of zero."""
+
+    sign: int
+    worth: Worth
+
+    @property
+    def noun(self) -> str:
+        if self.worth == "unstated":
+            return "a higher outcome" if self.sign > 0 else "a lower outcome"
+        return f"a {self.worth}"
+
+
+def sides(story: Story) -> tuple[Side, Side]:
+    """The benefit first or, until she says which way that is, the higher outcome."""
+    first = 1 if story.highest_first else -1
+    return side_of(story, first), side_of(story, -first)
+
+
+def side_of(story: Story, effect: float) -> Side:
+    return Side(1 if effect > 0 else -1, story.worth(effect))
+
+
+def order(story: Story) -> str:
+    return "greatest estimated benefit first" if story.labels.direction_stated else "highest estimate first"
+
+
+def condition(story: Story) -> str:
+    """Whom a unit estimate concerns. Empty where that is everyone."""
+    return f"It holds for those of them who are {story.who}." if story.applies("take_up") else ""
 
 
 def spread(story: Story) -> Finding:
     low, high = np.quantile(story.result.units["estimate"], [0.05, 0.95])
-    reach = f"Nine in ten estimates lie between {story.number(low, True)} and {story.number(high, True)}{story.unit}."
+    reach = f"Nine in ten estimates lie between {story.number(low, True)} and {story.amount(high, True)}."
+    if story.number(low) == story.number(high):
+        reach = f"Nearly all estimates are about {story.amount(high, True)}."
     if story.result.heterogeneity.varies:
-        return Finding("The effect differs from one kind of person to another", reach)
+        return Finding("The effect differs from one kind of person to another", sentences(reach, coarseness(story)))
     return Finding("The spread of the estimates may be chance alone", reach)
 
 
+def coarseness(story: Story) -> str:
+    if not story.result.is_coarse:
+        return ""
+    return (
+        "This picture is coarse: the effect varies in ways that these estimates do not capture, so the true effects "
+        "probably spread wider."
+    )
+
+
 def clear_units(story: Story) -> tuple[int, int]:
-    """How many units' intervals show a benefit, and how many a harm."""
+    """How many units' intervals lie wholly on each of the two `sides`."""
     units = story.result.units
     higher, lower = int((units["lower"] > 0).sum()), int((units["upper"] < 0).sum())
-    return (higher, lower) if story.labels.higher_is_better else (lower, higher)
+    return (higher, lower) if story.highest_first else (lower, higher)
 
 
-def share_benefiting(story: Story) -> float:
-    """The share of the stratum whose estimate, sure or not, is on the good side of zero."""
+def share_leaning(story: Story) -> float:
+    """The share of the stratum whose estimate, sure or not, is on the first of the two `sides`."""
     units = story.result.units
-    helped = units["estimate"] > 0 if story.labels.higher_is_better else units["estimate"] < 0
-    return float(np.average(helped, weights=units["membership"].clip(1e-9)))
+    leans = sides(story)[0].sign * units["estimate"] > 0
+    return float(np.average(leans, weights=units["membership"].clip(1e-9)))
 
 
 def significant(story: Story) -> str:
-    benefit, harm = (story.people(count) if count else "none" for count in clear_units(story))
-    shows = (
-        f"a benefit for {benefit} and a harm for {harm}"
-        if benefit != harm or harm != "none"
-        else "no benefit or harm for any one of them"
-    )
+    counts = clear_units(story)
+    shows = "no clear effect for any one of them"
+    if any(counts):
+        shows = " and ".join(
+            f"{side.noun} for {story.people(count) if count else 'none'}"
+            for side, count in zip(sides(story), counts, strict=True)
+        )
     return (
         f"Of {story.result.rows_used:,} people, the {story.interval_name} shows {shows}. "
-        "These intervals are pointwise: each holds on its own, not all at once, "
-        "so some can exclude zero by chance."
+        "Each interval holds on its own, not all at once (they are pointwise), so some can exclude zero by chance."
     )
 
 
 def drivers(story: Story) -> Finding:
-    result = story.result
-    clear = [story.name(column) for column in result.stands_out[:1]] + [*map(story.noun, result.stands_out[1:])]
-    if clear:
-        stands = f"{listing(clear, 3)} {'stands' if len(clear) == 1 else 'stand'} out from noise"
-        rest = "The order of the others is unconfirmed." if len(clear) < len(result.trial.characteristics) else ""
-        headline = f"The effect changes with {listing([*map(story.noun, result.stands_out)], 3)}"
-        return Finding(headline, sentences(f"{stands}.", rest))
-    first = story.name(result.importance.index[0])
-    return Finding(
-        "No characteristic stands out from noise",
-        f"The ranking is unconfirmed. {first} comes first, but something always does, even when the effect is the "
-        "same for everyone.",
-    )
+    columns = story.stands_out
+    if not columns:
+        return Finding(
+            "No characteristic stands out from noise",
+            f"The ranking is unconfirmed. {story.name(story.ranked[0])} comes first, but something always does, even "
+            "when the effect is the same for everyone.",
+        )
+    nouns = [story.noun(column) for column in columns]
+    stands = "stands" if len(columns) == 1 else "stand"
+    said = [f"{listing([story.name(columns[0]), *nouns[1:]], 3)} {stands} out from noise."]
+    if len(columns) < len(story.ranked):
+        said.append("The order of the others is unconfirmed.")
+    return Finding(f"The effect changes with {listing(nouns, 3)}", sentences(*said))
 
 
 def dependence(story: Story, column: str) -> Finding:
-    name, noun = story.name(column), story.noun(column)
-    if column in story.result.stands_out:
-        return Finding(f"How the effect changes with {noun}", f"{name} stands out from noise.")
+    noun = story.noun(column)
+    if column in story.stands_out:
+        return Finding(f"How the effect changes with {noun}", f"The link with {noun} is beyond chance.")
     return Finding(
         f"No confirmed link between {noun} and the effect",
-        f"{name} does not stand out from noise, so any pattern here is unconfirmed.",
+        f"{story.name(column)} does not stand out from noise, so any pattern here is unconfirmed.",
     )
 
 
@@ -88,7 +131,7 @@ def agreement(stories: Sequence[Story]) -> str:
     margin = (units["upper"] - units["lower"]).mean() / 2
     average, reference = first.result.average.estimate, ESTIMATOR_NAMES[first.result.settings.estimator]
     return (
-        f"By design, the average effect, {first.number(average, signed=True)}{first.unit}, does not depend on the "
+        f"By design, the average effect, {first.amount(average, signed=True)}, does not depend on the "
         f"estimator. People's estimates do. They differ from the {reference} estimates by {listing(listed)} on "
-        f"average, against a margin of error of {first.number(margin)}{first.unit}."
+        f"average, against a margin of error of {first.amount(margin)}."
     )

@@ -4,24 +4,21 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from cpce_core import Result
-from cpce_core.answers import Estimate
+from cpce_core.answers import Estimate, Topic
 from cpce_core.notes import Voice
-from dashboard.findings.labels import Labels, OutcomeWords
-from dashboard.findings.phrases import plain_number
+from cpce_core.trial import PROGNOSIS
+from dashboard.findings.labels import Labels, OutcomeWords, Worth
+from dashboard.findings.measure import Measure
 from dashboard.findings.terms import stratum_names
 from dashboard.findings.voices import SMALLEST_GROUP, OutsidersVoice, ScreenVoice
 
-Worth = Literal["benefit", "harm", "unstated"]
-
 _LONGEST_REPEATED = 25
-_CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
+_QUARTERS = {"Lowest": "Lowest quarter", "Low": "Second quarter", "High": "Third quarter", "Highest": "Highest quarter"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +32,16 @@ class Story:
     def for_outsiders(self) -> "Story":
         return replace(self, public=True)
 
+    # What applies
+
+    def why_not(self, topic: Topic) -> str:
+        """Why a topic of `Result.why_not` does not apply to this analysis. Empty if it does."""
+        note = self.result.why_not(topic)
+        return "" if note is None else self.voice.say(note)
+
+    def applies(self, topic: Topic) -> bool:
+        return self.result.why_not(topic) is None
+
     @property
     def is_quick(self) -> bool:
         """Whether refitting several times is fast enough to be done unasked."""
@@ -43,41 +50,68 @@ class Story:
         light = settings.second_stage != "forest" and settings.estimator != "t_learner"
         return light and self.result.trial.size <= 100_000 and all(model == "auto" for model in models)
 
-    def why_not(self, topic: str) -> str:
-        """Why a topic of `Result.why_not` does not apply to this analysis. Empty if it does."""
-        if not hasattr(self.result, "why_not"):
-            return (
-                "The outcome exists only for survivors."
-                if self.result.trial.survival and topic in ("offer", "targeting")
-                else ""
-            )
-        note = self.result.why_not(topic)
-        return "" if note is None else self.voice.say(note)
+    # Who, and what
 
-    def applies(self, topic: str) -> bool:
-        return not self.why_not(topic)
+    def stratum_name(self, stratum: str | None = None) -> str:
+        if not self.applies("take_up"):
+            return "Everyone offered"
+        return stratum_names(self.result.trial.survival)[stratum or self.result.settings.stratum]
+
+    @property
+    def who(self) -> str:
+        """The stratum within a sentence."""
+        name = self.stratum_name()
+        return name[0].lower() + name[1:]
+
+    @property
+    def cause(self) -> str:
+        """What has the effect. Outside the compliers, the offer does not change who takes part."""
+        took_part = self.result.settings.stratum == "compliers" and self.applies("take_up")
+        return self.labels.program if took_part or self.result.trial.survival else f"the offer of {self.labels.program}"
+
+    @property
+    def outcome(self) -> str:
+        return self.outcome_words(self.result.trial.roles.outcome).name
 
     def outcome_words(self, column: str) -> OutcomeWords:
-        """Her words for the main outcome or any other."""
+        """Her words for the main outcome or any other, completed from what the roles say of it."""
         roles = self.result.trial.roles
         if column == roles.outcome:
-            return self.labels.main
-        words = self.labels.other(column)
-        if words.higher_is_better is None:
-            return replace(words, higher_is_better=roles.other_outcomes[column].get("higher_is_better"))
-        return words
+            words, choices = self.labels.main, {"horizon": roles.horizon}
+        else:
+            words, choices = self.labels.other(column), roles.other_outcomes[column]
+        horizon = choices.get("horizon")
+        return OutcomeWords(
+            words.name if horizon is None else f"{words.name} by day {horizon:,g}",
+            choices.get("higher_is_better") if words.higher_is_better is None else words.higher_is_better,
+            words.unit or roles.shapes.get(column, {}).get("unit", ""),
+        )
+
+    def worth(self, effect: float) -> Worth:
+        return self.labels.main.worth(effect)
+
+    @property
+    def highest_first(self) -> bool:
+        """Lists start from the greatest benefit or, until she says which way that is, from the highest effect."""
+        return self.labels.main.higher_is_better is not False
+
+    # Columns and their groups
 
     def name(self, column: str) -> str:
         """A column as a label. Its own name stays as typed; a plainer one gets a capital."""
         noun = self.noun(column)
-        return noun[:1].upper() + noun[1:] if column in self.labels.names else noun
+        return noun[:1].upper() + noun[1:] if column in self.labels.names or column == PROGNOSIS else noun
 
     def noun(self, column: str) -> str:
         """A column within a sentence."""
+        if column == PROGNOSIS:
+            is_risk = self.result.trial.yes_no and self.labels.main.higher_is_better is False
+            return "baseline risk" if is_risk else "expected outcome"
         return self.labels.names.get(column, str(column))
 
     def level(self, column: str, level: str) -> str:
-        return self.labels.levels.get(column, {}).get(level, level)
+        names = _QUARTERS if column == PROGNOSIS else self.labels.levels.get(column, {})
+        return names.get(level, level)
 
     def level_names(self, column: str, levels: Iterable[str]) -> list[str]:
         return [self.level(column, level) for level in levels]
@@ -85,26 +119,13 @@ class Story:
     def group(self, column: str, level: str) -> str:
         """A level within a sentence. A number, a range or a yes means nothing without its column."""
         level = self.level(column, level)
-        speaks = re.search(r"^[^\W\d]", level) and not re.fullmatch(
-            r"(?i)yes|no|true|false|none|other|unknown|up to .*|.", level
-        )
-        if speaks:
+        if column == PROGNOSIS:
+            return f"the {level.lower()}"
+        is_word = re.search(r"^[^\W\d]", level)
+        is_mute = re.fullmatch(r"(?i)yes|no|true|false|none|other|unknown|(up to|under|over) .*|.", level)
+        if is_word and not is_mute:
             return level
         return f"{self.noun(column)} = {level}" if len(self.noun(column)) <= _LONGEST_REPEATED else f"group {level}"
-
-    def stratum_name(self, stratum: str | None = None) -> str:
-        return stratum_names(self.result.trial.survival)[stratum or self.result.settings.stratum]
-
-    @property
-    def who(self) -> str:
-        """The stratum within a sentence."""
-        return "p" + self.stratum_name()[1:]
-
-    @property
-    def cause(self) -> str:
-        """What has the effect. Outside the compliers, the offer does not change who takes part."""
-        took_part = self.result.settings.stratum == "compliers" or self.result.trial.survival
-        return self.labels.program if took_part else f"the offer of {self.labels.program}"
 
     @cached_property
     def usual_groupings(self) -> list[str]:
@@ -120,91 +141,72 @@ class Story:
     def ranked(self) -> list[str]:
         """The characteristics in use, most important first."""
         used = set(self.result.trial.characteristics)
-        return [name for name in self.result.importance.index if name in used]
+        return [name for name in self.result.importance.index if name in used] if used else []
+
+    @property
+    def stands_out(self) -> list[str]:
+        return self.result.stands_out if self.applies("people") else []
 
     @property
     def groupings(self) -> list[str]:
-        """Every characteristic: sex and education first, then by importance."""
-        return list(dict.fromkeys([*self.usual_groupings, *self.ranked]))
+        """Every characteristic: those that stand out, then sex and education, then the rest by importance."""
+        return list(dict.fromkeys([*self.stands_out, *self.usual_groupings, *self.ranked]))
+
+    # What this audience may see
 
     def shown_levels(self, column: str) -> pd.Index:
-        sizes = self.result.trial.group_sizes(column)
-        return sizes.index[sizes >= (SMALLEST_GROUP if self.public else 1)]
+        sizes = self.result.groups(column).value_counts()
+        return pd.Index(list(sizes.index[sizes >= (SMALLEST_GROUP if self.public else 1)]))
 
     @property
     def voice(self) -> Voice:
-        return (OutsidersVoice if self.public else ScreenVoice)(self.labels.names)
+        return (OutsidersVoice if self.public else ScreenVoice)(self.labels.names, self.measure.decimals)
+
+    def hides(self, count: int) -> bool:
+        return self.public and 0 < count < SMALLEST_GROUP
 
     def people(self, count: int) -> str:
-        return f"fewer than {SMALLEST_GROUP}" if self.public and 0 < count < SMALLEST_GROUP else f"{count:,}"
+        return f"fewer than {SMALLEST_GROUP}" if self.hides(count) else f"{count:,}"
+
+    # The main outcome's numbers, as `Measure` writes them
+
+    @cached_property
+    def measure(self) -> Measure:
+        trial = self.result.trial
+        error = max(self.result.average.std_error, 1e-4 * trial.outcome_range)
+        return Measure(trial.yes_no, self.outcome_words(trial.roles.outcome).unit, error, self.result.settings.level)
 
     @property
     def scale(self) -> float:
-        """A yes/no outcome is reported in percentage points."""
-        return 100.0 if self.result.trial.yes_no else 1.0
+        return self.measure.scale
 
     @property
     def unit(self) -> str:
-        """What follows a number. A currency's sign comes before one, so `amount` adds that."""
-        if self.result.trial.yes_no:
-            return " points"
-        return f" {self.labels.unit}" if self.labels.unit not in ("", *_CURRENCY_SIGNS) else ""
+        return self.measure.suffix
 
     @property
-    def effect_axis(self) -> str:
-        unit = "percentage points" if self.result.trial.yes_no else self.labels.unit
-        return f"Effect on {self.labels.outcome} ({unit})" if unit else f"Effect on {self.labels.outcome}"
+    def decimals(self) -> int:
+        return self.measure.decimals
 
     @property
     def interval_name(self) -> str:
-        return f"{100 * self.result.settings.level:g}% interval"
-
-    @cached_property
-    def decimals(self) -> int:
-        """As many as the average's precision supports."""
-        error = max(self.result.average.std_error, 1e-4 * self.result.trial.outcome_range) * self.scale
-        return max(0, int(np.ceil(-np.log10(error / 2))))
-
-    def number(self, effect: float, signed: bool = False, extra: int = 0) -> str:
-        """An effect in the units of the report."""
-        return plain_number(effect * self.scale, self.decimals + extra, signed)
-
-    def amount(self, effect: float, signed: bool = False) -> str:
-        """An effect with its unit: "−9 points", "1 point", "+$1,200", "3 days"."""
-        number = self.number(effect, signed)
-        if self.result.trial.yes_no:
-            return f"{number} point" if number.lstrip("+−") == "1" else f"{number} points"
-        if self.labels.unit in _CURRENCY_SIGNS:
-            return re.sub(r"(?=\d)", self.labels.unit, number, count=1)
-        return number + self.unit
-
-    def bounds(self, lower: float, upper: float, signed: bool = False) -> str:
-        """An interval. A bound next to zero gets more digits, since its side of zero is the finding."""
-
-        def bound(value: float) -> str:
-            extra = next((more for more in range(3) if round(value * self.scale, self.decimals + more)), 0)
-            return self.number(value, signed, extra)
-
-        return f"{bound(lower)} to {bound(upper)}"
-
-    def brief(self, found: Estimate | pd.Series) -> str:
-        """An estimate as a label: "−9 (−17 to −1)"."""
-        return f"{self.number(found.estimate)} ({self.bounds(found.lower, found.upper)})"
-
-    def signed(self, found: Estimate | pd.Series) -> str:
-        """An estimate within a sentence: "−9 points (95% interval −17 to −1)"."""
-        interval = self.bounds(found.lower, found.upper, signed=True)
-        return f"{self.number(found.estimate, signed=True)}{self.unit} ({self.interval_name} {interval})"
+        return self.measure.interval_name
 
     @property
-    def better(self) -> str:
-        return "higher" if self.labels.higher_is_better else "lower"
+    def effect_axis(self) -> str:
+        return self.measure.titled(f"Effect on {self.outcome}")
 
-    def worth(self, effect: float) -> Worth:
-        """Whether a change is for the better or the worse. Only she can say which way is good."""
-        if not self.labels.direction_stated:
-            return "unstated"
-        return "benefit" if (effect > 0) == self.labels.higher_is_better else "harm"
+    def number(self, effect: float, signed: bool = False, extra: int = 0) -> str:
+        return self.measure.number(effect, signed, extra)
 
-    def is_benefit(self, effect: float) -> bool:
-        return (effect > 0) == self.labels.higher_is_better
+    def amount(self, effect: float, signed: bool = False) -> str:
+        return self.measure.amount(effect, signed)
+
+    def bounds(self, lower: float, upper: float, signed: bool = False) -> str:
+        return self.measure.bounds(lower, upper, signed)
+
+    def brief(self, found: Estimate | pd.Series) -> str:
+        return self.measure.brief(found)
+
+    def signed(self, found: Estimate | pd.Series) -> str:
+        return self.measure.signed(found)

@@ -1,5 +1,7 @@
 """Does the method matter?"""
 
+from functools import partial
+
 import streamlit as st
 
 from cpce_core.answers import part_of
@@ -14,6 +16,10 @@ from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace, story: Story) -> None:
+    if not parts.applies(story, "estimators"):
+        return
+    parts.verdict(story)
+    figure = partial(parts.figure, story, with_verdict=True)
     names = list(ESTIMATOR_NAMES)
     settings = story.result.settings
     if settings.estimator != "t_learner" and (
@@ -27,17 +33,17 @@ def show(work: Workspace, story: Story) -> None:
             work.story(part_of(progress, number / len(names), (number + 1) / len(names)), estimator=name)
             for number, name in enumerate(names)
         ]
-    parts.figure(story, "estimators", compare.ordered(stories), people.agreement(stories), captions.ESTIMATORS)
+    figure("estimators", compare.ordered(stories), people.agreement(stories), captions.ESTIMATORS)
     st.divider()
-    parts.figure(story, "importances", compare.importance(stories), how_to_read=captions.IMPORTANCE)
+    figure("importances", compare.importance(stories), how_to_read=captions.IMPORTANCE)
     st.divider()
     grouping = parts.pick(work, "Group by", "compared grouping", story.groupings, story.name)
-    parts.figure(story, "estimator-groups", compare.by_group(stories, grouping), how_to_read=captions.GROUPS)
+    figure("estimator-groups", compare.by_group(stories, grouping), how_to_read=captions.GROUPS)
     st.divider()
     column = parts.pick(work, "Characteristic", "covariate", story.ranked, story.name)
-    parts.figure(story, "estimator-dependence", compare.dependence(stories, column), how_to_read=captions.DEPENDENCE)
-    if story.result.offer_effect is not None:
+    figure("estimator-dependence", compare.dependence(stories, column), how_to_read=captions.DEPENDENCE)
+    if story.applies("offer") and story.applies("take_up"):
         st.divider()
         with st.spinner("Estimating the effect of the offer…"):
             chart = compare.with_offer(story)
-        parts.figure(story, "offer", chart, how_to_read=captions.OFFER)
+        figure("offer", chart, how_to_read=captions.OFFER)

@@ -1,5 +1,7 @@
 """What moves the effect?"""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboard.figures import drivers
@@ -13,22 +15,20 @@ _MOST_OFFERED = 1_000
 
 
 def show(work: Workspace, story: Story) -> None:
-    parts.figure(story, "importance", drivers.importance(story), people.drivers(story).text, captions.IMPORTANCE)
+    if not parts.applies(story, "people"):
+        return
+    parts.verdict(story)
+    figure = partial(parts.figure, story, with_verdict=True)
+    figure("importance", drivers.importance(story), people.drivers(story).text, captions.IMPORTANCE)
     st.divider()
     column = parts.pick(work, "Characteristic", "covariate", story.ranked, story.name)
-    parts.figure(
-        story,
-        "dependence",
-        drivers.dependence(story, column),
-        people.dependence(story, column).text,
-        captions.DEPENDENCE,
-    )
+    figure("dependence", drivers.dependence(story, column), people.dependence(story, column).text, captions.DEPENDENCE)
     st.divider()
     with st.spinner("Working out each characteristic's part…"):
         swarm = drivers.swarm(story)
-    parts.figure(story, "shap", swarm, how_to_read=captions.SWARM)
+    figure("shap", swarm, how_to_read=captions.SWARM)
     st.divider()
     positions = best_first(story, _MOST_OFFERED)
     names = dict(zip(map(str, positions), identities(story, positions), strict=True))
-    person = parts.pick(work, "Person, greatest estimated benefit first", "person", list(names), names.__getitem__)
-    parts.figure(story, "waterfall", drivers.waterfall(story, int(person)), how_to_read=captions.WATERFALL)
+    person = parts.pick(work, f"Person, {people.order(story)}", "person", list(names), names.__getitem__)
+    figure("waterfall", drivers.waterfall(story, int(person)), how_to_read=captions.WATERFALL)

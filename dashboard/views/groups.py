@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
+from cpce_core.trial import PROGNOSIS
 from dashboard.figures import groups as figures
-from dashboard.findings import captions, groups
+from dashboard.findings import captions, gaps, groups
 from dashboard.findings.phrases import p_value
 from dashboard.findings.story import Story
 from dashboard.views import parts, text
@@ -15,21 +16,63 @@ _MOST_LISTED = 8
 
 
 def show(work: Workspace, story: Story) -> None:
-    others = work.other_groupings()
-    column = parts.pick(work, "Group by", "grouping", [*story.groupings, *others], story.name)
-    _boxes(story, "groups", column)
-    st.divider()
-    _why(work, story, column)
-    if len(story.result.strata) > 1:
+    parts.verdict(story)
+    column = _choose(work, story)
+    if column is None:
+        return
+    _boxes(story, "groups", column, captions.GROUPS if story.applies("people") else "")
+    if column != PROGNOSIS:
+        _why(work, story, column)
+    if column != PROGNOSIS and story.applies("take_up") and len(story.result.strata) > 1:
         st.divider()
         parts.figure(story, "strata", figures.profile(story, column), how_to_read=captions.PROFILE)
-    for number, usual in enumerate(name for name in story.usual_groupings if name != column):
+    for number, other in enumerate((name for name in groups.featured(story) if name != column), 2):
         st.divider()
-        _boxes(story, f"groups-{number + 2}", usual)
+        _boxes(story, f"groups-{number}", other)
+    if story.applies("people"):
+        st.divider()
+        _scan(story)
+
+
+def _choose(work: Workspace, story: Story) -> str | None:
+    featured, prognosis = groups.featured(story), [PROGNOSIS] if story.result.has_prognosis else []
+    options = list(dict.fromkeys([*featured, *prognosis, *story.groupings, *work.other_groupings()]))
+    if not options:
+        text.paragraph("The table has no other column by which people could be grouped.")
+        return None
+
+    def shown(column: str) -> str:
+        return groups.prognosis_question(story) if column == PROGNOSIS else story.name(column)
+
+    return parts.pick(work, "Group by", "grouping", options, shown)
+
+
+def _boxes(story: Story, key: str, column: str, how_to_read: str = "") -> None:
+    finding = groups.difference(story, column).text
+    parts.figure(story, key, figures.by_group(story, column), finding, how_to_read, with_verdict=True)
+
+
+def _why(work: Workspace, story: Story, column: str) -> None:
     st.divider()
-    finding, scan = groups.scan(story), story.result.scan().head(_MOST_LISTED)
+    text.heading("Why do groups differ: taking part, or its effect?")
+    pair = gaps.usual_pair(story, column)
+    if pair is None:
+        text.paragraph(gaps.why_not(story) or "Fewer than two groups are large enough to say.")
+        return
+    levels = list(dict.fromkeys([*pair, *gaps.splittable_levels(story, column)]))
+    shown = partial(story.level, column)
+    with st.container(horizontal=True):
+        first = parts.pick(work, "Compare", ("first", column), levels, shown)
+        second = parts.pick(work, "With", ("second", column), [level for level in levels if level != first], shown)
+    split = story.result.explain_gap(column, first, second)
+    parts.figure(story, "gap", figures.gap(story, split), gaps.why(story, split).text, captions.GAP)
+
+
+def _scan(story: Story) -> None:
+    finding, table, differing = groups.scan(story), story.result.scan(), groups.differing(story)
     text.block(text.tag("h2", finding.headline), text.tag("p", finding.text))
-    text.small(f"The {len(scan)} characteristics whose groups differ most." if len(scan) < len(story.groupings) else "")
+    if len(table) > _MOST_LISTED:
+        text.small(f"The {_MOST_LISTED} characteristics whose groups differ most.")
     text.table(
         ["Characteristic", "Taken alone", "Allowing for all the looks", "Groups differ?"],
         (
@@ -37,29 +80,8 @@ def show(work: Workspace, story: Story) -> None:
                 story.name(row.Index),
                 p_value(row.p_value),
                 p_value(row.adjusted_p_value),
-                "Yes" if row.flagged else "Not clearly",
+                "Yes" if row.Index in differing else "Not clearly",
             ]
-            for row in scan.itertuples()
+            for row in table.head(_MOST_LISTED).itertuples()
         ),
     )
-
-
-def _boxes(story: Story, key: str, column: str) -> None:
-    parts.figure(story, key, figures.by_group(story, column), groups.difference(story, column).text, captions.GROUPS)
-
-
-def _why(work: Workspace, story: Story, column: str) -> None:
-    text.heading("Why do groups differ: taking part, or its effect?")
-    pair = groups.usual_pair(story, column)
-    if pair is None:
-        text.paragraph(
-            str(story.result.trial.obstacle("compliers") or "Fewer than two groups are large enough to say.")
-        )
-        return
-    levels = list(dict.fromkeys([*pair, *groups.splittable_levels(story, column)]))
-    shown = partial(story.level, column)
-    with st.container(horizontal=True):
-        first = parts.pick(work, "Compare", ("first", column), levels, shown)
-        second = parts.pick(work, "With", ("second", column), [level for level in levels if level != first], shown)
-    split = story.result.explain_gap(column, first, second)
-    parts.figure(story, "gap", figures.gap(story, split), groups.why(story, split).text, captions.GAP)

@@ -8,31 +8,66 @@ from typing import Literal
 
 import streamlit as st
 
+from cpce_core.answers import Topic
 from dashboard.figures.chart import Chart
-from dashboard.findings import summary
+from dashboard.findings import clash, summary
 from dashboard.findings.phrases import sentences
 from dashboard.findings.story import Story
 from dashboard.findings.terms import ESTIMATOR_NAMES
 from dashboard.rendering.screen import to_plotly
-from dashboard.views import text
+from dashboard.views import downloads, text
+from dashboard.views.pages import link
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace
 
 
 def context(story: Story) -> None:
     """The choices that produced what is below."""
-    about = (
-        f"{story.labels.title} · {story.stratum_name()} · {ESTIMATOR_NAMES[story.result.settings.estimator]} estimator"
-    )
-    simulated = text.tag("span", ("Simulated data" if story.labels.simulated else ""), "badge")
-    text.block(simulated, text.tag("span", f"{about}. {summary.rows(story)}", "small"), style="context")
+    settings, about = story.result.settings, [story.labels.title, story.stratum_name()]
+    if settings.assumption == "exclusion":
+        about.append("The offer does nothing by itself")
+    if story.applies("estimators"):
+        about.append(f"{ESTIMATOR_NAMES[settings.estimator]} estimator")
+    if story.result.trial.roles.other_outcomes:
+        about.insert(1, f"Outcome: {story.outcome}")
+    simulated = text.tag("span", "Simulated data" if story.labels.simulated else "", "badge")
+    text.block(simulated, text.tag("span", f"{' · '.join(about)}. {summary.rows(story)}", "small"), style="context")
 
 
-def figure(story: Story, key: str, chart: Chart, finding: str = "", how_to_read: str = "", titled: bool = True) -> None:
-    """A chart under its title, its finding and its note, with how to read it and a way to take it along."""
-    text.block(
-        text.tag("h2", (chart.title if titled else "")), text.tag("p", finding), text.tag("p", chart.note, "verdict")
-    )
+def applies(story: Story, topic: Topic) -> bool:
+    """Whether a page has anything to show. If it has not, this says why."""
+    if reason := story.why_not(topic):
+        text.callout(reason, "note", "This page does not apply")
+        link("summary", "Back to the findings")
+    return not reason
+
+
+def verdict(story: Story) -> None:
+    """What qualifies every picture of how the effect varies. A page says it once, at the top."""
+    text.block(text.tag("p", summary.variation(story).text, "verdict"))
+    doubt(story)
+
+
+def doubt(story: Story) -> None:
+    if clash.is_open(story):
+        text.callout("All of this rests on an assumption that the data put in doubt. The Summary explains.", "warning")
+
+
+def figure(
+    story: Story,
+    key: str,
+    chart: Chart,
+    finding: str = "",
+    how_to_read: str = "",
+    titled: bool = True,
+    with_verdict: bool = False,
+) -> None:
+    """A chart under its title, its finding and its note, with how to read it and a way to take it along.
+
+    A picture that she takes along leaves the page's verdict behind, so `with_verdict` writes that into it.
+    """
+    title = text.tag("h2", chart.title if titled else "")
+    text.block(title, text.tag("p", finding), text.tag("p", chart.note, "small"))
     st.plotly_chart(
         to_plotly(chart, titled=False), theme=None, key=key, config={"displayModeBar": False}, alt=chart.title
     )
@@ -41,16 +76,9 @@ def figure(story: Story, key: str, chart: Chart, finding: str = "", how_to_read:
             text.small(how_to_read)
         formats: tuple[Literal["png", "svg"], ...] = ("png", "svg")
         for kind in formats:
-            st.download_button(
-                kind.upper(),
-                partial(_image, story, chart, kind),
-                f"{file_stem(story)}-{key}.{kind}",
-                "image/png" if kind == "png" else "image/svg+xml",
-                key=f"{key} {kind}",
-                on_click="ignore",
-                type="tertiary",
-                icon=":material/download:",
-            )
+            make = partial(_image, story, chart, kind, with_verdict)
+            name = f"{file_stem(story)}-{key}.{kind}"
+            downloads.button(kind.upper(), make, name, key=f"{key} {kind}", type="tertiary")
 
 
 def pick(work: Workspace, label: str, name: Hashable, options: Sequence[str], shown: Callable[[str], str] = str) -> str:
@@ -64,7 +92,8 @@ def file_stem(story: Story) -> str:
     return re.sub(r"\W+", "-", story.labels.title.lower()).strip("-")[:60] or "analysis"
 
 
-def _image(story: Story, chart: Chart, kind: Literal["png", "svg"]) -> bytes:
+def _image(story: Story, chart: Chart, kind: Literal["png", "svg"], with_verdict: bool) -> bytes:
     from dashboard.rendering.image import to_image
 
-    return to_image(replace(chart, note=sentences(chart.note, summary.footer(story))), kind)
+    said = summary.variation(story).text if with_verdict else ""
+    return to_image(replace(chart, note=sentences(said, chart.note, summary.footer(story))), kind)

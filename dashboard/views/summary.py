@@ -2,44 +2,109 @@
 
 import streamlit as st
 
+from dashboard.figures import outcomes as outcome_figures
 from dashboard.figures import summary as figures
-from dashboard.findings import captions, checks, groups, summary
+from dashboard.findings import captions, checks, clash, design, groups, outcomes, summary
+from dashboard.findings.phrases import p_value, sentences
 from dashboard.findings.story import Story
-from dashboard.views import parts, text
+from dashboard.views import naming, parts, text
 from dashboard.views.pages import link
 from dashboard.visit.workspace import Workspace
 
 
 def show(work: Workspace, story: Story) -> None:
-    result, main = story.result, summary.average(story)
-    bounds = story.bounds(result.average.lower, result.average.upper, signed=True)
+    _headline(story)
+    _clash(work, story)
+    with st.spinner("Running the checks…"):
+        warnings = checks.warnings(story, but=clash.CHECK)
+    for warning in warnings:
+        text.callout(warning, "warning", "Warning")
+    if story.result.trial.warnings:
+        link("columns", "Mend this on the Columns page")
+    if not story.labels.direction_stated:
+        with st.container(border=True):
+            text.paragraph(summary.direction(story))
+            naming.direction(work)
+    _cards(story)
+    _outcomes(work, story)
+    if story.applies("take_up"):
+        offer = summary.offer(story)
+        text.heading(offer.headline)
+        unmoved = summary.unmoved(story) if story.result.settings.stratum == "compliers" else ""
+        chart = figures.strata(story)
+        parts.figure(story, "effects", chart, sentences(offer.text, unmoved), captions.STRATA, titled=False)
+    direction = summary.direction(story) if story.labels.direction_stated else ""
+    text.small(sentences(summary.coding(story), direction, story.labels.source))
+
+
+def _headline(story: Story) -> None:
+    found = story.result.average
+    beside = clash.other_answer(story)
+    if not story.applies("take_up"):
+        offer = summary.offer(story)
+        beside = f"{offer.headline}. {offer.text}"
+    elif story.result.settings.stratum != "compliers":
+        beside = summary.unmoved(story)
     text.block(
         "<div>",
-        text.tag("p", story.number(result.average.estimate, signed=True) + story.unit, "figure"),
-        text.tag("p", f"{story.interval_name} {bounds}", "small"),
+        text.tag("p", story.amount(found.estimate, signed=True), "figure"),
+        text.tag("p", f"{story.interval_name} {story.bounds(found.lower, found.upper, signed=True)}", "small"),
         "</div><div>",
-        text.tag("p", main.text, "finding"),
+        text.tag("p", summary.average(story).text, "finding"),
         text.tag("p", summary.from_and_to(story)),
+        text.tag("p", beside, "small"),
         "</div>",
         style="headline",
     )
-    with st.spinner("Running the checks…"):
-        warnings, gains = result.warnings, groups.who_gains(story)
-    for warning in warnings:
-        text.callout(warning, "warning", "Warning")
-    if result.trial.warnings:
-        link("columns", "Mend this on the Columns page")
-    verdict, trust = summary.variation(story), checks.overall(story)
-    cards = (
-        ("For whom?", verdict.text, "drivers", "What moves the effect"),
-        ("Do groups differ?", gains, "groups", "Compare groups"),
-        ("Can I trust it?", trust.text, "checks", "See the checks"),
-    )
-    for place, (question, answer, page, label) in zip(st.columns(3, border=True), cards, strict=True):
+
+
+def _clash(work: Workspace, story: Story) -> None:
+    if (finding := clash.finding(story)) is None:
+        return
+    text.callout(finding.text, "warning" if clash.is_open(story) else "note", finding.headline)
+    if clash.is_open(story):
+        with st.container(border=True):
+            link("columns", "Answer this on the Columns page")
+
+
+def _cards(story: Story) -> None:
+    """Each has its question, its answer, and the page that says more, if there is one."""
+    whom = sentences(summary.variation(story).text, groups.who_gains(story))
+    cards = [("For whom?", whom, "groups", "Compare groups")]
+    lost = design.lost(story)
+    if run := sentences(design.how_offered(story), design.time_to_event(story), lost.text if lost else ""):
+        cards.append(("How was the trial run?", run, "", ""))
+    cards.append(("Can I trust it?", checks.overall(story).text, "checks", "See the checks"))
+    widths = [3 if page else 4 for _, _, page, _ in cards]
+    for place, (question, answer, page, label) in zip(st.columns(widths, border=True), cards, strict=True):
         with place, st.container(height="stretch", vertical_alignment="distribute"):
             text.block(text.tag("h3", question), text.tag("p", answer))
-            link(page, label)
-    offer = summary.offer(story)
-    text.heading(offer.headline)
-    parts.figure(story, "effects", figures.strata(story), offer.text, captions.STRATA, titled=False)
-    text.small(f"{summary.coding(story)} A {story.better} outcome is taken to be better. {story.labels.source}")
+            if page:
+                link(page, label)
+
+
+def _outcomes(work: Workspace, story: Story) -> None:
+    if not story.result.trial.roles.other_outcomes:
+        return
+    with st.spinner("Analysing the other outcomes…"):
+        finding, found = outcomes.overview(story), outcomes.each(story)
+    parts.figure(story, "outcomes", outcome_figures.overview(story), finding.text if finding else "", captions.OUTCOMES)
+    text.table(
+        ["Outcome", "Effect", story.interval_name, "Taken alone", f"Allowing for {len(found)} outcomes", "Finding"],
+        (
+            [each.name, each.effect, each.interval, p_value(each.p_value), p_value(each.adjusted_p_value), each.verdict]
+            for each in found
+        ),
+    )
+    names, main = {each.column: each.name for each in found}, story.result.trial.roles.outcome
+    chosen = st.selectbox(
+        "Open an outcome in full",
+        list(names),
+        format_func=names.__getitem__,
+        key=f"outcome beside {main}",
+        help="Every page then shows that outcome. The others stay in this table.",
+        width=470,
+    )
+    if chosen != main:
+        work.open_outcome(chosen)
+        st.rerun()

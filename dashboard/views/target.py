@@ -9,9 +9,9 @@ from cpce_core.tables import read_bytes
 from dashboard.exports.tables import safe_csv
 from dashboard.figures import target as figures
 from dashboard.findings import captions, target
-from dashboard.findings.phrases import listing
+from dashboard.findings.phrases import listing, sentences
 from dashboard.findings.story import Story
-from dashboard.views import parts, text
+from dashboard.views import downloads, naming, parts, text
 from dashboard.views.progress import working
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace
@@ -20,17 +20,19 @@ _MOST_LISTED = 1_000
 
 
 def show(work: Workspace, story: Story) -> None:
-    if story.result.trial.survival:
-        text.callout(
-            "The outcome exists only for survivors, so an offer has no overall effect by which to rank people."
-        )
+    if not parts.applies(story, "targeting"):
+        return
+    if not story.labels.direction_stated:
+        text.callout(target.NEEDS_DIRECTION)
+        naming.direction(work)
         return
     with working() as progress:
         targeting = story.result.targeting(story.labels.higher_is_better, progress)
     count = story.result.rows_used
     offers, eligible = work.views.get("offers", max(count // 4, 1)), work.views.get("eligible", count)
+    ranking = captions.RANKING if story.applies("take_up") else ""
     chart = figures.gain(story, targeting, min(offers / eligible, 1))
-    parts.figure(story, "gain", chart, target.gain(story, targeting).text, f"{captions.RANKING} {captions.GAIN}")
+    parts.figure(story, "gain", chart, target.gain(story, targeting).text, sentences(ranking, captions.GAIN))
     st.divider()
     text.heading("What would your capacity achieve?")
     with st.container(horizontal=True):
@@ -41,7 +43,7 @@ def show(work: Workspace, story: Story) -> None:
         column = parts.pick(work, "Compare the selected by", "selected grouping", story.groupings, story.name)
         parts.figure(story, "selected", figures.selected(story, column, targeting.selected(column, offers, eligible)))
     except InputError as refusal:
-        text.callout(str(refusal), "problem")
+        text.refusal(refusal)
     st.divider()
     _new_people(story, targeting)
 
@@ -61,7 +63,7 @@ def _new_people(story: Story, targeting: Targeting) -> None:
             visit.new_people = upload, people
             scores = targeting.score(people)
     except InputError as refusal:
-        text.callout(str(refusal), "problem", f"{upload.name} could not be scored")
+        text.refusal(refusal, f"{upload.name} could not be scored")
         return
     flagged = int((scores["flags"] != "").sum())
     text.paragraph(f"{upload.name}: {len(scores):,} people scored.")
@@ -71,28 +73,24 @@ def _new_people(story: Story, targeting: Targeting) -> None:
             "warning",
         )
     if not targeting.shows_gain:
-        text.callout(
-            "The trial does not show that this ranking beats chance. Do not use it to refuse anyone.", "warning"
-        )
+        text.callout("The trial does not show that this ranking beats chance, so these scores may be noise.", "warning")
     table = _readable(story, people, scores)
     st.dataframe(table.head(_MOST_LISTED), hide_index=True, alt="New people, greatest expected benefit first")
     name = f"{parts.file_stem(story)}-scores.csv"
-    st.download_button(
-        "Download all scores", lambda: safe_csv(table), name, "text/csv", on_click="ignore", icon=":material/download:"
-    )
+    downloads.button("Download all scores", lambda: safe_csv(table), name)
 
 
 def _readable(story: Story, people: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
-    identifier = story.result.trial.roles.identifier
-    columns = {
-        "Rank": scores["rank"],
-        **({"ID": people[identifier]} if identifier in people.columns else {"Row": people.index + 1}),
-        "Expected benefit of an offer" + (" (points)" if story.result.trial.yes_no else ""): (
-            scores["benefit"] * story.scale
-        ).round(story.decimals + 2),
-        "Chance of taking part if offered (%)": (100 * scores["takes_part_if_offered"]).round(),
-        "Flags": scores["flags"],
-    }
-    return pd.DataFrame(
-        columns | ({"Data": "Scored from a simulated trial"} if story.labels.simulated else {})
-    ).sort_values("Rank")
+    identifier, table = story.result.trial.roles.identifier, pd.DataFrame({"Rank": scores["rank"]})
+    if identifier in people.columns:
+        table["ID"] = people[identifier]
+    else:
+        table["Row"] = people.index + 1
+    benefit = scores["benefit"] * story.scale
+    table[story.measure.titled("Expected benefit of an offer")] = benefit.round(story.decimals + 2)
+    if story.applies("take_up"):
+        table["Chance of taking part if offered (%)"] = (100 * scores["takes_part_if_offered"]).round()
+    table["Flags"] = scores["flags"]
+    if story.labels.simulated:
+        table["Data"] = "Scored from a simulated trial"
+    return table.sort_values("Rank")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core import Roles, Settings, analyze
-from dashboard.findings.labels import Labels, sample_labels
+from dashboard.findings.labels import Labels, OutcomeWords, sample_labels
 from dashboard.findings.story import Story
 from sample_data import SAMPLES
 
@@ -81,4 +81,77 @@ def two_sided():
     frame, rng = trial(500), np.random.default_rng(4)
     frame = frame.assign(s=frame["s"] | (rng.random(500) < 0.2), y=frame["y"] > 0.5)
     settings = Settings("never_takers", "t_learner", folds=2)
-    return Story(analyze(frame, Roles("z", "s", "y", ["age", "site"]), settings), Labels(higher_is_better=False))
+    return Story(
+        analyze(frame, Roles("z", "s", "y", ["age", "site"]), settings),
+        Labels(higher_is_better=False, direction_stated=True),
+    )
+
+
+def keen_trial(n=1_500, seed=5, anyway=2.0):
+    """Taking part adds 1. Those who would take part are `anyway` higher without it, which no column shows."""
+    rng = np.random.default_rng(seed)
+    age, z, keen = rng.uniform(20, 80, n).round(1), rng.integers(0, 2, n), rng.random(n) < 0.6
+    y = (z * keen + anyway * keen + age / 50 + rng.normal(size=n)).round(3)
+    return pd.DataFrame({"z": z, "s": z * keen, "y": y, "age": age, "sex": rng.choice(["Female", "Male"], n)})
+
+
+@cache
+def clashing(assumption="ignorability", anyway=2.0):
+    result = analyze(keen_trial(anyway=anyway), Roles("z", "s", "y", ["age", "sex"]), Settings(assumption=assumption))
+    return Story(result, Labels(outcome="income", direction_stated=True))
+
+
+def timed_trial(n=1_200, seed=6):
+    """Taking part halves the rate of relapse, and follow-up ends at random."""
+    frame, rng = trial(n, seed), np.random.default_rng(seed)
+    relapse, end = rng.exponential(200 * (1 + frame["s"])), rng.uniform(60, 700, n)
+    return frame.assign(y=(relapse <= end).astype(int), days=np.ceil(np.minimum(relapse, end)))
+
+
+@cache
+def timed():
+    result = analyze(timed_trial(), Roles("z", "s", "y", ["age", "site"], time="days", horizon=180))
+    return Story(result, Labels(outcome="relapse", higher_is_better=False, direction_stated=True))
+
+
+@cache
+def bare():
+    """No characteristics."""
+    return Story(analyze(trial(400), Roles("z", "s", "y")), Labels())
+
+
+@cache
+def offer_only():
+    """No record of taking part."""
+    return Story(analyze(trial(400), Roles("z", None, "y", ["age", "site"])), Labels(direction_stated=True))
+
+
+def wide_trial(n=700, seed=7):
+    """Coded schooling, two rounds of enrolment, and two more outcomes: pain falls, and work does not change."""
+    frame, rng = trial(n, seed), np.random.default_rng(seed)
+    return frame.assign(
+        educ=rng.choice(["lt-hs", "hs", "ba", "ma"], n),
+        wave=rng.choice([1, 2], n, p=[0.85, 0.15]),
+        pain=(rng.normal(5, 1, n) - frame["s"]).round(1),
+        work=rng.choice(["employed", "looking"], n),
+    )
+
+
+@cache
+def shaped():
+    """A filter, a merged level, three outcomes, and her names for all of them."""
+    roles = Roles(
+        *("z", "s", "y", ["age", "educ"]),
+        where={"wave": [1], "age": {"from": 25}},
+        shapes={"educ": {"merge": {"degree": ["ba", "ma"]}}},
+        other_outcomes={"pain": {}, "work": {"event": "employed"}},
+    )
+    labels = Labels(
+        outcome="savings",
+        unit="$",
+        direction_stated=True,
+        names={"educ": "schooling", "work": "employment"},
+        levels={"educ": {"lt-hs": "Less than high school", "hs": "High school"}},
+        others={"pain": OutcomeWords("back pain", higher_is_better=False)},
+    )
+    return Story(analyze(wide_trial(), roles), labels)

@@ -14,9 +14,10 @@ from sklearn.linear_model import Ridge
 from cpce_core import InputError, Roles, Settings, analyze
 from cpce_core.intake.reading import ReadOptions
 from dashboard.exports import workbook
+from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.script import make_script
 from dashboard.exports.tables import safe_csv, unit_table, units_csv
-from dashboard.findings import summary
+from dashboard.findings import clash, digest, summary
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story
 from tests.exports import stories
@@ -101,7 +102,7 @@ def test_without_an_id_rows_are_numbered_as_in_the_table():
 
 def test_rows_beyond_one_sheet_continue_on_the_next(monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 150)
-    monkeypatch.setattr(workbook, "_MOST_IN_MEMORY", 100)
+    monkeypatch.setattr(workbook, "_LONG", 100)
     story = stories.hostile()
     data = workbook.make_workbook(story)
     parts = [sheet(data, name) for name in ("Unit estimates", "Unit estimates 2", "Unit estimates 3")]
@@ -131,3 +132,42 @@ def test_a_callers_own_model_cannot_be_written_as_a_script():
     result = replace(story.result, settings=Settings(outcome_model=Ridge()))
     with pytest.raises(InputError, match="your own scikit-learn model"):
         make_script(replace(story, result=result), "trial.csv")
+
+
+def test_her_words_reach_the_workbook():
+    story = stories.shaped()
+    data = workbook_of(story)
+    groups = sheet(data, "Subgroups").query("name == 'Schooling'")
+    assert set(groups["group"]) == {"Less than high school", "High school", "degree"}
+    assert list(sheet(data, "Outcomes")["name"]) == ["savings", "back pain", "employment"]
+    assert list(sheet(data, "Outcomes")["estimate"]) == pytest.approx(list(story.result.outcomes()["estimate"]))
+    assert "Schooling" in list(sheet(data, "Importances")["name"])
+    assert {"where", "shapes", "other_outcomes"} <= set(sheet(data, "Settings")["setting"])
+    assert not any("educ" in text for text in sheet(data, "About")["about this workbook"])
+
+
+def test_the_workbook_carries_a_clash_and_both_answers():
+    story = stories.clashing()
+    data = workbook_of(story)
+    assert clash.finding(story).text in list(sheet(data, "About").query("topic == 'Warning'")["about this workbook"])
+    other = sheet(data, "Averages").set_index("who").filter(like="does nothing by itself", axis=0)
+    assert list(other["estimate"]) == pytest.approx([stories.clashing("exclusion").result.average.estimate])
+
+
+def test_without_characteristics_the_workbook_has_no_sheet_about_people():
+    assert book(workbook_of(stories.bare())).sheetnames[2:4] == ["Averages", "Checks"]
+
+
+@pytest.mark.parametrize("name", ["shaped", "timed", "bare", "offer_only"])
+def test_the_script_and_the_saved_file_repeat_every_kind_of_analysis(name, tmp_path, monkeypatch):
+    story, data, script = getattr(stories, name)(), tmp_path / "trial.csv", tmp_path / "repeat.py"
+    story.result.trial.frame.to_csv(data, index=False)
+    script.write_bytes(make_script(story, str(data)))
+    monkeypatch.setattr(sys, "argv", [str(script)])
+    opened = open_analysis(save_analysis(story))
+    assert opened.labels == story.labels and digest.findings(opened) == digest.findings(story)
+    for again in (runpy.run_path(str(script))["result"], opened.result):
+        assert again.trial.roles == story.result.trial.roles and again.rows_used == story.result.rows_used
+        pd.testing.assert_frame_equal(again.outcomes(), story.result.outcomes())
+        if story.applies("people"):
+            np.testing.assert_allclose(again.units, story.result.units)

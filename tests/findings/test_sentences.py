@@ -6,18 +6,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from cpce_core import InputError
 from cpce_core.design import Estimate
-from dashboard.findings import checks, groups, people, summary, target
+from cpce_core.trial import PROGNOSIS
+from dashboard.figures import drivers
+from dashboard.figures.chart import Line, Points
+from dashboard.findings import checks, gaps, groups, people, summary, target
 from dashboard.findings.labels import Labels
+from dashboard.findings.measure import Measure
 from dashboard.findings.phrases import listing, p_value, plain_number
 from dashboard.findings.story import Story
+from dashboard.findings.voices import ScreenVoice
 from tests.trials import run, simple
 
-WORDS = Labels(program="the program", outcome="30-day readmission", higher_is_better=False)
+WORDS = Labels(program="the program", outcome="30-day readmission", higher_is_better=False, direction_stated=True)
 
 
 def told(frame, labels=WORDS, **settings):
-    return Story(run(frame, **settings), labels)
+    """In `simple`, the offer does matter to those who would take part anyway."""
+    return Story(run(frame, assumption="offer_matters", **settings), labels)
 
 
 def is_female(people):
@@ -54,7 +61,7 @@ def test_with_a_flat_effect_nothing_is_claimed():
     )
     assert "unconfirmed" in people.drivers(story).text
     assert "pointwise" in people.significant(story)
-    assert "points to no action" in groups.why(story, story.result.explain_gap("sex", "Female", "Male")).text
+    assert "points to no action" in gaps.why(story, story.result.explain_gap("sex", "Female", "Male")).text
     assert "no clear gain" in target.gain(story, story.result.targeting(False)).headline
     assert [each.status for each in checks.assumptions(story)[:4]] == ["passed"] * 3 + ["untestable"]
 
@@ -62,10 +69,10 @@ def test_with_a_flat_effect_nothing_is_claimed():
 def test_a_gap_in_the_effect_calls_for_a_change_and_a_gap_in_uptake_for_outreach():
     by_effect = told(simple(3000, seed=1, effect=lambda x: -0.4 * is_female(x), p0=0.0).frame)
     assert "It varies with sex" in summary.variation(by_effect).text
-    advice = groups.why(by_effect, by_effect.result.explain_gap("sex", "Female", "Male")).text
+    advice = gaps.why(by_effect, by_effect.result.explain_gap("sex", "Female", "Male")).text
     assert "changing the program for Male" in advice and "outreach" not in advice.lower()
     by_uptake = told(simple(3000, effect=-0.4, p1=lambda x: np.where(is_female(x), 0.9, 0.5)).frame)
-    advice = groups.why(by_uptake, by_uptake.result.explain_gap("sex", "Female", "Male")).text
+    advice = gaps.why(by_uptake, by_uptake.result.explain_gap("sex", "Female", "Male")).text
     assert "Uptake is lower for Male" in advice and "outreach" in advice and "changing" not in advice
 
 
@@ -87,8 +94,65 @@ def test_advice_from_one_look_among_many_is_called_unconfirmed():
     story = told(simple(1500).frame)
     split = story.result.explain_gap("sex", "Female", "Male")
     for z, unconfirmed in ((2.1, True), (5, False)):
-        found = groups.why(story, replace(split, effect=Estimate(z, 1, z - 1.96, z + 1.96)))
+        part = Estimate(z, 1, z - 1.96, z + 1.96)
+        found = gaps.why(story, replace(split, uptake=part, share_gap=part))
         assert ("unconfirmed" in found.headline) == ("only if you set out to ask" in found.text) == unconfirmed
+
+
+def test_a_gap_in_the_effect_is_never_confirmed_beside_a_verdict_of_no_variation():
+    story = told(simple(1500).frame)
+    split = replace(story.result.explain_gap("sex", "Female", "Male"), effect=Estimate(5, 1, 3.04, 6.96))
+    assert not story.result.heterogeneity.varies and "unconfirmed" in gaps.why(story, split).headline
+
+
+@pytest.mark.parametrize(
+    ("measure", "effect", "written"),
+    [
+        (Measure(True, "", 0.03, 0.95), -0.011, "−1 point"),
+        (Measure(True, "$", 0.03, 0.95), 0.02, "+2 points"),
+        (Measure(True, "", 0.005, 0.95), 0.01, "+1.0 points"),
+        (Measure(False, "$", 400, 0.95), -1234.5678, "−$1,235"),
+        (Measure(False, "days", 0.4, 0.95), 2.5678, "+2.6 days"),
+    ],
+)
+def test_an_amount_has_its_unit_and_no_more_digits_than_are_known(measure, effect, written):
+    assert measure.amount(effect, signed=True) == written
+
+
+def test_a_rare_outcomes_levels_are_not_rounded_into_each_other():
+    measure = Measure(True, "", 0.001, 0.95)
+    assert [measure.mean(0.9936), measure.mean(0.9968)] == ["99.36%", "99.68%"]
+
+
+def test_the_screen_names_her_columns_and_no_arguments():
+    with pytest.raises(InputError) as refusal:
+        run(simple().frame.assign(z=lambda frame: frame["site"]), {"offered": "North"})
+    said = ScreenVoice({"z": "trial arm"}).say(refusal.value.note)
+    assert "(not_offered)" in str(refusal.value) and "not_offered" not in said and "trial arm" in said
+
+
+def test_people_are_told_when_the_picture_is_coarse(monkeypatch):
+    story = told(simple(1500, effect=lambda x: x["age"]).frame)
+    for coarse in (False, True):
+        monkeypatch.setattr(type(story.result), "is_coarse", coarse)
+        assert ("coarse" in people.spread(story).text) == coarse
+
+
+def test_groups_open_on_the_column_that_matters_and_prognosis_names_the_worst_off():
+    story = told(simple(1500, effect=lambda x: x["age"]).frame)
+    assert groups.featured(story) == ["age", "sex"]
+    assert "age itself need not be the reason" in groups.difference(story, "age").text
+    assert "the highest quarter" in groups.difference(story, PROGNOSIS).text
+    for higher, worst in ((True, "lowest"), (False, "highest")):
+        stated = replace(story, labels=replace(WORDS, higher_is_better=higher))
+        assert f"The {worst} quarter is the worst off" in groups.meaning(stated, PROGNOSIS)
+    assert "worst" not in groups.meaning(replace(story, labels=Labels()), PROGNOSIS)
+
+
+def test_levels_are_not_joined_by_a_line():
+    story = told(simple(1500).frame)
+    assert {type(mark) for mark in drivers.dependence(story, "site").panels[0].marks} == {Points}
+    assert Line in {type(mark) for mark in drivers.dependence(story, "age").panels[0].marks}
 
 
 def test_the_effect_starts_from_the_mean_without_an_offer():

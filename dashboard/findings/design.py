@@ -1,0 +1,71 @@
+"""How the trial was run: how the offer was drawn, how time is counted, and who was lost."""
+
+from dashboard.findings.phrases import Finding, counted, listing, sentences
+from dashboard.findings.story import Story
+
+
+def how_offered(story: Story) -> str:
+    """Empty for a trial that drew people one by one, with the same odds and no weights."""
+    trial = story.result.trial
+    design, roles, said = trial.design, trial.roles, []
+    if design.clusters is not None and roles.cluster is not None:
+        not_offered, offered = design.clusters.by_arm
+        said.append(
+            f"People were assigned together, by {story.noun(roles.cluster)}: {counted(offered, 'such group')} had the "
+            f"offer and {not_offered:,} did not. The intervals allow for that."
+        )
+    if design.blocks is not None and roles.block is not None:
+        groups = counted(design.blocks, "group")
+        said.append(f"The offer was drawn separately within {groups}, by {story.noun(roles.block)}.")
+    if design.effective_people is not None and roles.weight is not None:
+        said.append(
+            f"Averages use the sampling weights in {story.noun(roles.weight)}, which make the trial as precise as one "
+            f"of about {design.effective_people:,.0f} people."
+        )
+    return sentences(*said)
+
+
+def time_to_event(story: Story) -> str:
+    """Empty unless the outcome is a time to an event."""
+    roles = story.result.trial.roles
+    if roles.horizon is None:
+        return ""
+    start = "the start of follow-up" if roles.time_from is None else story.noun(roles.time_from)
+    return (
+        f"The outcome is whether the event happened within {roles.horizon:,g} days of {start}, so effects are changes "
+        "in the risk by then. Later events do not count."
+    )
+
+
+def lost(story: Story) -> Finding | None:
+    """Who has no outcome, what the adjustment for them assumes, and the answer without it."""
+    trial, unadjusted = story.result.trial, story.result.unadjusted
+    if not any(trial.lost):
+        return None
+    what = "The outcome is missing" if trial.roles.horizon is None else "Follow-up ended too soon"
+    (not_offered, offered), (all_not_offered, all_offered) = trial.lost, trial.cell_sizes.sum(axis=1).tolist()
+    shares = f"{_share(story, offered, all_offered)} of those offered and {_share(story, not_offered, all_not_offered)}"
+    counts = (
+        f"{what} for {story.people(offered)} of the {story.people(all_offered)} people offered "
+        f"{story.labels.program}, and {story.people(not_offered)} of the {story.people(all_not_offered)} others."
+    )
+    adjusted = f"The result adjusts for this, which assumes that {loss_assumption(story)}."
+    without = "" if unadjusted is None else f"Without the adjustment, the effect is {story.signed(unadjusted)}."
+    return Finding(f"{what} for {shares} of the others", sentences(counts, adjusted, without))
+
+
+def loss_assumption(story: Story) -> str:
+    causes = ["the characteristics"] if story.applies("people") else []
+    causes.append("the offer")
+    if story.applies("take_up"):
+        causes.append("survival" if story.result.trial.survival else "taking part")
+    return f"loss depends only on {listing(causes)}"
+
+
+def _share(story: Story, count: int, total: int) -> str:
+    """Beside the total, a share would give a hidden count away."""
+    if story.hides(count):
+        return story.people(count)
+    if count == 0:
+        return "none"
+    return "under 1%" if count < 0.01 * total else f"{count / total:.0%}"
