@@ -15,8 +15,10 @@ MAX_CELLS = 250_000_000
 MAX_SHEET_CELLS = 50_000_000
 # Past this many empty cells around the data, a tenth of the rectangle must be filled.
 MAX_EMPTY_CELLS = 4_000_000
-# The library for R's files makes an object of some 400 bytes for each cell of text.
-MAX_R_TEXTS = 2_000_000
+# The library for R's files makes an object of some 200 bytes for each cell of text.
+MAX_R_TEXTS = 3_000_000
+# A workbook stores a text once, but is read with a copy for each cell.
+MAX_SHEET_TEXT_MB = 150
 MAX_LINE_MB = 10
 # Real tables shrink far less than this when they are packed. Sizes that cost little are allowed whatever their ratio.
 MAX_PACKING = 250
@@ -59,10 +61,10 @@ def check_table_size(size: int, packed: int) -> None:
     check_unpacked_size(size, packed, _SMALL_TABLE_MB)
 
 
-def check_text_size(size: int) -> None:
-    """Refuse a workbook that repeats long texts until they are more than a text file may hold."""
-    if size > MAX_FILE_MB * MEGABYTE:
-        raise InputError(f"The file unpacks to more than the limit of {MAX_FILE_MB:,} MB of text. {_KEEP_LESS}")
+def check_text_size(size: int, cells: int) -> None:
+    """Refuse a workbook that repeats long texts in a great many cells."""
+    if size > max(MAX_SHEET_TEXT_MB * MEGABYTE, 100 * cells):
+        raise InputError(f"The file unpacks to more than the limit of {MAX_SHEET_TEXT_MB} MB of text. {_KEEP_LESS}")
 
 
 def check_r_texts(count: int) -> None:

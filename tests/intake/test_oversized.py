@@ -51,7 +51,7 @@ OVERSIZED = {
     "ods of repeats": (EMPTY, lambda: ods_bytes(ROWS, ods_row(ods_cell(1, 40), 1_000_000))),
     "ods of repeated text": (UNPACKS, lambda: ods_bytes(ROWS, ods_row(ods_cell("x" * 9_000), 900_000))),
     "zip": (UNPACKS, lambda: zip_bytes({"a.csv": b"1,2\n" * 10_000_000})),
-    "gzip, as R saves": (UNPACKS, lambda: gzip.compress(bytes(1_000_000)) * 2_000),
+    "gzip, as R saves": (UNPACKS, lambda: gzip.compress(bytes(1_000_000)) * 100),
     "parquet": ("unpacks to", one_text_many_times),
     "spss": ("damaged", lambda: spss_stating_rows(2_000_000)),
     "one endless line": ("longer than the limit", lambda: b"a," * 6_000_000),

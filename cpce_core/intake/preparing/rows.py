@@ -9,7 +9,7 @@ import pandas as pd
 from cpce_core.arrays import Mask
 from cpce_core.errors import InputError
 from cpce_core.intake.preparing import remarks
-from cpce_core.intake.preparing.columns import check_columns, unshaped_column
+from cpce_core.intake.preparing.columns import check_columns, clean_column, unshaped_column
 from cpce_core.intake.preparing.combining import People, borrow, combine, outcome_columns
 from cpce_core.intake.preparing.ranges import in_words, meets
 from cpce_core.intake.preparing.shaping import check_shape
@@ -43,6 +43,7 @@ def prepare(frame: pd.DataFrame, roles: Roles) -> Prepared:
     check_columns(frame, roles)
     for name, shape in roles.shapes.items():
         check_shape(unshaped_column(frame, name, roles).values, shape)
+        clean_column(frame, name, roles)
     people = _find_people(frame, roles)
     rounds = [name for name in roles.where if people and _tells_rows_apart(frame, name, people, roles)]
 

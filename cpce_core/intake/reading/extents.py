@@ -49,7 +49,7 @@ def check(sheets: list[Extent]) -> None:
     cells, filled = sum(sheet.rows * sheet.columns for sheet in sheets), sum(sheet.filled for sheet in sheets)
     limits.check_sheet(largest.rows, largest.columns, cells)
     limits.check_spread(largest.rows, largest.columns, empty=cells - filled, filled=filled)
-    limits.check_text_size(sum(sheet.text for sheet in sheets))
+    limits.check_text_size(sum(sheet.text for sheet in sheets), filled)
 
 
 def of_xlsx_sheet(archive: zipfile.ZipFile, part: str) -> Extent:

@@ -1,6 +1,5 @@
 """Read a data frame from R's .rds and .RData files. Nothing in them is run."""
 
-import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +19,6 @@ if TYPE_CHECKING:
 
 _SAVE_FRAME = "In R, save the table by itself with saveRDS(as.data.frame(...))."
 _CLOCKS = {"Date": times.Clock("", times.DAY, "1970-01-01"), "POSIXct": times.Clock("", 1, "1970-01-01")}
-# What starts a text in the file: one in ASCII, UTF-8 or Latin-1, and a missing one.
-_TEXT_MARKS = (b"\x00\x04\x00\x09\x00", b"\x00\x00\x80\x09\x00", b"\x00\x00\x40\x09\x00", b"\x09\xff\xff\xff\xff")
 _LATIN_1 = 1 << 2
 
 
@@ -64,29 +61,10 @@ def list_tables(data: bytes) -> tuple[str, ...]:
 
 
 def _data_frames(data: bytes) -> dict[str, "RObject"]:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
-    limits.check_r_texts(sum(map(data.count, _TEXT_MARKS)))
-    unfolded = 0
-
-    def measured(kind: bytes) -> Any:
-        """R stores 1:n as three numbers, and as.character(x) as x."""
-
-        def unfold(state: "RObject") -> Any:
-            nonlocal unfolded
-            if kind.startswith(b"compact"):
-                limits.check_shape(int(state.value[0]), 1)
-                unfolded += 40 * int(state.value[0])
-            elif kind == b"deferred_string":
-                unfolded += 400 * len(state.value[0].value)
-            limits.check_table_size(unfolded, len(data))
-            return DEFAULT_ALTREP_MAP[kind](state)
-
-        return unfold
+    from cpce_core.intake.reading import r_objects
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            top = parse_data(data, altrep_constructor_dict={kind: measured(kind) for kind in DEFAULT_ALTREP_MAP}).object
+        top = r_objects.parse(data)
     except (NotImplementedError, RecursionError):
         raise InputError(f"The R file holds objects that cannot be read. {_SAVE_FRAME}") from None
     frames = {name: found for name, found in _members(top) if _is_data_frame(found)}

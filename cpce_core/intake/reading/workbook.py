@@ -101,7 +101,7 @@ def _largest_that_fits(archive: zipfile.ZipFile, names: tuple[str, ...]) -> str:
     measured = {name: extents.of_xlsx_sheet(archive, parts[name]) for name in names}
     name = max(names, key=lambda name: measured[name].filled)
     extent, lengths = measured[name], extents.shared_text_lengths(archive)
-    if extent.filled * int(lengths.max(initial=0)) > limits.MAX_FILE_MB * limits.MEGABYTE:
+    if extent.filled * int(lengths.max(initial=0)) > limits.MAX_SHEET_TEXT_MB * limits.MEGABYTE:
         extent.text = extents.shared_text_size(archive, parts[name], lengths)
     extents.check([extent])
     return name
@@ -152,6 +152,9 @@ def _worksheets(book: "CalamineWorkbook", only_visible: bool = False) -> tuple[s
 def _grid(sheet: "CalamineSheet") -> pd.DataFrame:
     """The cells, each of its own type, under Excel's row numbers."""
     limits.check_shape(sheet.height - 2 * MARGIN, sheet.width)
-    rows = [[cell.strip() if isinstance(cell, str) else cell for cell in row] for row in sheet.to_python()]
-    first = sheet.start[0] + 1 if sheet.start else 1
-    return pd.DataFrame(rows, index=range(first, first + len(rows)), dtype=object)
+    rows = {
+        number: [cell.strip() if isinstance(cell, str) else cell for cell in row]
+        for number, row in enumerate(sheet.to_python(), start=sheet.start[0] + 1 if sheet.start else 1)
+        if row.count("") < len(row)
+    }
+    return pd.DataFrame(list(rows.values()), index=list(rows), dtype=object)
