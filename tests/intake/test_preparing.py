@@ -88,6 +88,11 @@ def test_rows_that_complete_each_other_are_combined(identifier):
     pd.testing.assert_frame_equal(frame, before)
 
 
+def test_a_word_for_a_gap_is_filled_like_a_blank():
+    frame = events().assign(s=lambda rows: rows["s"].map({0: "No", 1: "Yes"}).fillna("Not asked"))
+    assert_array_equal(kept(frame)["s"] == "Yes", FRAME["s"])
+
+
 def test_people_are_chosen_once_their_rows_are_combined():
     assert_array_equal(kept(events(), where={"site": "North"})["y"], FRAME.query("site == 'North'")["y"])
 
@@ -172,7 +177,7 @@ def test_the_choices_survive_json():
 def test_an_analysis_with_choices_is_that_of_the_table_edited_by_hand():
     columns = ["age", "site", "born", "years"]
     edited = FRAME.query("years >= 25 and born <= '1999-01-01'").replace({"site": {"North": "Coast", "East": "Coast"}})
-    edited["born"] = [2019 - day.year + (day.dayofyear == 1) for day in edited["born"]]
+    edited["born"] = [2019 - day.year + (day.day_of_year == 1) for day in edited["born"]]
     by_hand, result = run(edited, {"covariates": columns}), run(FRAME, {"covariates": columns, **CHOICES})
     pd.testing.assert_frame_equal(result.units, by_hand.units)
     assert_allclose(result.predict(FRAME.loc[edited.index[:1]]), by_hand.predict(edited.iloc[:1]))

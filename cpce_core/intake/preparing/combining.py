@@ -12,6 +12,8 @@ from cpce_core.intake.ordering import places_in
 from cpce_core.intake.preparing.columns import unshaped_column
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.suggestions.people import Repeats
+from cpce_core.intake.values import level_text
+from cpce_core.intake.values.gaps import gaps_among
 from cpce_core.notes import Note
 from cpce_core.notes.preparing import BadChoice, Rows
 
@@ -59,6 +61,15 @@ def outcome_columns(roles: Roles) -> list[str]:
     return [name for name in (roles.outcome, *roles.other_outcomes, *times) if name is not None]
 
 
+def known_values(frame: pd.DataFrame, name: str, roles: Roles) -> pd.Series:
+    """A column in which "Not asked" and the like are gaps too, for another of the person's rows to fill."""
+    column = unshaped_column(frame, name, roles).values
+    if column.dtype.kind in "iufM":
+        return column
+    levels = {level_text(level): level for level in column.dropna().unique()}
+    return column.mask(column.isin([levels[gap] for gap in gaps_among(levels)]))
+
+
 def borrow(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> tuple[pd.DataFrame, list[Note]]:
     """Fill the columns that the chosen round did not collect, such as age at a follow-up, from other rounds."""
     filled, borrowed = frame.copy(deep=False), []
@@ -76,7 +87,7 @@ def borrow(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> t
 def combine(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> tuple[pd.DataFrame, Note]:
     """Write each person's values into the first of their chosen rows."""
     identifier = people.repeats.identifier
-    if count := people.differing(unshaped_column(frame, roles.assignment, roles).values, chosen):
+    if count := people.differing(known_values(frame, roles.assignment, roles), chosen):
         raise InputError(BadChoice.OFFER_DIFFERS(identifier=identifier, column=roles.assignment, count=count))
     combined, first_rows, outcomes = frame.copy(deep=False), chosen & ~people.later_rows(chosen), outcome_columns(roles)
     rounds = _outcome_rounds(frame, people, chosen, roles, outcomes)
@@ -104,7 +115,7 @@ def _outcome_rounds(
     """The last full round of each outcome that was measured again. A baseline must not stand in for someone lost."""
     rounds = {}
     for name in outcomes if people.repeats.round is not None else ():
-        values = unshaped_column(frame, name, roles).values
+        values = known_values(frame, name, roles)
         if people.differing(values, chosen):
             sizes = np.bincount(people.round[chosen & values.notna().to_numpy()])
             rounds[name] = int(np.flatnonzero(sizes >= 0.25 * sizes.max())[-1])
@@ -114,7 +125,7 @@ def _outcome_rounds(
 def _recorded(frame: pd.DataFrame, place: int, roles: Roles) -> Mask:
     name, column = frame.columns[place], frame.iloc[:, place]
     if name in dict(roles.columns()):
-        column = unshaped_column(frame, name, roles).values
+        column = known_values(frame, name, roles)
     return column.notna().to_numpy()
 
 

@@ -10,7 +10,7 @@ from cpce_core.arrays import Mask
 from cpce_core.errors import InputError
 from cpce_core.intake.preparing import remarks
 from cpce_core.intake.preparing.columns import check_columns, clean_column, unshaped_column
-from cpce_core.intake.preparing.combining import People, borrow, combine, outcome_columns
+from cpce_core.intake.preparing.combining import People, borrow, combine, known_values, outcome_columns
 from cpce_core.intake.preparing.ranges import in_words, meets
 from cpce_core.intake.preparing.shaping import check_shape
 from cpce_core.intake.roles import Roles
@@ -104,7 +104,7 @@ def _one_row_each(prepared: Prepared, people: People, roles: Roles) -> Prepared:
 
 def _are_complementary(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> bool:
     rows = chosen & (np.bincount(people.person, chosen)[people.person] > 1)
-    answers = {name: unshaped_column(frame, name, roles).values.array[rows] for name in _answer_columns(roles)}
+    answers = {name: known_values(frame, name, roles).array[rows] for name in _answer_columns(roles)}
     return complete_each_other(pd.DataFrame(answers), pd.Series(people.person[rows]))
 
 

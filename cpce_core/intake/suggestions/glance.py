@@ -35,7 +35,10 @@ def is_numeric(column: pd.Series) -> bool:
 
 
 def has_fractions(column: pd.Series) -> bool:
-    return column.dtype.kind == "f" and bool((column.iloc[:SAMPLE_ROWS].dropna() % 1 != 0).any())
+    if column.dtype.kind != "f":
+        return False
+    values = column.array[:SAMPLE_ROWS].to_numpy(dtype=float, na_value=np.nan)
+    return bool((values > np.floor(values)).any())
 
 
 def two_arms(assignment: pd.Series) -> Vector:

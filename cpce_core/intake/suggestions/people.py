@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.intake import column_names as names
-from cpce_core.intake.suggestions.glance import SAMPLE_ROWS, few_levels
+from cpce_core.intake.suggestions.glance import SAMPLE_ROWS, has_fractions
 from cpce_core.intake.values import level_text
 
 _MOST_ROUNDS = 60
@@ -74,13 +74,15 @@ def _numbers_rows(ids: pd.Series) -> bool:
 
 
 def _possible_identifiers(frame: pd.DataFrame, occasions: list[str]) -> list[str]:
-    """Columns named as IDs and, if some column names a round, any with enough different values to be one."""
+    """Columns named as IDs or, failing those, any that seldom has a value twice in one round."""
     named = [name for name in frame if names.strength(name, names.IDENTIFIER)]
     head = frame.iloc[:SAMPLE_ROWS]
-    if not any(2 <= len(few_levels(head[name].astype(str))) < 12 for name in occasions):
+    if not occasions or not all(_numbers_rows(head[name]) or names.says_place(name) for name in named):
         return named
-    others = [name for name in frame if name not in (*named, *occasions)]
-    return named + [name for name in others if head[name].astype(str).nunique() >= max(20, len(head) / 12)]
+    rounds = [name for name in occasions if head[name].nunique() <= _MOST_ROUNDS]
+    others = [name for name in frame if name not in (*named, *occasions) and not has_fractions(head[name])]
+    varied = [name for name in others if head[name].nunique() >= max(20, len(head) / _MOST_ROUNDS)]
+    return named + [name for name in varied if any(head.duplicated([name, each]).mean() <= 0.02 for each in rounds)]
 
 
 def _find_round(rows: pd.DataFrame, identifier: str, occasions: list[str]) -> str | None:

@@ -8,7 +8,7 @@ import pandas as pd
 from cpce_core.intake import column_names as names
 from cpce_core.intake.column_content import repeats, unusable_reason
 from cpce_core.intake.suggestions.design import is_sampling_weight, suggest_groups
-from cpce_core.intake.suggestions.glance import few_levels, identifier_score, is_numeric, sample_of, two_arms
+from cpce_core.intake.suggestions.glance import identifier_score, is_numeric, sample_of, two_arms
 from cpce_core.intake.suggestions.imbalance import ROWS_COMPARED, Arms
 from cpce_core.intake.suggestions.people import repeated_people
 from cpce_core.intake.suggestions.timing import later_by_arm, later_by_company, later_by_name
@@ -110,7 +110,6 @@ def _bookkeeping(column: pd.Series, label: str) -> str | None:
         return "seems to hold sampling weights"
     if names.says(name, "id|identifier"):
         return "is an ID"
-    coded = is_numeric(column) and len(few_levels(column)) > 2
-    if names.says_place(name) and (coded or column.nunique() > _MOST_PLACES):
+    if names.says_place(name) and column.nunique() > (2 if is_numeric(column) else _MOST_PLACES):
         return "names sites or groups, not something about the person"
     return None

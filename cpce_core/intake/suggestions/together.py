@@ -27,9 +27,10 @@ def assigned_together(frame: pd.DataFrame, offer: Vector, skip: Collection[str |
     # Nearly every column is ruled out by a few rows, taken from both arms in case the table is sorted by arm.
     few = np.concatenate([np.flatnonzero(offered)[:SAMPLE_ROWS], np.flatnonzero(~offered)[:SAMPLE_ROWS]])
     ranks = {}
-    for name, column in frame.items():
-        if name in skip or not _may_group(column.iloc[rows[few]], offered[few]):
+    for place, (name, glance) in enumerate(frame.iloc[rows[few]].items()):
+        if name in skip or not _may_group(glance, offered[few]):
             continue
+        column = frame.iloc[:, place]
         if groups := _count_groups(column.iloc[rows], offered):
             ranks[name] = (names.says_place(name), _looks_like_codes(column, groups), -groups)
     return max(ranks, key=ranks.__getitem__, default=None)
@@ -42,7 +43,7 @@ def _may_group(column: pd.Series, offered: np.ndarray) -> bool:
         return False
     if _sizes_by_arm(codes, offered).all(axis=0).any():
         return False
-    is_measurement = has_fractions(column) and len(distinct) > 0.9 * len(column)
+    is_measurement = has_fractions(column) and len(distinct) > 0.9 * np.count_nonzero(codes >= 0)
     return not (is_measurement or holds_dates(column) or names.says(column.name, "date|dt|day|days"))
 
 
