@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from cpce_core import InputError
-from dashboard.command.flags import TerminalVoice, parse
+from dashboard.command.flags import parse, refusal_text
 from dashboard.command.terminal import say
 
 
@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except InputError as refusal:
-        say(f"cpce: {TerminalVoice().say(refusal.note)}", sys.stderr)
+        say(f"cpce: {refusal_text(refusal.note)}", sys.stderr)
         return 2
     except MemoryError:
         say("cpce: There is not enough memory. Close other programs, or use fewer rows or columns.", sys.stderr)

@@ -134,6 +134,7 @@ def test_a_filter_a_merged_level_and_three_outcomes(cpce):
     found = strict(
         cpce("analyze", "trial.csv", *ROLES[:6], *flags.split(), "--other-event", "work=employed", "--json").out
     )
+    assert "(--other-event)" in cpce("analyze", "trial.csv", *ROLES, *flags.split(), status=2).err
     expected = stories.shaped().result.outcomes()
     assert list(found["outcomes"]) == ["y", "pain", "work"]
     for column, own in found["outcomes"].items():

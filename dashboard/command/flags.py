@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cpce_core.choices import CHOICES
-from cpce_core.notes import Voice
+from cpce_core.notes import Note, Voice
 from dashboard.command import values
 from dashboard.command.values import later, listed_as, text_as
 
@@ -32,6 +32,15 @@ class TerminalVoice(Voice):
 
     def option(self, name: str) -> str:
         return _FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+class _OtherOutcomeVoice(TerminalVoice):
+    def option(self, name: str) -> str:
+        return "--other-event" if name == "event" else super().option(name)
+
+
+def refusal_text(note: Note) -> str:
+    return (_OtherOutcomeVoice() if note.kind == "OTHER_OUTCOME" else TerminalVoice()).say(note)
 
 
 def parse(argv: Sequence[str] | None) -> Namespace:

@@ -152,10 +152,10 @@ def _range(typed: str, sign: str, value: str) -> dict[str, Any]:
         ends = {"from" if sign == ">=" else "to": value}
     elif sign == "=" and ".." in value:
         ends = dict(zip(("from", "to"), value.split("..", 1), strict=True))
-    ends = {end: _number_or_text(text.strip()) for end, text in ends.items() if text.strip()}
-    if not ends:
+    given = {end: _number_or_text(text.strip()) for end, text in ends.items() if text.strip()}
+    if not given:
         raise InputError(f'{typed} is not a range. Write it as "age>=18", "age<=64" or age=18..64; the ends count.')
-    return ends
+    return given
 
 
 def _number_or_text(text: str) -> float | str:

@@ -67,7 +67,7 @@ def _averages(story: Story) -> pd.DataFrame:
     if result.clash is not None:
         other, condition = result.clash.exclusion, "the offer does nothing by itself"
         if result.settings.assumption == "exclusion":
-            other, condition = result.clash.ignorability, "they differ only in what was measured"
+            other, condition = result.clash.ignorability, f"they {clash.alike(story)}"
         rows.append({"who": f"{story.stratum_name('compliers')}, if instead {condition}", **asdict(other)})
     if result.unadjusted is not None:
         rows.append({"who": f"{story.stratum_name()}, not adjusted for lost outcomes", **asdict(result.unadjusted)})

@@ -35,7 +35,7 @@ def two_answers(story: Story) -> Chart:
     if answers is None:
         raise ValueError("This result has only one answer.")
     rows = {
-        "If those who take part differ only in what was measured": answers.ignorability,
+        f"If those who take part {clash.alike(story)}": answers.ignorability,
         "If the offer does nothing by itself": answers.exclusion,
     }
     title = "The two assumptions give much the same answer" if finding is None else finding.headline

@@ -75,15 +75,18 @@ def untestable(story: Story) -> list[str]:
         taken.append("that the offer does nothing by itself")
     elif story.applies("take_up"):
         those = "those who survive" if story.result.trial.survival else "those who take part"
-        alike = "differ only in what was measured" if story.applies("people") else "are otherwise like the rest"
-        taken.append(f"that {those} {alike}")
+        taken.append(f"that {those} {clash.alike(story)}")
     if any(story.result.trial.lost):
         taken.append("that the missing outcomes are like those of similar people")
     return taken
 
 
 def overall(story: Story) -> Finding:
-    warned = [check.title.lower() for check in story.result.checks().values() if check.status == "warning"]
+    warned = [
+        "the clash of two assumptions" if key == clash.CHECK else check.title.lower()
+        for key, check in story.result.checks().items()
+        if check.status == "warning"
+    ]
     taken = untestable(story)
     cannot = f"{'one assumption' if len(taken) == 1 else 'two assumptions'} cannot be tested"
     on_trust = f"{cannot.capitalize()}: {', and '.join(taken)}." if taken else ""

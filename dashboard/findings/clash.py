@@ -36,11 +36,16 @@ def other_answer(story: Story) -> str:
     )
 
 
+def alike(story: Story) -> str:
+    """What principal ignorability says of those who take part."""
+    return "differ only in what was measured" if story.applies("people") else "are otherwise like the rest"
+
+
 def _undecided(story: Story, clash: Clash) -> Finding:
     first, second = (story.amount(each.estimate, signed=True) for each in (clash.ignorability, clash.exclusion))
     return Finding(
         f"Two assumptions give different answers: {first} or {second}",
-        f"If those who take part differ from the rest only in what was measured, the effect of taking part is "
+        f"If those who take part {alike(story)}, the effect of taking part is "
         f"{story.signed(clash.ignorability)}. If the offer does nothing by itself, it is "
         f"{story.signed(clash.exclusion)}. The gap is beyond chance ({p_value(clash.p_value)}). Either "
         f"{_offer_alone(story, clash)}, or {_anyway(story, clash)}. The data cannot tell which. To choose, one must "

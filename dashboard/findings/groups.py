@@ -10,9 +10,14 @@ from dashboard.findings.story import SMALLEST_GROUP, Story
 
 
 def featured(story: Story) -> list[str]:
-    """The groupings that are shown unasked: the leading driver, sex and education, then others to make two."""
+    """The groupings that are shown unasked: the leading driver, sex and education, then others to make two.
+
+    Where nothing varies, those others follow the table's order, since the most important would be the luckiest.
+    """
     wanted = {*story.stands_out[:1], *story.usual_groupings}
-    usable = [column for column in story.groupings if len(story.shown_levels(column)) > 1]
+    varies = story.applies("people") and story.result.heterogeneity.varies
+    columns = story.groupings if varies else [*story.usual_groupings, *story.result.trial.characteristics]
+    usable = [column for column in dict.fromkeys(columns) if len(story.shown_levels(column)) > 1]
     chosen = [column for column in usable if column in wanted]
     return list(dict.fromkeys([*chosen, *usable]))[: max(len(chosen), 2)]
 

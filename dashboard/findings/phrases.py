@@ -1,5 +1,7 @@
 """Pieces of sentences that know nothing of a result."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -54,3 +56,14 @@ def titled(finding: Finding) -> Finding:
     if not (first.isalpha() and first.islower()):
         return finding
     return replace(finding, headline=finding.headline.replace(first, first.capitalize(), 1))
+
+
+def shortened(text: str, digits: int = 3) -> str:
+    """A text whose long decimals, such as 0.33528506, are cut to this many significant digits or to one place."""
+
+    def rounded(found: re.Match[str]) -> str:
+        value = float(found[0])
+        places = digits - 1 - math.floor(math.log10(value)) if value else 1
+        return f"{value:.{max(places, 1)}f}"
+
+    return re.sub(r"(?<![\w.])\d{1,15}\.\d{6,}(?![\w.])", rounded, text)

@@ -13,6 +13,7 @@ from cpce_core.notes import Voice
 from cpce_core.trial import PROGNOSIS
 from dashboard.findings.labels import Labels, OutcomeWords, Worth
 from dashboard.findings.measure import Measure
+from dashboard.findings.phrases import shortened
 from dashboard.findings.terms import stratum_names
 from dashboard.findings.voices import SMALLEST_GROUP, OutsidersVoice, ScreenVoice
 
@@ -76,10 +77,9 @@ class Story:
     def outcome_words(self, column: str) -> OutcomeWords:
         """Her words for the main outcome or any other, completed from what the roles say of it."""
         roles = self.result.trial.roles
-        if column == roles.outcome:
-            words, choices = self.labels.main, {"horizon": roles.horizon}
-        else:
-            words, choices = self.labels.other(column), roles.other_outcomes[column]
+        is_main = column == roles.outcome
+        words = self.labels.main if is_main else self.labels.other(column)
+        choices = {"horizon": roles.horizon} if is_main else roles.other_outcomes[column]
         horizon = choices.get("horizon")
         return OutcomeWords(
             words.name if horizon is None else f"{words.name} by day {horizon:,g}",
@@ -111,7 +111,12 @@ class Story:
 
     def level(self, column: str, level: str) -> str:
         names = _QUARTERS if column == PROGNOSIS else self.labels.levels.get(column, {})
-        return names.get(level, level)
+        if level in names or shortened(level) == level:
+            return names.get(level, level)
+        # A value that was computed, such as an imputed mean, keeps only the digits that tell it from its neighbours.
+        levels = set(self.result.groups(column).categories)
+        apart = (digits for digits in range(3, 17) if len({shortened(each, digits) for each in levels}) == len(levels))
+        return shortened(level, next(apart, 17))
 
     def level_names(self, column: str, levels: Iterable[str]) -> list[str]:
         return [self.level(column, level) for level in levels]

@@ -147,7 +147,8 @@ def change(story: Story, cause: str, found: Estimate) -> str:
     """What `cause` did to the outcome, as the end of a sentence."""
     if not found.excludes_zero:
         return f"there is no clear sign that {cause} changed {story.outcome}. The estimate is {story.signed(found)}."
-    interval = story.bounds(*sorted((abs(found.lower), abs(found.upper))))
+    nearer, further = sorted((abs(found.lower), abs(found.upper)))
+    interval = story.bounds(nearer, further)
     amount = story.amount(abs(found.estimate))
     if story.result.trial.yes_no:
         amount = amount.replace(" point", " percentage point")

@@ -149,6 +149,12 @@ def test_groups_open_on_the_column_that_matters_and_prognosis_names_the_worst_of
     assert "worst" not in groups.meaning(replace(story, labels=Labels()), PROGNOSIS)
 
 
+def test_a_computed_level_keeps_only_the_digits_that_tell_it_apart():
+    story = told(simple(600).frame.assign(wed=[0, 1 / 3, 1] * 200, near=[0.1234111, 0.1234999, 1, 1] * 150))
+    assert story.level_names("wed", story.shown_levels("wed")) == ["0", "0.333", "1"]
+    assert story.level_names("near", story.shown_levels("near")) == ["0.1234", "0.1235", "1"]
+
+
 def test_levels_are_not_joined_by_a_line():
     story = told(simple(1500).frame)
     assert {type(mark) for mark in drivers.dependence(story, "site").panels[0].marks} == {Points}
