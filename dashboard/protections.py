@@ -14,6 +14,8 @@ from typing import Any
 from dashboard import log
 
 _TRIAL_UPLOAD_BYTES = 4 * 1024**2
+# Drawing a page drops the replies that are not yet sent, and a button would go on waiting for its own.
+_REFRESH_AFTER_SECONDS = 1
 
 
 def ignore_other_config_files() -> bool:
@@ -96,7 +98,10 @@ def page_refresher() -> Callable[[], None]:
 
             server: Any = runtime.get_instance()
             session = server._session_mgr.get_active_session_info(session_id).session
-            session._event_loop.call_soon_threadsafe(lambda: session.request_rerun(session._client_state))
+            loop = session._event_loop
+            loop.call_soon_threadsafe(
+                loop.call_later, _REFRESH_AFTER_SECONDS, lambda: session.request_rerun(session._client_state)
+            )
 
     return refresh
 
