@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from dashboard.views import text
+from dashboard.views import downloads, replacing, text
 from dashboard.views.pages import go_to
 from dashboard.visit import state
+from dashboard.visit.visit import Upload
 from sample_data import SAMPLES
 
 if TYPE_CHECKING:
@@ -47,18 +48,24 @@ def show() -> None:
         "Upload your table, or a saved analysis",
         **state.receiver("upload"),
     )
-    text.small("Excel, CSV, SPSS, Stata, SAS or Parquet, as it is: you need not clean it. Saved analyses end in .cpce.")
+    text.small(
+        "Excel, OpenDocument, CSV, SPSS, Stata, SAS, R or Parquet, zipped or not, and as it is: you need not clean it. "
+        "Saved analyses end in .cpce."
+    )
     with st.spinner("Reading the file…"):
-        is_new = state.read_upload()
+        is_new = visit.read_upload()
     if is_new and visit.work and visit.work.reviewed:
         go_to("summary")
     if visit.upload and visit.upload.problem:
-        text.callout(visit.upload.problem, "problem", f"{visit.upload.name} could not be read")
+        text.refusal(visit.upload.problem, f"{visit.upload.name} could not be read")
         if not visit.upload.name.lower().endswith(".cpce"):
             _reading_options(visit.upload, None)
     if visit.work:
-        _current(visit.work, visit.upload if visit.upload and not visit.upload.problem else None)
+        is_source = visit.upload is visit.source and visit.upload is not None and not visit.upload.problem
+        _current(visit.work, visit.upload if is_source else None)
     _samples()
+    if visit.waiting:
+        replacing.ask_to_replace()
 
 
 def _samples() -> None:
@@ -69,21 +76,27 @@ def _samples() -> None:
             text.block(badge, text.tag("h3", sample.title), text.tag("p", sample.summary))
             if st.button(f"Open {sample.short_title}", key=sample.key, icon=":material/play_arrow:", width="stretch"):
                 with st.spinner("Opening…"):
-                    state.open_sample(sample)
-                go_to("summary")
+                    is_open = state.visit().open_sample(sample)
+                if is_open:
+                    go_to("summary")
 
 
-def _current(work: Workspace, upload: state.Upload | None) -> None:
+def _current(work: Workspace, upload: Upload | None) -> None:
     frame = work.table.frame
     text.heading(f"{work.file_name}: {len(frame):,} rows and {frame.shape[1]:,} columns")
     text.small(work.wording.given.source)
-    if len(frame) < _FEWEST_ROWS or frame.shape[1] < 4:
+    if len(frame) < _FEWEST_ROWS or frame.shape[1] < 2:
         text.callout(
-            f"A trial needs at least {_FEWEST_ROWS} rows and 4 columns. Is this the right file?",
+            f"A trial needs at least {_FEWEST_ROWS} rows and 2 columns. Is this the right file?",
             "warning",
         )
-    if st.button("Next: check the columns", type="primary", icon=":material/arrow_forward:", icon_position="right"):
-        go_to("columns")
+    if work.inherited:
+        text.callout("Your choices and names for the earlier file have been kept.")
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        if st.button("Next: check the columns", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+            go_to("columns")
+        if st.button("Erase these data", type="tertiary", icon=":material/delete:"):
+            replacing.ask_to_erase()
     st.dataframe(
         frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], hide_index=True, height=250, alt="The first rows of the table"
     )
@@ -99,17 +112,10 @@ def _current(work: Workspace, upload: state.Upload | None) -> None:
         with st.expander("What the columns mean"):
             text.bullets(f"{name}: {meaning}" for name, meaning in work.table.descriptions.items())
     if work.sample:
-        st.download_button(
-            "Download this sample",
-            work.sample.csv,
-            work.file_name,
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        downloads.button("Download this sample", work.sample.csv, work.file_name)
 
 
-def _reading_options(upload: state.Upload, work: Workspace | None) -> None:
+def _reading_options(upload: Upload, work: Workspace | None) -> None:
     """Each choice starts on what the reader found. Without a reading, all of them are offered."""
     from cpce_core.tables import sheet_names
 

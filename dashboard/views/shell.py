@@ -1,18 +1,18 @@
 """What surrounds every page: navigation, the heading, and what happens when something goes wrong."""
 
-import sys
-import traceback
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 import streamlit as st
 
 from cpce_core import InputError
-from dashboard import warmup
+from dashboard import log, warmup
 from dashboard.views import text
 from dashboard.views.pages import PAGES, Page, link
 from dashboard.views.progress import working
-from dashboard.visit import state
+from dashboard.visit import state, tab
+from dashboard.visit.shelf import KEPT_HOURS
 
 _HERE = Path(__file__).parent
 _TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
@@ -26,18 +26,19 @@ def show() -> None:
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
     # Streamlit keeps the scroll position across pages. The script runs again only when its text changes.
     st.html(f"<script>/* {page.name} */ {_TO_TOP}</script>", unsafe_allow_javascript=True)
+    tab.find_earlier_visit()
+    tab.remember_visit()
     st.title(page.question, anchor=False)
     try:
         _show_page(page)
     except InputError as refusal:
-        text.callout(str(refusal), "problem")
+        text.refusal(refusal)
         if page.needs == "result":
             link("columns", "Review the columns")
     except MemoryError:
         text.callout("This computer ran out of memory. Try fewer characteristics or fewer rows.", "problem")
     except Exception as error:
-        # An error's message may quote a patient's values, so only its kind and place reach the log.
-        print(f"{type(error).__name__} at:", *traceback.format_tb(error.__traceback__), sep="\n", file=sys.stderr)
+        log.report(error)
         text.callout(
             "Something went wrong on this page, through no fault of yours. Your data and choices are safe. "
             "The window in which you started CPCE has details to pass on, without any of your data.",
@@ -48,24 +49,40 @@ def show() -> None:
 
 def _show_page(page: Page) -> None:
     work = state.visit().work
+    if tab.work_has_expired():
+        text.callout(
+            f"The work that was open in this tab is gone: CPCE was restarted, or more than {KEPT_HOURS} hours passed. "
+            "Upload your file or your saved analysis again.",
+            "warning",
+        )
     if page.needs != "result" or work is None or not work.reviewed:
         _steps()
     if page.needs == "nothing":
-        import_module(f"dashboard.views.{page.name}").show()
+        _view(page.name).show()
     elif work is None:
         text.callout("There are no data yet. Upload a file or open a sample first.")
         link("data", "Choose data")
     elif page.needs == "table":
-        import_module(f"dashboard.views.{page.name}").show(work)
+        _view(page.name).show(work)
     elif not work.reviewed:
         text.callout("Before the findings, check which column is which.")
         link("columns", "Review the columns")
+    elif not work.choices.characteristics.are_confirmed():
+        # Any refusal comes first: there is no point in her vouching for columns that cannot be analysed.
+        work.strata()
+        _view("columns.characteristics").confirm(work.choices, page.name)
+        link("columns", "No, review the columns")
     else:
-        import_module("dashboard.views.sidebar").show(work)
+        _view("sidebar").show(work)
         with working() as progress:
             story = work.story(progress)
-        import_module("dashboard.views.parts").context(story)
-        import_module(f"dashboard.views.{page.name}").show(work, story)
+        _view("parts").context(story)
+        _view(page.name).show(work, story)
+
+
+def _view(name: str) -> ModuleType:
+    """Loaded when first needed, so that the first page need not wait for what the others import."""
+    return import_module(f"dashboard.views.{name}")
 
 
 def _steps() -> None:
@@ -77,5 +94,8 @@ def _steps() -> None:
             "2. **Columns**: say which column is which.\n"
             "3. **Summary**: read the findings, then share them."
         )
-        text.small("Your data stay on the computer that runs CPCE. Closing or reloading this tab loses unsaved work.")
+        text.small(
+            "Your data stay in the memory of the computer that runs CPCE. You can reload this tab, or leave the "
+            f"computer asleep for up to {KEPT_HOURS} hours. Closing the tab or stopping CPCE loses unsaved work."
+        )
         text.small("CPCE estimates conditional principal causal effects, by the method of Zhang, Doss and Huling.")

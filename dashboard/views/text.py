@@ -6,6 +6,10 @@ from typing import Literal
 
 import streamlit as st
 
+from cpce_core import InputError
+from cpce_core.notes import Note
+from dashboard.findings.voices import ScreenVoice
+
 Mood = Literal["note", "passed", "warning", "problem", "untestable"]
 
 
@@ -33,13 +37,22 @@ def small(content: str) -> None:
         block(tag("p", content, "small"))
 
 
-def bullets(items: Iterable[str]) -> None:
-    block("<ul>", *(tag("li", item) for item in items), "</ul>")
+def bullets(items: Iterable[str], lead: str = "", style: str = "") -> None:
+    block(tag("p", lead, style), f'<ul class="{style}">', *(tag("li", item) for item in items), "</ul>")
 
 
 def callout(content: str, mood: Mood = "note", title: str = "") -> None:
     role = "alert" if mood == "problem" else ""
     block(tag("strong", title), tag("p", content), style=f"callout {mood}", role=role)
+
+
+def said(note: Note) -> str:
+    """A note for someone who is choosing from menus: columns by their own names, and no names of arguments."""
+    return ScreenVoice().say(note)
+
+
+def refusal(error: InputError, title: str = "") -> None:
+    callout(said(error.note), "problem", title)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -1,42 +1,116 @@
-"""Her table, and what can be seen in it before she chooses anything. Each look is taken once."""
+"""Her table, and what can be seen in it. Every page is redrawn on every click, so each look is taken only once."""
 
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from cpce_core.tables import (
-    Screening,
-    Suggestions,
-    level_counts,
-    likely_missing_codes,
-    screen_covariates,
-    suggest_roles,
-)
+from cpce_core import InputError, Roles, tables
+from cpce_core.trial import latest_horizon
+
+_MOST_LEVELS = 200
+_Seen = TypeVar("_Seen")
 
 
 @dataclass(eq=False)
 class Table:
     frame: pd.DataFrame
     descriptions: dict[str, str]
-    _levels: dict[str, dict[str, int]] = field(default_factory=dict)
-    _screenings: dict[tuple[str | None, ...], Screening] = field(default_factory=dict)
+    _seen: dict[str, Any] = field(default_factory=dict)
 
-    def levels(self, column: str) -> dict[str, int]:
-        if column not in self._levels:
-            self._levels[column] = dict(list(level_counts(self.frame[column]).items())[:200])
-        return self._levels[column]
+    def __contains__(self, column: object) -> bool:
+        return column in self.frame.columns
 
-    def screening(self, *roles: str | None) -> Screening:
-        if roles not in self._screenings:
-            self._screenings[roles] = screen_covariates(self.frame, *roles)
-        return self._screenings[roles]
+    @property
+    def names(self) -> list[str]:
+        return list(self.frame.columns)
 
-    @cached_property
-    def suggested_roles(self) -> Suggestions:
-        return suggest_roles(self.frame, self.descriptions)
+    def is_like(self, other: "Table") -> bool:
+        """Whether this could be the other table, corrected: a few columns may have come or gone."""
+        shared = set(self.names) & set(other.names)
+        return len(shared) >= 0.8 * max(len(self.names), len(other.names))
+
+    def holds_numbers(self, column: str) -> bool:
+        return self.frame[column].dtype.kind in "iuf"
+
+    def holds_dates(self, column: str) -> bool:
+        return self._once(("dates", column), lambda: tables.holds_dates(self.frame[column]))
+
+    def levels(self, column: str, codes: Sequence[Any] = (), shape: Mapping[str, Any] | None = None) -> dict[str, int]:
+        """The rows at each value, once the column has lost its `codes` for missing and been given its `shape`."""
+
+        def count() -> dict[str, int]:
+            values = self._cleaned(column, codes, shape)
+            counts = tables.level_counts(values)
+            if len(counts) > _MOST_LEVELS:
+                return dict(list(counts.items())[:_MOST_LEVELS])
+            return {level: counts[level] for level in tables.natural_order(values) if level in counts}
+
+        return self._once(("levels", column, codes, shape), count)
+
+    def extent(self, column: str, codes: Sequence[Any] = ()) -> tuple[float, float]:
+        """The lowest and highest of a column of numbers."""
+
+        def measure() -> tuple[float, float]:
+            values = self._cleaned(column, codes, None)
+            return float(values.min()), float(values.max())
+
+        return self._once(("extent", column, codes), measure)
+
+    def scale(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any]) -> list[str] | None:
+        """The steps of a familiar scale in words, such as Poor to Excellent."""
+        key = ("scale", column, codes, shape)
+        return self._once(key, lambda: tables.outcome_scale(self._cleaned(column, codes, shape)))
 
     @cached_property
     def suspected_codes(self) -> list[tuple[str, Any]]:
-        return [(name, code) for name in self.frame.columns for code in likely_missing_codes(self.frame[name])]
+        return [(name, code) for name in self.names for code in tables.likely_missing_codes(self.frame[name])]
+
+    @cached_property
+    def suggested_roles(self) -> tables.Suggestions:
+        return tables.suggest_roles(self.frame, self.descriptions)
+
+    def suggested_design(
+        self, assignment: str | None, identifier: str | None, outcome: str | None
+    ) -> tables.DesignSuggestions:
+        key = ("design", assignment, identifier, outcome)
+        return self._once(
+            key, lambda: tables.suggest_design(self.frame, assignment, self.descriptions, identifier, outcome)
+        )
+
+    def repeats(self, identifier: str | None, groups: list[str], answers: list[str]) -> tables.Repeats | None:
+        key = ("repeats", identifier, groups, answers)
+        return self._once(key, lambda: tables.repeated_people(self.frame, identifier, groups, answers))
+
+    def screening(self, columns: dict[str, Any], one_row_each: Mapping[str, Any] | None) -> tables.Screening:
+        """`columns` and `one_row_each` are arguments of `Roles`. The latter is for a table in which people repeat."""
+
+        def screen() -> tables.Screening:
+            rows = self.frame
+            if one_row_each is not None:
+                with suppress(InputError):
+                    prepared = tables.prepare(self.frame, Roles(**columns, **one_row_each))
+                    rows = prepared.frame[prepared.kept]
+            return tables.screen_covariates(rows, **columns, labels=self.descriptions)
+
+        return self._once(("screening", columns, one_row_each), screen)
+
+    def latest_day(self, roles: Roles) -> float:
+        return self._once(("latest day", roles), lambda: latest_horizon(self.frame, roles))
+
+    def _cleaned(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any] | None) -> pd.Series:
+        """A shape that does not fit is passed over here, so that the controls that can mend it are still drawn."""
+        try:
+            # Cleaning a column needs none of the columns' roles.
+            roles = Roles("Z", None, "Y", missing_codes={column: codes}, shapes={column: shape or {}})
+            return tables.clean_column(self.frame, column, roles).values
+        except InputError:
+            return self._cleaned(column, codes, None) if shape else self.frame[column]
+
+    def _once(self, key: object, look: Callable[[], _Seen]) -> _Seen:
+        if repr(key) not in self._seen:
+            self._seen[repr(key)] = look()
+        return self._seen[repr(key)]

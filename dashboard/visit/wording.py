@@ -1,67 +1,96 @@
-"""Her words for the program, the outcome and the columns. They change no number."""
+"""Her words for the program, the outcomes and the columns. They change no number."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import pandas as pd
-
-from cpce_core.tables import evident_yes, lower_is_better
-from dashboard.findings.labels import Labels
+from cpce_core.tables import level_text, lower_is_better
+from dashboard.findings.file_words import outcome_name, short_names
+from dashboard.findings.labels import Labels, OutcomeWords
 from dashboard.visit.choices import Choices
-from sample_data import SAMPLES
-
-_LONGEST_NAME = 40
-
-
-def words_for(file_name: str, data: Callable[[], bytes]) -> Labels:
-    """What is known of a file before she names anything. A sample's credit goes with its bytes, not with its name."""
-    named = (sample for sample in SAMPLES.values() if sample.file_name == file_name)
-    source = next((sample.source for sample in named if data() in (sample.path.read_bytes(), sample.csv())), "")
-    return Labels(source=source, simulated="simulated" in file_name.lower())
 
 
 @dataclass(eq=False)
 class Wording:
-    """`given` comes with the file, and what she has `typed` overrides it."""
+    """What is `given` with a sample or a saved analysis starts off `typed`, as if she had typed it."""
 
     choices: Choices
     given: Labels
     typed: dict[Hashable, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self.typed = self._given_as_typed() | self.typed
+
     def labels(self) -> Labels:
-        column, words = self.choices.column("outcome"), self.given
-        names, levels = (
-            {**self._short_descriptions, **words.names},
-            {name: dict(own) for name, own in words.levels.items()},
-        )
-        for key, typed in self.typed.items():
-            match key:
-                case ("name", str(name)) if typed.strip():
-                    names[name] = typed.strip()
-                case ("level", str(name), str(level)) if typed.strip():
-                    levels.setdefault(name, {})[level] = typed.strip()
-        outcome, higher = words.outcome, words.higher_is_better
-        named = self.choices.preset is not None and column == self.choices.preset.outcome and outcome != Labels.outcome
-        if column is not None and not named:
-            outcome, event = names.get(column, column), self.choices.yes("event")
-            if event and event != evident_yes(list(self.choices.levels(column))):
-                outcome = f"{outcome} ({' or '.join(event)})"
-            higher = not lower_is_better(f"{outcome} {self.typed.get(('outcome', column), '')}")
+        column = self.choices.columns.of("outcome")
+        main = OutcomeWords(Labels.outcome) if column is None else self.outcome(column)
+        stated = main.higher_is_better is not None
         return Labels(
-            title=self.typed.get("title", "").strip() or words.title,
-            program=self.typed.get("program", "").strip() or words.program,
-            outcome=self.typed.get(("outcome", column), "").strip() or outcome,
-            higher_is_better=self.typed.get(("higher_is_better", column), higher),
-            names=names,
-            source=words.source,
-            simulated=words.simulated,
-            levels=levels,
+            title=self._text("title") or Labels.title,
+            program=self._text("program") or Labels.program,
+            outcome=main.name,
+            higher_is_better=bool(main.higher_is_better) if stated else not lower_is_better(main.name),
+            direction_stated=stated,
+            unit=main.unit,
+            others={name: self.outcome(name) for name in self.choices.columns.other_outcomes()},
+            names=self._names(),
+            levels=self._levels(),
+            source=self.given.source,
+            simulated=self.given.simulated,
         )
+
+    def outcome(self, column: str) -> OutcomeWords:
+        """The unit is among her choices, since the notes and the script record it."""
+        unit = self.choices.made.get(("unit", column), self._text(("unit", column))).strip()
+        name = self._text(("outcome", column)) or self._plain_outcome(column)
+        return OutcomeWords(name, self.typed.get(("higher_is_better", column)), unit)
+
+    def _plain_outcome(self, column: str) -> str:
+        name, values = self._names().get(column, column), self.choices.values
+        cut = {end: level_text(value) for end, value in self.choices.shapes.cut(column).items()}
+        if len(cut) == 2:
+            name = f"{name} of {cut['from']} to {cut['to']}"
+        elif cut:
+            name = f"{name} of {cut['from']} or more" if "from" in cut else f"{name} of {cut['to']} or less"
+        return outcome_name(name, values.yes("event", column), list(values.levels(column)))
+
+    def _names(self) -> dict[str, str]:
+        names = dict(self._short_descriptions)
+        for key in self.typed:
+            match key:
+                case ("name", str(column)) if self._text(key):
+                    names[column] = self._text(key)
+        return names
+
+    def _levels(self) -> dict[str, dict[str, str]]:
+        levels: dict[str, dict[str, str]] = {}
+        for key in self.typed:
+            match key:
+                case ("level", str(column), str(level)) if self._text(key):
+                    levels.setdefault(column, {})[level] = self._text(key)
+        return levels
+
+    def _text(self, key: Hashable) -> str:
+        return (self.typed.get(key) or "").strip()
 
     @cached_property
     def _short_descriptions(self) -> dict[str, str]:
-        """Variable labels that can stand for their columns: short, and not shared."""
-        labels = pd.Series(self.choices.table.descriptions, dtype="str").drop_duplicates(keep=False)
-        return labels[labels.str.len().between(1, _LONGEST_NAME)].to_dict()
+        return short_names(self.choices.table.descriptions)
+
+    def _given_as_typed(self) -> dict[Hashable, Any]:
+        given, preset = self.given, self.choices.preset
+        if preset is None:
+            return {}
+        typed: dict[Hashable, Any] = {"title": given.title, "program": given.program}
+        typed.update({("name", column): name for column, name in given.names.items()})
+        for column, levels in given.levels.items():
+            typed.update({("level", column, level): name for level, name in levels.items()})
+        for column, own in preset.other_outcomes.items():
+            typed["higher_is_better", column] = own.get("higher_is_better")
+        for column, words in {**given.others, preset.outcome: given.main}.items():
+            typed["outcome", column] = "" if words.name == Labels.outcome else words.name
+            typed["unit", column] = words.unit
+            if words.higher_is_better is not None:
+                typed["higher_is_better", column] = words.higher_is_better
+        return typed

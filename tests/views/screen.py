@@ -7,14 +7,15 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from cpce_core.intake.reading import ReadOptions
-from dashboard.visit.state import Visit
+from dashboard.visit.visit import Visit
 from dashboard.visit.workspace import from_file
 from run import ROOT
 
 
 def uploaded(frame, **choices):
-    work = from_file("trial.csv", frame.to_csv(index=False).encode(), ReadOptions(), None)
+    work = from_file("trial.csv", frame.to_csv(index=False).encode(), ReadOptions())
     work.choices.made.update(choices)
+    work.choices.characteristics.confirm()
     work.reviewed = True
     return work
 

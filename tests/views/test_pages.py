@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from cpce_core.estimation import learners, second_stages
+from cpce_core.estimation import second_stages
+from cpce_core.estimation.cross_fitting import Learning
 from cpce_core.estimation.parallel import unwatched
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.views import summary
@@ -54,11 +55,11 @@ def test_changing_page_covariate_or_grouping_refits_nothing(monkeypatch):
     screen = Screen(from_sample(SAMPLES["jobs_ii"]), monkeypatch)
     screen.show("Summary")
     with monkeypatch.context() as patch:
-        patch.setattr(learners, "fit_shrinkage", None)
+        patch.setattr(Learning, "__init__", None)
         assert "people who would not take part" in screen.set("radio", "Effect for whom?", "never_takers")
         screen.set("radio", "Effect for whom?", "compliers")
     before = {page: screen.show(page) for page in RESULT_PAGES}
-    monkeypatch.setattr(learners, "fit_shrinkage", None)
+    monkeypatch.setattr(Learning, "__init__", None)
     monkeypatch.setattr(second_stages, "average_models", None)
     assert all(screen.show(page) == before[page] for page in RESULT_PAGES[1:])
     screen.show("Drivers")
@@ -102,8 +103,10 @@ def test_she_can_pick_two_arms_cut_a_count_and_mark_missing_codes(monkeypatch):
     screen.set("multiselect", "Comparison arm", ["Nothing"])
     assert "holds -99" in screen.set("number_input", "Took part means at least", 3.0)
     text = screen.set("multiselect", "Numbers that mean missing", [("y", -99.0)])
-    cells = frame[100:590].groupby(["z", "s"]).size()
-    assert f"Not offered {cells[0, 0]} {cells[0, 1]} Offered {cells[1, 0]} {cells[1, 1]}" in text
+    cells, lost = frame[100:].groupby(["z", "s"]).size(), frame[590:].groupby("z").size()
+    assert "490 rows can be used" in text
+    for arm, name in enumerate(["Not offered", "Offered"]):
+        assert f"{name} {cells[arm, 0]} {cells[arm, 1]} {lost[arm]} ({lost[arm] / cells[arm].sum():.0%})" in text
 
 
 def test_a_large_study_is_thinned_and_says_so(monkeypatch):

@@ -1,0 +1,44 @@
+"""Which column is which? Each part of the page has a file here. A part stays folded until the table calls for it."""
+
+import streamlit as st
+
+from dashboard.views import assumption, naming, text
+from dashboard.views.columns import answers, characteristics, design, follow_up, outcomes, rows, shaping, tally
+from dashboard.views.columns.controls import section
+from dashboard.visit.workspace import Workspace
+
+
+def show(work: Workspace) -> None:
+    work.reviewed = True
+    if work.inherited:
+        text.paragraph("These are your choices for the earlier file. Check that they still hold for this one.")
+    elif work.choices.preset is None:
+        text.paragraph(
+            "These are suggestions from the names and values in your table. Check each, above all which value means "
+            "yes."
+        )
+    # Every control is drawn before the data are checked, so that no refusal can hide the one that would mend it.
+    with st.spinner("Looking at the columns…"):
+        answers.show(work)
+        rows.ask_about_repeats(work.choices)
+        with st.container(border=True, key="characteristics"):
+            characteristics.show(work.choices)
+        _folded_parts(work)
+    with st.spinner("Checking the data…"):
+        trial = work.trial()
+    tally.show(work.choices, trial)
+    work.strata()
+    assumption.ask(work)
+    characteristics.confirm(work.choices, "summary")
+
+
+def _folded_parts(work: Workspace) -> None:
+    with st.container(gap="xsmall"):
+        design.show(work)
+        follow_up.show(work)
+        outcomes.show(work)
+        rows.choose(work)
+        shaping.show(work)
+        if characteristics_in_use := work.choices.characteristics.chosen():
+            with section(work, "Give plainer names to characteristics and their codes"):
+                naming.any_column(work, characteristics_in_use)

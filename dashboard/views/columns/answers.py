@@ -1,0 +1,115 @@
+"""The three columns that every trial has: the offer, taking part and the outcome."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.findings.phrases import listing
+from dashboard.views import naming, text
+from dashboard.views.columns import controls
+from dashboard.visit.choices import Choices
+from dashboard.visit.choices.columns import NOT_RECORDED
+from dashboard.visit.workspace import Workspace
+
+
+def show(work: Workspace) -> None:
+    offer, uptake, outcome = st.columns(3, border=True)
+    with offer:
+        _offer(work.choices)
+    with uptake:
+        _uptake(work.choices)
+    with outcome:
+        explanation = "A number, a scale, or yes and no, measured after the offer."
+        column = _column(work.choices, "outcome", "Outcome (Y)", explanation)
+        if column is not None:
+            outcome_values(work.choices, column)
+            naming.direction(work)
+    if column is not None:
+        _names(work, column)
+
+
+def outcome_values(choices: Choices, column: str) -> None:
+    values = choices.values
+    if choices.shapes.cut(column) and values.yes("event", column) != ["No"]:
+        text.paragraph(f"Cut into yes and no. It is yes in {values.levels(column).get('Yes', 0):,} rows.")
+    elif values.is_amount(column) and not values.yes("event", column):
+        lowest, highest = choices.table.extent(column, choices.gaps.of(column))
+        text.paragraph(f"A number, from {lowest:,.6g} to {highest:,.6g}.")
+    elif (scale := values.scale(column)) and len(values.levels(column)) > 2:
+        if not values.yes("event", column):
+            text.paragraph(f"Scored from 1 to {len(scale)}: {', '.join(scale)}.")
+        controls.yes_levels(choices, "event", column, "Value that means it happened", "None: use the score")
+    else:
+        controls.yes_levels(choices, "event", column, "Value that means it happened")
+        _neither_yes_nor_no(choices, "event", column)
+
+
+def outcome_unit(work: Workspace, column: str) -> None:
+    if not work.choices.values.yes("event", column):
+        bound = controls.bound(work.choices, ("unit", column), work.wording.outcome(column).unit)
+        st.text_input("Unit of the outcome", max_chars=20, placeholder="Such as days, mmHg or $", **bound)
+
+
+def _names(work: Workspace, column: str) -> None:
+    program, outcome, unit = st.columns(3)
+    with program:
+        naming.program_name(work)
+    with outcome:
+        naming.outcome_name(work)
+    with unit:
+        outcome_unit(work, column)
+
+
+def _column(choices: Choices, role: str, label: str, explanation: str) -> str | None:
+    column = shown = choices.columns.of(role)
+    options = choices.table.names
+    if role == "intermediate":
+        options = list(dict.fromkeys([NOT_RECORDED, *options]))
+        shown = NOT_RECORDED if choices.columns.uptake_is_unrecorded else column
+    bound = controls.bound(choices, role, shown)
+    st.selectbox(label, options, None, placeholder="Choose a column", required=True, help=explanation, **bound)
+    text.small(choices.table.descriptions.get(column or "", ""))
+    return column
+
+
+def _offer(choices: Choices) -> None:
+    column = _column(choices, "assignment", "Offered the program (Z)", "The arm to which each person was assigned.")
+    if column is not None:
+        controls.yes_levels(choices, "offered", column, "Value that means offered")
+        if len(choices.values.levels(column)) > 2:
+            controls.yes_levels(choices, "not_offered", column, "Comparison arm")
+
+
+def _uptake(choices: Choices) -> None:
+    explanation = "Whether each person took part. If the outcome exists only for survivors, choose survival here."
+    column = _column(choices, "intermediate", "Took part (S)", explanation)
+    if choices.columns.uptake_is_unrecorded:
+        text.paragraph("The findings will be the effect of the offer, on everyone who was offered it.")
+    elif column is None:
+        text.small(f"If nobody noted who took part, choose {NOT_RECORDED}.")
+    elif (least := choices.values.least(column)) is not None:
+        bound = controls.bound(choices, ("took_part_from", column), least)
+        st.number_input("Took part means at least", step=1.0, format="%g", **bound)
+    else:
+        controls.yes_levels(choices, "took_part", column, "Value that means took part")
+        _neither_yes_nor_no(choices, "took_part", column)
+
+
+def _neither_yes_nor_no(choices: Choices, name: str, column: str) -> None:
+    """Where several levels would count as no, one of them may really say that nobody knows."""
+    yes, unknown = choices.values.yes(name, column), choices.gaps.unknown_levels(column)
+    as_stored = choices.table.levels(column)
+    rest = [level for level in choices.values.levels(column) if level not in yes and level in as_stored]
+    is_doubtful = bool(yes) and len(rest) > 1
+    if is_doubtful:
+        quoted = listing([f'"{level}"' for level in rest])
+        text.callout(f"{quoted} count as no. Does any of them mean that the answer is not known?")
+    if is_doubtful or unknown:
+        st.multiselect(
+            "Values that mean not known",
+            [level for level in as_stored if level in (*rest, *unknown)],
+            format_func=partial(controls.with_rows, as_stored),
+            wrap=True,
+            placeholder="None: all mean no",
+            **controls.bound(choices, ("unknown", column), unknown, name),
+        )

@@ -1,0 +1,95 @@
+"""Controls that several parts of the Columns page share."""
+
+import datetime
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from functools import partial
+from textwrap import shorten
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from cpce_core.tables import level_text
+from dashboard.findings.phrases import counted
+from dashboard.visit import state
+from dashboard.visit.choices import Choices
+from dashboard.visit.choices.made import ENDS
+from dashboard.visit.workspace import Workspace
+
+_LONGEST_LABEL = 40
+_EARLIEST_DAY, _LATEST_DAY = datetime.date(1800, 1, 1), datetime.date(2200, 1, 1)
+
+
+def bound(choices: Choices, name: Hashable, value: Any, area: str = "roles") -> dict[str, Any]:
+    return state.bound(choices.made, name, value, area)
+
+
+def section(work: Workspace, title: str, in_use: bool = False, summary: str = "") -> DeltaGenerator:
+    """A folded part of the page. One that is in use is open, and does not close on her when she clears it."""
+    is_open = work.views["open", title] = in_use or work.views.get(("open", title), False)
+    return st.expander(f"{title} {summary}".strip(), expanded=is_open)
+
+
+def with_label(choices: Choices, column: str) -> str:
+    """A name such as V3 says little without its variable label."""
+    label = choices.table.descriptions.get(column) if choices.preset is None else None
+    return f"{column}: {shorten(label, _LONGEST_LABEL, placeholder='…')}" if label else column
+
+
+def optional_column(
+    choices: Choices, name: Hashable, label: str, column: str | None, options: Sequence[str] = (), **more: Any
+) -> None:
+    listed = list(dict.fromkeys([*(options or choices.table.names), *([] if column is None else [column])]))
+    more.setdefault("placeholder", "None")
+    st.selectbox(label, listed, None, **more, **bound(choices, name, column))
+
+
+def yes_levels(choices: Choices, name: str, column: str, label: str, placeholder: str = "Choose one or more") -> None:
+    levels, chosen = choices.values.levels(column), choices.values.yes(name, column)
+    shown = partial(with_rows, levels)
+    if len(levels) > 2:
+        several = bound(choices, (name, column), chosen)
+        st.multiselect(label, list(levels), format_func=shown, wrap=True, placeholder=placeholder, **several)
+    else:
+        one = bound(choices, (name, column), chosen[0] if chosen else None)
+        st.selectbox(label, list(levels), None, shown, placeholder="Choose a value", required=True, **one)
+
+
+def with_rows(counts: dict[str, int], level: str) -> str:
+    return f"{level} ({counted(counts[level], 'row')})" if level in counts else level
+
+
+def range_ends(
+    choices: Choices, purpose: str, column: str, labels: tuple[str, str], levels: Sequence[str] = ()
+) -> None:
+    """The two ends of a range: among `levels` if there are any, else of dates or of numbers. Either may stay empty."""
+    as_dates = purpose == "where" and choices.table.holds_dates(column)
+    for place, end, label in zip(st.columns(2), ENDS, labels, strict=True):
+        name = (purpose, column, end)
+        value = choices.made.get(name)
+        with place:
+            if as_dates:
+                day(choices, name, label)
+            elif levels or (value is not None and _number(value) is None):
+                level = None if value is None else level_text(value)
+                options = list(dict.fromkeys([*levels, *filter(None, [level])]))
+                st.selectbox(label, options, None, placeholder="No limit", **bound(choices, name, level, "level"))
+            else:
+                number = bound(choices, name, _number(value), "number")
+                st.number_input(label, value=None, step=1.0, format="%g", placeholder="No limit", **number)
+
+
+def day(choices: Choices, name: Hashable, label: str) -> None:
+    chosen = None
+    with suppress(ValueError):
+        chosen = datetime.date.fromisoformat(str(choices.made.get(name))[:10])
+    st.date_input(label, None, _EARLIEST_DAY, _LATEST_DAY, format="YYYY-MM-DD", **bound(choices, name, chosen, "day"))
+
+
+def _number(value: Any) -> float | None:
+    """A saved analysis that was made on the command line may hold its numbers as text."""
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return None

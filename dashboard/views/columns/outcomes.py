@@ -1,0 +1,41 @@
+"""Further outcomes, for one overview beside the main one."""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboard.views import naming, text
+from dashboard.views.columns import answers, controls
+from dashboard.visit.choices.columns import TABLE_ROLES
+from dashboard.visit.workspace import Workspace
+
+
+def show(work: Workspace) -> None:
+    choices = work.choices
+    others = choices.columns.other_outcomes()
+    taken = {choices.columns.of(role) for role in TABLE_ROLES}
+    with controls.section(work, "Other outcomes", bool(others)):
+        st.multiselect(
+            "Other outcomes to report",
+            [name for name in choices.table.names if name not in taken or name in others],
+            format_func=partial(controls.with_label, choices),
+            placeholder="None",
+            wrap=True,
+            select_all=False,
+            **controls.bound(choices, "other_outcomes", others),
+        )
+        text.small("The Summary will show them together, allowing for their number. You can open any of them in full.")
+        for column in others:
+            _describe(work, column)
+
+
+def _describe(work: Workspace, column: str) -> None:
+    text.block(text.tag("h3", column))
+    name, values, direction = st.columns(3)
+    with name:
+        naming.outcome_name(work, column)
+    with values:
+        answers.outcome_unit(work, column)
+        answers.outcome_values(work.choices, column)
+    with direction:
+        naming.direction(work, column)

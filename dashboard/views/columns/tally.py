@@ -1,0 +1,87 @@
+"""What her choices come to, before anything is fitted: who is counted, who was lost, and what can be estimated."""
+
+import streamlit as st
+
+from cpce_core.choices import CHOICES
+from cpce_core.trial import ARMS, Trial
+from dashboard.findings.phrases import counted
+from dashboard.findings.terms import stratum_names
+from dashboard.views import text
+from dashboard.visit.choices import Choices
+
+_MOST_NOTES = 200
+
+
+def show(choices: Choices, trial: Trial) -> None:
+    people, strata = st.columns(2, gap="large")
+    with people:
+        text.heading(f"{len(trial):,} rows can be used")
+        _by_arm(trial)
+        _left_out(trial)
+    with strata:
+        text.heading("Whose effect can be estimated")
+        _strata(trial)
+    if trial.survival:
+        text.callout(
+            "The outcome is missing just where people did not survive, so the findings give the effect among those who "
+            "survive either way. If it is missing for another reason, this method cannot answer your question."
+        )
+    for warning in trial.warnings:
+        text.callout(text.said(warning), "warning")
+    _suspected_codes(choices, trial)
+    with st.expander("How the columns were read"):
+        text.bullets(map(text.said, trial.notes[:_MOST_NOTES]))
+
+
+def _by_arm(trial: Trial) -> None:
+    """One column for each thing that is known of both arms."""
+    totals, columns = trial.cell_sizes.sum(axis=1), {}
+    if trial.roles.intermediate is None:
+        columns["People"] = [f"{total:,}" for total in totals]
+    else:
+        titles = ("Did not survive", "Survived") if trial.survival else ("Did not take part", "Took part")
+        for title, sizes in zip(titles, trial.cell_sizes.T, strict=True):
+            columns[title] = [f"{size:,}" for size in sizes]
+    if any(trial.lost):
+        shares = zip(trial.lost, totals.clip(1), strict=True)
+        columns["Of these, lost"] = [f"{lost:,} ({lost / total:.0%})" for lost, total in shares]
+    if (clusters := trial.design.clusters) is not None:
+        columns["Groups"] = [f"{count:,}" for count in clusters.by_arm]
+    text.table(["", *columns], zip(ARMS, *columns.values(), strict=True))
+    if any(trial.lost):
+        text.small(
+            "Those lost have no outcome. The findings adjust for them, assuming that being lost depends only on the "
+            "characteristics, the offer and taking part."
+        )
+    if trial.design.blocks is not None:
+        text.small(f"The offer was drawn within {counted(trial.design.blocks, 'block')}.")
+
+
+def _left_out(trial: Trial) -> None:
+    if not trial.left_out.empty:
+        rows = ([reason, *(f"{count:,}" for count in counts)] for reason, counts in trial.left_out.iterrows())
+        text.table(["Rows left out", *trial.left_out.columns], rows)
+
+
+def _strata(trial: Trial) -> None:
+    if trial.roles.intermediate is None:
+        text.block(text.tag("p", "Everyone offered the program"), style="available")
+        return
+    for name in CHOICES["stratum"]:
+        reason = trial.obstacle(name)
+        title = text.tag("p", stratum_names(trial.survival)[name])
+        if reason is None:
+            text.block(title, style="available")
+        else:
+            text.block(title, text.tag("p", text.said(reason), "small"), style="unavailable")
+
+
+def _suspected_codes(choices: Choices, trial: Trial) -> None:
+    in_use = (*choices.columns.outcomes(), *trial.characteristics)
+    unmarked = [
+        (name, code)
+        for name, code in choices.gaps.possible_codes()
+        if name in in_use and code not in choices.gaps.of(name)
+    ]
+    if unmarked:
+        st.button("Treat all suspected codes as missing", on_click=choices.gaps.mark, args=(unmarked,))

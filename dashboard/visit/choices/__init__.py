@@ -1,0 +1,81 @@
+"""Her choices about a table, as roles. Each part reads its own keys of `made`, which the controls write."""
+
+from copy import deepcopy
+from typing import Any
+
+from cpce_core import InputError, Roles
+from dashboard.visit.choices.characteristics import Characteristics
+from dashboard.visit.choices.columns import TABLE_ROLES, Columns
+from dashboard.visit.choices.gaps import Gaps
+from dashboard.visit.choices.made import Made
+from dashboard.visit.choices.rows import Rows
+from dashboard.visit.choices.shapes import Shapes
+from dashboard.visit.choices.values import Values
+from dashboard.visit.table import Table
+
+
+class Choices:
+    """`preset` comes with a sample or a saved analysis, and is used to the letter until she changes something."""
+
+    def __init__(self, table: Table, preset: Roles | None = None) -> None:
+        self.table, self.preset = table, preset
+        self.made: Made = {}
+        self.columns = Columns(table, self.made)
+        self.gaps = Gaps(table, self.made)
+        self.shapes = Shapes(table, self.made, self.gaps)
+        self.values = Values(table, self.made, self.gaps, self.shapes)
+        self.rows = Rows(table, self.made, self.columns)
+        self.characteristics = Characteristics(table, self.made, self.columns, self.rows)
+        if preset is not None:
+            for part in (self.columns, self.gaps, self.shapes, self.values, self.rows, self.characteristics):
+                part.adopt(preset)
+        self._as_preset = deepcopy(self.made)
+
+    def roles(self) -> Roles:
+        """Raises `InputError` while a question that only she can answer is open."""
+        if self.preset is not None and self.made == self._as_preset:
+            return self.preset
+        self.columns.require_answers()
+        self.rows.require_answer()
+        self.columns.require_horizons()
+        return self._assemble()
+
+    def latest_day(self, outcome: str) -> float | None:
+        """The latest day by which this outcome's events can be counted; None while something else is amiss."""
+        try:
+            self.columns.require_answers()
+            return self.table.latest_day(self._assemble().with_main(outcome))
+        except InputError:
+            return None
+
+    def _assemble(self) -> Roles:
+        columns: dict[str, Any] = {role: self.columns.of(role) for role in TABLE_ROLES}
+        characteristics = self.characteristics.chosen()
+        return Roles(
+            **columns,
+            **self._offer(columns["assignment"]),
+            **self._uptake(columns["intermediate"]),
+            **self._outcome(columns["outcome"]),
+            **self.rows.arguments(),
+            covariates=characteristics,
+            categorical=self.characteristics.categorical(),
+            missing_codes=self.gaps.by_column(),
+            shapes=self.shapes.by_column(characteristics),
+            other_outcomes={name: self._outcome(name) for name in self.columns.other_outcomes()},
+        )
+
+    def _offer(self, column: str) -> dict[str, Any]:
+        return {"offered": self.values.yes("offered", column), "not_offered": self.values.comparison_arm(column)}
+
+    def _uptake(self, column: str | None) -> dict[str, Any]:
+        if column is None:
+            return {}
+        least = self.values.least(column)
+        return {"took_part": self.values.yes("took_part", column)} if least is None else {"took_part_from": least}
+
+    def _outcome(self, column: str) -> dict[str, Any]:
+        follow_up = self.columns.follow_up(column)
+        if follow_up and follow_up["horizon"] is None:
+            # Only `latest_day` gets this far without a day, and any will do for it.
+            follow_up["horizon"] = 0
+        return {"event": self.values.yes("event", column), **follow_up}

@@ -1,0 +1,115 @@
+"""How she has reshaped columns: dates, merged and ordered levels, a cut into yes and no, bands and a unit."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from cpce_core import InputError, Roles
+from cpce_core.tables import level_key, level_text
+from dashboard.visit.choices.gaps import Gaps
+from dashboard.visit.choices.made import Made, as_made, range_of, require_rising
+from dashboard.visit.table import Table
+
+DATE_USES = ("year", "age on a column", "age on a day")
+_NUMBER = r"-?(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?"
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    table: Table
+    made: Made
+    gaps: Gaps
+
+    def of(self, column: str) -> dict[str, Any]:
+        """The parts that decide the column's values, for `Roles.shapes`."""
+        parts = {"merge": self.merges(column), "order": self.order(column), "cut": self.cut(column)}
+        return self._date(column) | {part: value for part, value in parts.items() if value}
+
+    def by_column(self, characteristics: list[str]) -> dict[str, dict[str, Any]]:
+        """A date among the `characteristics` is used as its year unless she says otherwise."""
+        shapes = {}
+        for column in self.table.names:
+            require_rising(self.cut(column), column)
+            shape = self.of(column)
+            if column in characteristics and self.table.holds_dates(column):
+                shape |= self._date_of_characteristic(column)
+            if self.may_have_bands(column) and (bands := self._bands(column)):
+                shape["bands"] = bands
+            if unit := self.made.get(("unit", column), "").strip():
+                shape["unit"] = unit
+            if shape:
+                shapes[column] = shape
+        return shapes
+
+    def reshaped(self) -> list[str]:
+        return [name for name in self.table.names if self.of(name) or self.made.get(("bands", name))]
+
+    def date_use(self, column: str) -> str:
+        return self.made.get(("date use", column)) or "year"
+
+    def merges(self, column: str) -> dict[str, list[Any]]:
+        return self.made.get(("merge", column), {})
+
+    def merge(self, column: str, levels: list[str], name: str) -> None:
+        """A level that was itself merged gives up its parts to the new one."""
+        merges = dict(self.merges(column))
+        name = name.strip() or " or ".join(levels)
+        parts = [part for level in levels for part in merges.pop(level, [level])]
+        self.made["merge", column] = merges | {name: [*merges.get(name, ()), *parts]}
+
+    def unmerge(self, column: str, name: str) -> None:
+        self.made["merge", column] = {new: old for new, old in self.merges(column).items() if new != name}
+
+    def merged_levels(self, column: str) -> list[str]:
+        return list(self.table.levels(column, self.gaps.of(column), {"merge": self.merges(column) or None}))
+
+    def placed_levels(self, column: str) -> list[str]:
+        """The levels that she has put in order, lowest first."""
+        chosen = self.made.get(("order", column))
+        if not chosen:
+            return []
+        levels = {level_key(level): level for level in self.merged_levels(column)}
+        return [levels[key] for key in map(level_key, chosen) if key in levels]
+
+    def order(self, column: str) -> list[str]:
+        """Levels that she has not placed follow those that she has."""
+        placed = self.placed_levels(column)
+        order = list(dict.fromkeys([*placed, *self.merged_levels(column)])) if placed else []
+        return order if len(order) > 1 else []
+
+    def cut(self, column: str) -> dict[str, Any]:
+        return range_of(self.made, "cut", column)
+
+    def may_have_bands(self, column: str) -> bool:
+        return not {"merge", "order", "cut"} & set(self.of(column))
+
+    def adopt(self, roles: Roles) -> None:
+        for column, shape in roles.shapes.items():
+            self.made.update({(part, column): shape[part] for part in ("merge", "order", "unit") if part in shape})
+            self.made.update(as_made(shape.get("cut", {}), "cut", column))
+            self.made["bands", column] = "; ".join(map(level_text, shape.get("bands", ())))
+            if "year" in shape:
+                self.made["date use", column] = "year"
+            if "age_on" in shape:
+                use = "age on a column" if shape["age_on"] in self.table else "age on a day"
+                self.made.update({("date use", column): use, (use, column): shape["age_on"]})
+
+    def _date(self, column: str) -> dict[str, Any]:
+        use = self.made.get(("date use", column))
+        if use == "year":
+            return {"year": True}
+        day = self.made.get((use, column))
+        return {} if day is None else {"age_on": str(day)}
+
+    def _date_of_characteristic(self, column: str) -> dict[str, Any]:
+        if self.date_use(column) == "year":
+            return {"year": True}
+        if not self._date(column):
+            raise InputError(f'Under "Reshape a column", say on which date the age from {column} is taken.')
+        return self._date(column)
+
+    def _bands(self, column: str) -> list[float]:
+        typed = self.made.get(("bands", column), "").replace("−", "-")
+        if not re.fullmatch(rf"[\s,;]*({_NUMBER}([\s,;]+|$))*", typed):
+            raise InputError(f"The bands of {column} must be the numbers at which each starts, such as: 40, 65")
+        return [float(number.replace(",", "")) for number in re.findall(_NUMBER, typed)]

@@ -1,0 +1,77 @@
+"""Which of a column's values mean yes."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cpce_core import Roles
+from cpce_core.tables import evident_yes, level_key
+from dashboard.visit.choices.gaps import Gaps
+from dashboard.visit.choices.made import Made
+from dashboard.visit.choices.shapes import Shapes
+from dashboard.visit.table import Table
+
+# From Python, True may have been given for 1, or 1 for True.
+_TWINS = {"true": "1", "false": "0", "1": "true", "0": "false"}
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    table: Table
+    made: Made
+    gaps: Gaps
+    shapes: Shapes
+
+    def levels(self, column: str) -> dict[str, int]:
+        """A column's values as they are analysed, and the rows at each."""
+        return self.table.levels(column, self.gaps.of(column), self.shapes.of(column))
+
+    def is_amount(self, column: str) -> bool:
+        return self.table.holds_numbers(column) and not self.shapes.of(column) and len(self.levels(column)) > 2
+
+    def scale(self, column: str) -> list[str]:
+        """The order in which an outcome's levels are scored; empty if they have none."""
+        return self.shapes.order(column) or self.table.scale(column, self.gaps.of(column), self.shapes.of(column)) or []
+
+    def yes(self, name: str, column: str) -> list[str]:
+        """The levels chosen for `name`, one of the arguments of `Roles` that take levels."""
+        levels = list(self.levels(column))
+        chosen = self.made.get((name, column))
+        keys = {level_key(level) for level in ([chosen] if isinstance(chosen, str) else chosen or ())}
+        found = [level for level in levels if level_key(level) in keys]
+        found = found or [level for level in levels if _TWINS.get(level_key(level)) in keys]
+        if len(levels) == len(found) == 2:
+            # She chose both before a third was marked as missing. That no longer says which is yes.
+            return []
+        she_cleared_it = chosen == [] and len(levels) > 2
+        if found or she_cleared_it or name == "not_offered" or not levels:
+            return found
+        return evident_yes(levels) or []
+
+    def comparison_arm(self, column: str) -> list[str]:
+        return self.yes("not_offered", column) if len(self.levels(column)) > 2 else []
+
+    def least(self, column: str) -> float | None:
+        """The count from which someone took part, if the column is a count."""
+        chosen = self.made.get(("took_part_from", column))
+        if chosen is not None:
+            return float(chosen)
+        if not self.is_amount(column) or self.made.get(("took_part", column)):
+            return None
+        values = self.table.frame[column]
+        second_lowest = values[values > max(values.min(), 0)].min()
+        return float(second_lowest) if pd.notna(second_lowest) else 0.0
+
+    def adopt(self, roles: Roles) -> None:
+        given = {
+            ("offered", roles.assignment): roles.offered,
+            ("not_offered", roles.assignment): roles.not_offered,
+            ("took_part", roles.intermediate): roles.took_part,
+            ("took_part_from", roles.intermediate): roles.took_part_from,
+            ("event", roles.outcome): roles.event,
+            **{("event", name): own.get("event") for name, own in roles.other_outcomes.items()},
+        }
+        if roles.not_offered and not roles.offered:
+            others = set(self.levels(roles.assignment)) - {*map(str, roles.not_offered)}
+            given["offered", roles.assignment] = list(others) if len(others) == 1 else None
+        self.made.update({key: value for key, value in given.items() if value is not None})
