@@ -6,11 +6,15 @@ if not exist "%~dp0run.py" goto not_unpacked
 
 rem Without Python, "python" is a shortcut to the Microsoft Store, which fails this test.
 set "PYTHON=py -3"
-%PYTHON% -c "" >nul 2>&1 && goto start
+%PYTHON% -c "" >nul 2>&1
+if not errorlevel 1 goto start
 set "PYTHON=python"
-%PYTHON% -c "import sys; sys.exit(sys.version_info[0] != 3)" >nul 2>&1 && goto start
-for /d %%F in ("%LOCALAPPDATA%\Programs\Python\Python3*") do set PYTHON="%%~F\python.exe"
-%PYTHON% -c "import sys; sys.exit(sys.version_info[0] != 3)" >nul 2>&1 && goto start
+%PYTHON% -c "import sys; sys.exit(sys.version_info[0] != 3)" >nul 2>&1
+if not errorlevel 1 goto start
+set "INSTALLED=%LOCALAPPDATA%\Programs\Python\Python"
+for %%V in (311 312 313 314) do if exist "%INSTALLED%%%V\python.exe" set PYTHON="%INSTALLED%%%V\python.exe"
+%PYTHON% -c "import sys; sys.exit(sys.version_info[0] != 3)" >nul 2>&1
+if not errorlevel 1 goto start
 echo CPCE needs Python, and none was found on this computer.
 echo Install Python 3.13 from python.org, with the installer marked 64-bit, then double-click this file again.
 goto failed
