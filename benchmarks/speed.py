@@ -8,6 +8,7 @@ Parts:
     reuse      another estimator, second stage or stratum on the same data
     explore    another grouping or covariate on a finished result
     scale      100,000 rows against 10,000, with peak memory
+    design     100,000 rows in 200 clusters with weights, against the same rows without
     large      1,000,000 rows x 20 and 2,000 rows x 500, once each, with peak memory
     start      from the command to a usable first page, beside a bare Streamlit app
 
@@ -35,6 +36,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.baseline import baseline
 from benchmarks.designs import DESIGNS, Trial
+from benchmarks.field_designs import clinics
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, seeds_from
 from benchmarks.scoring import CASES, analyze_trial
 from cpce_core import Result
@@ -81,7 +83,7 @@ def against_baseline(seeds: range) -> None:
             trial = case.draw(seed)
             theirs = timed(partial(baseline, trial, case.stratum, seed))[0]
             pairs.append((theirs, first_analysis(trial, seed, case.stratum)[0]))
-        ratio = Target(10 if case.n == 774 else 5).mark(median(a / b for a, b in pairs), 1)
+        ratio = Target(20).mark(median(a / b for a, b in pairs), 1)
         print_row([case.name, *(figure(seconds, 2) for seconds in np.median(pairs, axis=0)), ratio])
 
 
@@ -127,6 +129,19 @@ def scale(seeds: range) -> None:
     ratio = Target(most=12).mark(median(seconds[:, 1] / seconds[:, 0]), 1)
     print_row(["10,000", figure(median(seconds[:, 0]), 1), "1", figure(peaks[0], 2)])
     print_row(["100,000", figure(median(seconds[:, 1]), 1), ratio, Target(most=2).mark(peaks[1], 2)])
+
+
+def design(seeds: range) -> None:
+    warm_up()
+    print_header("Clusters and weights on 100,000 rows", ["without, seconds", "with, seconds", "ratio"])
+    pairs = []
+    for seed in seeds:
+        trial = clinics(seed, 200, 500)
+        frame = trial.frame.assign(weight=np.random.default_rng(seed).uniform(1, 4, len(trial.frame)))
+        trial = replace(trial, frame=frame, roles={"cluster": "clinic", "weight": "weight"})
+        pairs.append((timed(trial.untold().analyze)[0], timed(trial.analyze)[0]))
+    ratio = Target(most=2).mark(median(b / a for a, b in pairs), 2)
+    print_row([*(figure(seconds, 2) for seconds in np.median(pairs, axis=0)), ratio])
 
 
 def large(seeds: range) -> None:
@@ -178,6 +193,7 @@ PARTS = {
     "reuse": reuse,
     "explore": explore,
     "scale": scale,
+    "design": design,
     "large": large,
     "start": start,
 }

@@ -1,9 +1,10 @@
 """The verdict and the scan: one test of "the effect is the same for everyone", and of each covariate's part in it."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import logsumexp, ndtri
+from scipy.special import ndtri
 
 from cpce_core.arrays import Mask, Matrix, Vector, chunks
 from cpce_core.estimation.basis import Basis
@@ -73,8 +74,8 @@ def judge_variation(nuisances: Nuisances, target: Target) -> Heterogeneity:
     pairs = (product_terms(basis, preference), quadrant_terms(basis, study.x, preference))
     terms = join([mains, *pairs, dense_term(basis)])
     evidence = _log_evidence(basis, study, terms, weights, signal / error)
-    alone, involving = _by_covariate(evidence, terms.involves(basis))
-    overall = _overall(evidence, alone)
+    alone, involving, any_term = _pooled(evidence, terms.involves(basis))
+    overall = _overall(any_term, alone)
     p_value = float(_rank(overall[0], overall))
     # Westfall and Young's correction: a covariate must beat the best of all of them in the flips.
     best_by_chance = involving.max(axis=1, keepdims=True)
@@ -95,27 +96,35 @@ def _log_evidence(basis: Basis, study: Study, terms: Terms, weights: Vector, sig
     # trait of whole clusters varies far more than the model of independent rows says, and keeps its own.
     spread = np.maximum(own, (own + variance) / 2) if study.design.clustered else (own + variance) / 2
     scores /= np.sqrt(spread + 1e-12)[:, None]
-    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (FLIPS + 1, scores.shape[1]))
-    signs[0] = 1
+    signs = _signs()[:, : scores.shape[1]]
     by_column = log_bayes_factor((signs @ scores.T) ** 2, (variance * terms.spread).astype(np.float32))
     return np.add.reduceat(by_column, terms.starts, axis=1) + np.log(terms.prior, dtype=np.float32)
 
 
-def _by_covariate(evidence: Matrix, involved: Mask) -> tuple[Matrix, Matrix]:
-    """The log evidence for each covariate: from its own terms, and from those and its products together."""
-    count = involved.sum(axis=1)
-    top = evidence.max(axis=1, keepdims=True).astype(float)
-    odds = np.exp((evidence - top).clip(-600))
-    alone, in_pairs = (odds @ (involved & (count == size)[:, None]) for size in (1, 2))
-    return top + np.log(alone), top + np.log(alone + in_pairs)
+@cache
+def _signs() -> Matrix:
+    """The same flips for every analysis, so that the verdict depends on the data alone."""
+    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (FLIPS + 1, _BUNDLES))
+    signs[0] = 1
+    return signs
 
 
-def _overall(evidence: Matrix, alone: Matrix) -> Vector:
+def _pooled(evidence: Matrix, involved: Mask) -> tuple[Matrix, Matrix, Vector]:
+    """The log evidence by covariate from its own terms, and from those with its products; and from all the terms."""
+    count = involved.sum(axis=1, keepdims=True)
+    sets = np.hstack([involved & (count == 1), involved & (count <= 2), np.ones_like(count, dtype=bool)])
+    top = evidence.max(axis=1, keepdims=True)
+    pooled = top + np.log(np.exp((evidence - top).clip(-60)) @ sets.astype(np.float32), dtype=float)
+    # The data's evidence, unlike a flip's, can span more than that floor allows.
+    pooled[0] = [np.logaddexp.reduce(evidence[0, each]) for each in sets.T]
+    alone, involving = np.split(pooled[:, :-1], 2, axis=1)
+    return alone, involving, pooled[:, -1]
+
+
+def _overall(any_term: Vector, alone: Matrix) -> Vector:
     """The log evidence that any one term moves the effect, or that two covariates each do: their factors multiply."""
-    if alone.shape[1] == 1:
-        return logsumexp(evidence, axis=1)
-    two = logsumexp(alone[:, 1:] + np.logaddexp.accumulate(alone, axis=1)[:, :-1], axis=1)
-    return np.logaddexp(logsumexp(evidence, axis=1), np.log(_SECOND_COVARIATE) + two)
+    pairs = alone[:, 1:] + np.logaddexp.accumulate(alone, axis=1)[:, :-1]
+    return np.logaddexp(any_term, np.log(_SECOND_COVARIATE) + np.logaddexp.reduce(pairs, axis=1))
 
 
 def _rank(seen: Vector, evidence: Matrix) -> Vector:

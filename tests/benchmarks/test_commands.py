@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import accuracy, calibration, studies
+from benchmarks import accuracy, calibration, field, studies
 from benchmarks.harness import Target
 from benchmarks.scoring import CASES, Answer, judge
 
@@ -24,6 +24,11 @@ def test_accuracy(monkeypatch, capsys):
 def test_calibration(monkeypatch, capsys):
     table = printed(calibration, [], monkeypatch, capsys)
     assert all(question.title in table for question in calibration.QUESTIONS.values())
+
+
+def test_field(monkeypatch, capsys):
+    table = printed(field, ["--only", "clinics_12", "five_outcomes"], monkeypatch, capsys)
+    assert "| `clinics_12` | 1.000" in table and "Five unaffected outcomes" in table
 
 
 def test_studies(monkeypatch, capsys, tmp_path):

@@ -50,7 +50,8 @@ def test_a_check_fires(name, said, analyse):
 
 
 def test_a_sound_trial_passes_all_that_can_be_tested():
-    result = run(SOUND)
+    # In a two-sided `simple` trial the offer matters alone, and the two answers rightly clash.
+    result = run(simple(800, p0=0).frame)
     result.stability()
     statuses = {name: check.status for name, check in result.checks().items()}
     assert statuses == dict.fromkeys({*CHECKS, "stability"} - {"exclusion"}, "passed") | {"ignorability": "untestable"}
@@ -67,3 +68,11 @@ def test_stability_fires_when_other_runs_do_not_bear_out_a_claim():
     check = stability(result._evidence, result.effects, lucky, lambda *_: None)
     assert check.status == "warning"
     assert "depends on the random split" in check.finding
+
+
+def test_a_later_measurement_among_the_characteristics_is_shown_to_move_the_headline():
+    frame = simple(800, effect=0.6, p0=0).frame
+    result = run(frame.assign(score=frame["y"] + np.random.default_rng(0).normal(0, 0.15, 800)))
+    honest = run(frame).average.estimate
+    assert result.average.estimate < honest / 2
+    assert f"Without score, the average effect would be {honest:+.3f}" in result.checks()["balance"].finding

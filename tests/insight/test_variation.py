@@ -18,7 +18,7 @@ def by_sex():
 
 @cache
 def flat():
-    return [run(simple(400, seed).frame, seed=seed, folds=2) for seed in range(40)]
+    return [run(simple(400, seed).frame, assumption="offer_matters") for seed in range(40)]
 
 
 def test_a_flat_effect_is_seldom_said_to_vary():
@@ -100,3 +100,25 @@ def test_a_tiny_group_gets_an_interval_that_says_nothing():
 
 def test_holm():
     assert_allclose(holm(np.array([0.04, 0.01, 0.03, 0.5])), [0.09, 0.04, 0.09, 0.5])
+
+
+def skewed(seed, gap):
+    """Like costs: far noisier for some."""
+    frame, rng = (
+        simple(1000, seed, effect=lambda x: gap * (x["sex"] == "Female"), noise=0.0).frame,
+        np.random.default_rng(seed),
+    )
+    return run(frame.assign(y=frame["y"] + np.exp(frame["dose"]) * (rng.lognormal(-0.5, 1, 1000) - 1)))
+
+
+def test_weighting_by_noise_finds_a_gap_that_the_groups_own_test_misses():
+    results = [skewed(seed, 0.6) for seed in range(5)]
+    assert sum(result.stands_out == ["sex"] for result in results) >= 4
+    assert sum(result.compare_groups("sex").p_value < 0.01 for result in results) <= 2
+
+
+def test_the_verdict_the_scan_and_the_drivers_never_disagree():
+    for result in [*flat(), *(skewed(seed, 0.3) for seed in range(6))]:
+        flagged = result.scan()["flagged"].any()
+        assert result.heterogeneity.varies or not (flagged or result.stands_out)
+        assert result.stands_out or not flagged

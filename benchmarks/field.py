@@ -1,0 +1,106 @@
+"""Score the product on simulated field trials: clinics, lotteries, surveys, dropout, and keen people.
+
+python -m benchmarks.field --first-seed 5000
+python -m benchmarks.field --only keen not_keen clinics_40 --untold     # without saying what the design is
+python -m benchmarks.field --only five_outcomes
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import field_designs as designs
+from benchmarks.harness import NO_TARGET, Target, command_line, figure, print_header, print_row, run_trials, seeds_from
+from benchmarks.scoring import FALSE_ALARMS
+
+FINDS_IT = Target(0.9)
+UNIT_COVERAGE = Target(0.9)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A design and its targets. `warns` is for an analysis that is not told the design."""
+
+    draw: Callable[[int], designs.Field]
+    std_error: float
+    says_varies: Target = NO_TARGET
+    covered: float = 0.92
+    warns: Target = NO_TARGET
+
+
+CASES = {
+    "clinics_40": Case(partial(designs.clinics, count=40, size=50), 0.150, FALSE_ALARMS, warns=Target(0.95)),
+    "clinics_12": Case(partial(designs.clinics, count=12, size=120), 0.280, FALSE_ALARMS, 0.90, Target(0.95)),
+    "clinics_by_sex": Case(partial(designs.clinics, count=40, size=50, gap=0.6), 0.150, FINDS_IT, warns=Target(0.95)),
+    "households": Case(partial(designs.clinics, count=700, size=2), 0.070, FALSE_ALARMS),
+    "lottery": Case(designs.lottery, 0.078, FALSE_ALARMS),
+    "survey": Case(designs.survey, 0.074),
+    "dropout": Case(designs.dropout, 0.061),
+    "keen": Case(partial(designs.keen, hidden=0.6), 0.074, FALSE_ALARMS, warns=Target(0.95)),
+    "keen_by_sex": Case(partial(designs.keen, hidden=0.6, gap=0.8), 0.075, FINDS_IT),
+    "not_keen": Case(partial(designs.keen, hidden=0.0), 0.070, FALSE_ALARMS, warns=Target(most=0.12)),
+    "readmission": Case(designs.readmission, 0.027),
+    "sites": Case(designs.sites, np.inf, FALSE_ALARMS),
+}
+
+
+def score(name: str, seed: int, told: bool) -> dict[str, float]:
+    trial = CASES[name].draw(seed)
+    result = (trial if told else trial.untold()).analyze(seed=seed)
+    average, units = result.average, result.units
+    truth = trial.effect[units.index]
+    scores = {
+        "covered": average.lower <= trial.average <= average.upper,
+        "bias": average.estimate - trial.average,
+        "std_error": average.std_error,
+        "unit coverage": np.mean((units["lower"] <= truth) & (truth <= units["upper"])),
+        "says it varies": result.heterogeneity.varies,
+    }
+    if told:
+        return scores
+    return scores | {"warns": bool(result.warnings), "names": any("clinic" in each for each in result.warnings)}
+
+
+def five_outcomes(_: str, seed: int) -> bool:
+    """Whether the overview claims an effect on any of five correlated outcomes that the program does not affect."""
+    rng = np.random.default_rng(seed)
+    x = designs.people(rng, 600)
+    trial = designs.one_sided(rng, x, rng.integers(0, 2, len(x)), designs.usual_uptake(x), 0.0)
+    noise = rng.normal(size=(4, len(x))) + 0.3 * trial.frame["y"].to_numpy()
+    others = {"score": noise[0], "cost": np.exp(noise[1]), "admitted": noise[2] > 1, "visited": noise[3] > 0}
+    trial = replace(trial, frame=trial.frame.assign(**others), roles={"other_outcomes": list(others)})
+    return bool((trial.analyze().outcomes()["adjusted_p_value"] < 0.05).any())
+
+
+def main() -> None:
+    parser = command_line(__doc__, runs=400)
+    parser.add_argument("--only", nargs="+", choices=[*CASES, "five_outcomes"], default=list(CASES), metavar="DESIGN")
+    parser.add_argument("--untold", action="store_true", help="leave out the design and the assumption")
+    arguments = parser.parse_args()
+    seeds, names = seeds_from(arguments), [name for name in arguments.only if name in CASES]
+    columns = ["warns", "names the clinics"] if arguments.untold else ["bias", "standard error", "unit coverage"]
+    title = f"Field trials, seeds {seeds[0]} to {seeds[-1]}"
+    print_header(title, ["design", "average covered", "says it varies", *columns])
+    for name, scores in run_trials(partial(score, told=not arguments.untold), names, seeds, arguments.jobs):
+        case, mean = CASES[name], pd.DataFrame(scores, dtype=float).mean()
+        if arguments.untold:
+            cells = [figure(mean["covered"]), figure(mean["says it varies"])]
+            cells += [case.warns.mark(mean["warns"]), figure(mean["names"])]
+        else:
+            cells = [Target(case.covered, 0.99).mark(mean["covered"]), case.says_varies.mark(mean["says it varies"])]
+            cells += [figure(mean["bias"]), Target(most=case.std_error).mark(mean["std_error"])]
+            cells += [UNIT_COVERAGE.mark(mean["unit coverage"])]
+        print_row([f"`{name}`", *cells])
+    if "five_outcomes" in arguments.only:
+        for _, claims in run_trials(five_outcomes, [""], seeds, arguments.jobs):
+            print(
+                "\nFive unaffected outcomes: the overview claims an effect in",
+                FALSE_ALARMS.mark(float(np.mean(claims))),
+            )
+
+
+if __name__ == "__main__":
+    main()
