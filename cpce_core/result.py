@@ -34,7 +34,6 @@ from cpce_core.insight.targeting import Ranking, Targeting, ranking_of
 from cpce_core.intake.study import Study
 from cpce_core.keeping import kept, lend
 from cpce_core.notes import Note
-from cpce_core.notes.checks import Untestable
 from cpce_core.settings import Settings
 from cpce_core.trial import Trial
 
@@ -97,10 +96,10 @@ class Result:
     @property
     def notes(self) -> tuple[str, ...]:
         """How the columns were read, and any clash of assumptions that her answer has settled."""
-        settled = (Untestable.CLASH_IF_EXCLUDED, Untestable.CLASH_IF_OFFER_MATTERS)
-        compared = CHECKS["assumptions"](self._evidence)
-        clash = [note for note in (compared.notes if compared else ()) if note.is_a(*settled)]
-        return tuple(map(str, (*self.study.notes, *clash)))
+        notes = self.study.notes
+        if self.settings.assumption != "ignorability" and self.clash and self.clash.found:
+            notes += tuple(self.checks()["assumptions"].notes)
+        return tuple(map(str, notes))
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -59,7 +59,8 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     if (np.isnan(y) & ~dead[rows]).any():
         notes.append(Remark.ADJUSTED_FOR_LOSS(count=int((np.isnan(y) & ~dead[rows]).sum())))
     warnings = [*found.warnings, *read.prepared.warnings, *drawing.warnings]
-    for name in (roles.outcome, *(covariate.name for covariate in found.covariates if covariate.numeric)):
+    numeric = [covariate.name for covariate in found.covariates if covariate.numeric]
+    for name in (roles.outcome, *numeric, *filter(None, [roles.time])):
         if codes := likely_missing_codes(columns[name]):
             warnings.append(Doubt.MISSING_CODE(column=name, codes=", ".join(map(level_text, codes))))
     if roles.cluster is None and (together := _assigned_together(read, roles, rows)):

@@ -11,6 +11,7 @@ class Sound(Kind):
     OVERLAP = (
         "Every kind of person could have been in either of the groups that are compared, and no weight is extreme."
     )
+    EITHER_ARM = "Every kind of person could have been offered the program, or not."
     ENOUGH = "Both groups that are compared, and the stratum itself, are large enough."
     FEW_LOST = "Few rows were lost to missing values, and about equally in both arms."
     NONE_LOST = "No row was lost to missing values."
@@ -74,7 +75,7 @@ class Problem(Kind):
     WRONG_CHANCE = "The known chance of the offer is set to {known:.0%}, but {seen:.0%} were offered the program."
     FALLS_IN_GROUP = "Where {group}, {what} falls by {points:.0f} points when offered."
     EXTREME_WEIGHTS = "Weights are extreme: the {count:people} who were {cell} count as only {effective:,.0f}."
-    NO_CHANCE = "{share:.0%} of people had almost no chance of being among those {cell}."
+    NO_CHANCE = "For {share:.0%} of people, there was almost no chance of being in the group that was {cell}."
     ROWS_LOST = (
         "Missing values remove {offered:.0%} of those offered the program and {not_offered:.0%} of those not. "
         "If the people lost differ from the rest, the results may be biased."
