@@ -62,7 +62,7 @@ def sensitivity(story: Story) -> Chart:
 def group_sensitivity(story: Story, column: str) -> list[Chart]:
     """One panel a group, a few to a chart."""
     table, levels = story.result.group_sensitivity(column), groups.comparable_levels(story, column)
-    panels = [_curve(story, table.xs(level, level=1), [ZERO], story.level(column, level)) for level in levels]
+    panels = [_curve(story, table.xs(level, level=1), [ZERO], story.group(column, level)) for level in levels]
     title = f"Each group's effect as the hidden difference grows, by {story.noun(column)}"
     batches = np.array_split(np.arange(len(panels)), -(-len(panels) // _MOST_PANELS)) if panels else []
     return [Chart(title, [panels[index] for index in batch], shared=True) for batch in batches]

@@ -38,7 +38,7 @@ def importance_panel(story: Story, columns: list[str], title: str = "") -> RowPa
     meanings: dict[Tone, str] = {"main": "Stands out from noise", "muted": "Unconfirmed"}
     key = [(tone, meaning) for tone, meaning in meanings.items() if tone in tones]
     bars = Bars(result.importance[columns].to_numpy() * story.scale, tones=tones, tone_names=key)
-    axis = Axis(story.measure.titled("Spread of the effect due to it"))
+    axis = Axis(story.measure.titled("Spread of the effect that goes with it"))
     # Without this yardstick the axis would stretch noise to fill the picture.
     reach = Guide(
         result.heterogeneity.detectable_gap / 2 * story.scale, "Size that the trial could reliably see", "accent"
@@ -146,7 +146,7 @@ def _over_numbers(story: Story, curves: pd.DataFrame, mean: pd.Series, rug: Vect
 def _over_levels(curves: pd.DataFrame, mean: pd.Series) -> list[CurveMark]:
     """Nothing lies between two levels, so no line joins them."""
     x = np.arange(len(mean), dtype=float)
-    beside = x + np.linspace(0.06, 0.24, len(curves))[:, None]
+    beside = x + np.resize([0.12, 0.2], len(curves))[:, None]
     return [
         Points(beside.ravel(), curves.to_numpy().ravel(), tone="muted", name=_EXAMPLES_NAME),
         Points(x, mean.to_numpy(), tone="accent", name="Average"),

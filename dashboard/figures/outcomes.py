@@ -3,6 +3,7 @@
 from dashboard.figures.chart import Axis, Chart, Intervals, RowPanel
 from dashboard.figures.summary import ZERO
 from dashboard.findings import outcomes
+from dashboard.findings.phrases import opening
 from dashboard.findings.story import Story
 
 
@@ -12,5 +13,5 @@ def overview(story: Story) -> Chart:
     estimate, lower, upper = table[["estimate", "lower", "upper"]].div(table["std_dev"], axis=0).to_numpy(float).T
     labels = [each.effect if each.clear else f"{each.effect}, not clear" for each in found]
     axis = Axis(f"Effect in standard deviations of the outcome, with {story.interval_name}")
-    panel = RowPanel([each.name for each in found], axis, [Intervals(estimate, lower, upper, labels)], [ZERO])
+    panel = RowPanel([opening(each.name) for each in found], axis, [Intervals(estimate, lower, upper, labels)], [ZERO])
     return Chart("The effect on the outcome" if finding is None else finding.headline, [panel])

@@ -95,7 +95,8 @@ def overall(story: Story) -> Finding:
         return Finding(headline, sentences("No check raises a warning.", on_trust))
     count = "One check raises" if len(warned) == 1 else f"{len(warned)} checks raise"
     return Finding(
-        f"Read with care: {count.lower()} a warning", sentences(f"{count} a warning: {listing(warned)}.", on_trust)
+        f"Read with care: {count.lower()} a warning",
+        sentences(f"{count} a warning, about {listing(warned)}.", on_trust),
     )
 
 

@@ -1,7 +1,7 @@
 """The two assumptions give two answers. What is said depends on whether they clash, and on what she knows."""
 
 from cpce_core.answers import Clash
-from dashboard.findings.phrases import Finding, p_value
+from dashboard.findings.phrases import Finding, p_value, sentences
 from dashboard.findings.story import Story
 
 # The check whose note says the same, for a page that shows the finding instead.
@@ -18,9 +18,16 @@ def is_open(story: Story) -> bool:
 
 
 def finding(story: Story) -> Finding | None:
+    if not (said := paragraphs(story)):
+        return None
+    return Finding(said[0], sentences(*said[1:]))
+
+
+def paragraphs(story: Story) -> list[str]:
+    """The finding's headline, and then its text in steps. Empty unless the answers clash."""
     clash = story.result.clash
     if clash is None or not clash.found:
-        return None
+        return []
     words = {"ignorability": _undecided, "offer_matters": _offer_matters, "exclusion": _different_anyway}
     return words[story.result.settings.assumption](story, clash)
 
@@ -41,34 +48,37 @@ def alike(story: Story) -> str:
     return "differ only in what was measured" if story.applies("people") else "are otherwise like the rest"
 
 
-def _undecided(story: Story, clash: Clash) -> Finding:
+def _undecided(story: Story, clash: Clash) -> list[str]:
     first, second = (story.amount(each.estimate, signed=True) for each in (clash.ignorability, clash.exclusion))
-    return Finding(
+    return [
         f"Two assumptions give different answers: {first} or {second}",
-        f"If those who take part {alike(story)}, the effect of taking part is "
-        f"{story.signed(clash.ignorability)}. If the offer does nothing by itself, it is "
-        f"{story.signed(clash.exclusion)}. The gap is beyond chance ({p_value(clash.p_value)}). Either "
-        f"{_offer_alone(story, clash)}, or {_anyway(story, clash)}. The data cannot tell which. To choose, one must "
-        "know whether the offer could change the outcome of someone whose taking part it does not change.",
-    )
+        f"If those who take part {alike(story)}, the effect of taking part is {story.signed(clash.ignorability)}. "
+        f"If the offer does nothing by itself, it is {story.signed(clash.exclusion)}.",
+        f"The gap is beyond chance ({p_value(clash.p_value)}). Either {_offer_alone(story, clash)}, or "
+        f"{_anyway(story, clash)}.",
+        "The data cannot tell which. To choose, one must know whether the offer could change the outcome of someone "
+        "whose taking part it does not change.",
+    ]
 
 
-def _offer_matters(story: Story, clash: Clash) -> Finding:
-    return Finding(
+def _offer_matters(story: Story, clash: Clash) -> list[str]:
+    return [
         "The offer seems to matter by itself",
         f"It seems that {_offer_alone(story, clash)} ({p_value(clash.p_value)}). That was thought possible, and is "
-        f"worth explaining. If the offer could not have done this, then {_anyway(story, clash)}, and the effect of "
-        f"taking part is {story.signed(clash.exclusion)}, not {story.amount(clash.ignorability.estimate, True)}.",
-    )
+        "worth explaining.",
+        f"If the offer could not have done this, then {_anyway(story, clash)}, and the effect of taking part is "
+        f"{story.signed(clash.exclusion)}, not {story.amount(clash.ignorability.estimate, True)}.",
+    ]
 
 
-def _different_anyway(story: Story, clash: Clash) -> Finding:
-    return Finding(
+def _different_anyway(story: Story, clash: Clash) -> list[str]:
+    return [
         "Those who take part seem to have been different anyway",
         f"Given that the offer does nothing by itself, {_anyway(story, clash)} ({p_value(clash.p_value)}). The "
-        f"effect of {story.amount(clash.exclusion.estimate, True)} allows for that. Comparing people who look alike "
-        f"would give {story.signed(clash.ignorability)}, which is right only if {_offer_alone(story, clash)}.",
-    )
+        f"effect of {story.amount(clash.exclusion.estimate, True)} allows for that.",
+        f"Comparing people who look alike would give {story.signed(clash.ignorability)}, which is right only if "
+        f"{_offer_alone(story, clash)}.",
+    ]
 
 
 def _offer_alone(story: Story, clash: Clash) -> str:

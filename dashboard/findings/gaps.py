@@ -55,7 +55,7 @@ def why(story: Story, split: GapSplit) -> Finding:
     if clear and not confirmed:
         headline += ", but this is unconfirmed"
         said.append(
-            "Among so many possible comparisons this can arise by chance, so act only if you set out to ask it."
+            "Among so many possible comparisons this can arise by chance, so trust it only if you set out to ask it."
         )
     if "uptake" in parts:
         said.append(_on_uptake(story, split))
@@ -87,7 +87,8 @@ def _facts(story: Story, split: GapSplit) -> str:
 
 def _on_uptake(story: Story, split: GapSplit) -> str:
     rarer = min(split.first, split.second, key=lambda group: group.share.estimate)
-    fact = f"Uptake is lower for {_name(story, split, rarer)}, which makes part of the gap."
+    alone = story.amount(split.uptake.estimate, signed=True)
+    fact = f"Uptake is lower for {_name(story, split, rarer)}, which by itself makes a gap of {alone}."
     if not _may_advise(story):
         return fact
     if not rarer.effect.excludes_zero:

@@ -43,7 +43,7 @@ def order(story: Story) -> str:
 
 def condition(story: Story) -> str:
     """Whom a unit estimate concerns. Empty where that is everyone."""
-    return f"It holds for those of them who are {story.who}." if story.applies("take_up") else ""
+    return f"It is for those among them {story.who.removeprefix('people ')}." if story.applies("take_up") else ""
 
 
 def spread(story: Story) -> Finding:

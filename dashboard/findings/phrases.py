@@ -50,12 +50,14 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
 
 
-def titled(finding: Finding) -> Finding:
+def opening(text: str) -> str:
     """A title opens with a capital even where her word has none. Names such as bmi_2 and eHealth stay as typed."""
-    first = finding.headline.split()[0]
-    if not (first.isalpha() and first.islower()):
-        return finding
-    return replace(finding, headline=finding.headline.replace(first, first.capitalize(), 1))
+    first = text.partition(" ")[0]
+    return text[:1].upper() + text[1:] if first.isalpha() and first.islower() else text
+
+
+def titled(finding: Finding) -> Finding:
+    return replace(finding, headline=opening(finding.headline))
 
 
 def shortened(text: str, digits: int = 3) -> str:

@@ -129,8 +129,21 @@ def row_counts(story: Story) -> str:
     arms = [f"{counts[ARMS[1]]:,} offered", f"{counts[ARMS[0]]:,} not offered"]
     if counts["Neither"]:
         arms.append(f"{counts['Neither']:,} in neither arm")
-    reasons = "; ".join(f"{reason[0].lower()}{reason[1:]}: {count:,}" for reason, count in left_out.sum(axis=1).items())
+    by_reason = [(left_out_reason(story, str(reason)), count) for reason, count in left_out.sum(axis=1).items()]
+    reasons = "; ".join(f"{reason[0].lower()}{reason[1:]}: {count:,}" for reason, count in by_reason)
     return f"{used:,} rows. {counts.sum():,} left out ({', '.join(arms)}); {reasons}"
+
+
+def left_out_reason(story: Story, reason: str) -> str:
+    """A row of `Result.left_out`, with her name for the column in it."""
+    roles = story.result.trial.roles
+    names = {**story.labels.names, roles.outcome: story.labels.outcome}
+    columns = [column for column in (*dict(roles.columns()), *roles.where) if column in names]
+    for column in sorted(columns, key=len, reverse=True):
+        before, found, after = f"{reason} ".rpartition(f" {column} ")
+        if found:
+            return f"{before} {names[column]} {after}".rstrip()
+    return reason
 
 
 def footer(story: Story) -> str:

@@ -34,7 +34,7 @@ def show(work: Workspace, story: Story) -> None:
 
 
 def _cards(story: Story) -> None:
-    assumptions = checks.assumptions(story)
+    assumptions = sorted(checks.assumptions(story), key=lambda each: each.status != "warning")
     for start in range(0, len(assumptions), 2):
         pair = assumptions[start : start + 2]
         for place, each in zip(st.columns(len(pair), border=True), pair, strict=True):

@@ -5,9 +5,9 @@ import streamlit as st
 from dashboard.figures import outcomes as outcome_figures
 from dashboard.figures import summary as figures
 from dashboard.findings import captions, checks, clash, design, groups, outcomes, summary
-from dashboard.findings.phrases import p_value, sentences
+from dashboard.findings.phrases import opening, p_value, sentences
 from dashboard.findings.story import Story
-from dashboard.views import naming, parts, text
+from dashboard.views import assumption, naming, parts, text
 from dashboard.views.pages import link
 from dashboard.visit.workspace import Workspace
 
@@ -29,7 +29,9 @@ def show(work: Workspace, story: Story) -> None:
     _outcomes(work, story)
     if story.applies("take_up"):
         offer = summary.offer(story)
-        text.heading(offer.headline)
+        text.heading(
+            "Who takes part, and what the offer did across everyone" if story.applies("offer") else offer.headline
+        )
         unmoved = summary.unmoved(story) if story.result.settings.stratum == "compliers" else ""
         chart = figures.strata(story)
         parts.figure(story, "effects", chart, sentences(offer.text, unmoved), captions.STRATA, titled=False)
@@ -59,12 +61,12 @@ def _headline(story: Story) -> None:
 
 
 def _clash(work: Workspace, story: Story) -> None:
-    if (finding := clash.finding(story)) is None:
+    if not (said := clash.paragraphs(story)):
         return
-    text.callout(finding.text, "warning" if clash.is_open(story) else "note", finding.headline)
+    mood = "warning" if clash.is_open(story) else "note"
+    text.block(text.tag("strong", said[0]), *(text.tag("p", each) for each in said[1:]), style=f"callout {mood}")
     if clash.is_open(story):
-        with st.container(border=True):
-            link("columns", "Answer this on the Columns page")
+        assumption.ask(work)
 
 
 def _cards(story: Story) -> None:
@@ -92,7 +94,14 @@ def _outcomes(work: Workspace, story: Story) -> None:
     text.table(
         ["Outcome", "Effect", story.interval_name, "Taken alone", f"Allowing for {len(found)} outcomes", "Finding"],
         (
-            [each.name, each.effect, each.interval, p_value(each.p_value), p_value(each.adjusted_p_value), each.verdict]
+            [
+                opening(each.name),
+                each.effect,
+                each.interval,
+                p_value(each.p_value),
+                p_value(each.adjusted_p_value),
+                each.verdict,
+            ]
             for each in found
         ),
     )

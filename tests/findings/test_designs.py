@@ -51,6 +51,7 @@ def test_the_methods_paragraph_reports_clusters_and_losses():
     story, frame = stories.sample("clinics"), SAMPLES["clinics"].load()
     said, sizes = method.paragraph(story), frame.groupby("clinic").size()
     lost = frame["hba1c_12_months"].isna().groupby(frame["offered"]).agg(["sum", "size"])
+    assert "no value for blood sugar (HbA1c)" in said and "hba1c_12_months" not in said
     assert "24 clusters were offered the program and 24 were not" in said
     assert f"{sizes.min()} to {sizes.max()} people" in said
     assert 0 < float(re.search(r"correlation was ([\d.]+\d)", said)[1]) < 0.15
