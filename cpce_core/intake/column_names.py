@@ -8,7 +8,7 @@ Cues = Sequence[tuple[int, str]]
 
 ASSIGNMENT: Cues = (
     (4, r"^z$|assign\w*|randomi[sz]\w*|rand|alloc\w*|offer\w*|encourag\w*|promot(ed|ion)|invit\w*|lottery|itt|arm"),
-    (3, r"treat|treatment|trt|tx|intervention"),
+    (3, r"treat|treatment|trt|tx|intervention|^rx$"),
     (2, r"treated|group|grp|condition|instrument|program\w*"),
     (1, r"control"),
 )
@@ -22,8 +22,15 @@ OUTCOME: Cues = (
     (5, r"^y$|primary (outcome|endpoint)"),
     (4, r"outcomes?|endpoint"),
     (3, r"re ?admi\w*|re ?hosp\w*|death|died|mortality|relapse\w*|recover\w*|remission|response|result|success"),
-    (2, r"survived|expenditures?|spending"),
+    (2, r"^status$|survived|expenditures?|spending"),
     (1, r"score|costs?|earn\w*|change|events?|hospitali[sz]\w*|employed|qol"),
+)
+_SPAN = r"days?|weeks?|months?|years?|time"
+FOLLOW_UP_TIME: Cues = (
+    (3, rf"({_SPAN}) (followed|(to|until) (?!travel|reach|get|walk|clinic|hospital|work|school)\w+|at risk|observed)"),
+    (3, rf"({_SPAN}) (of follow ?up|in study)|futime|survtime|stime|tte"),
+    (3, rf"(follow ?up|followed|fu|surv\w*|event|os|pfs) ({_SPAN})"),
+    (1, r"^(days|time|follow ?up)$"),
 )
 IDENTIFIER: Cues = (
     (3, r"id|identifier|mrn|uuid|(record|patient|study|subject|case|person|participant|u?sub?j|pt|pat|p|u)id"),

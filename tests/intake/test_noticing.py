@@ -134,6 +134,11 @@ def test_later_columns_are_left_out_with_the_reason(name):
     assert measured_later(frame, ["age", name], "z", "s", "y", labels) == found
 
 
+def test_waves_that_are_named_first_and_follow_up_time():
+    frame = trial().assign(BL_gums=noise(1), V3_gums=noise(2), days_to_event=noise(3), time_to_clinic=noise(4))
+    assert list(kept_out(frame[frame.columns[::-1]])) == ["days_to_event", "V3_gums"]
+
+
 def test_baseline_columns_are_kept():
     frame = trial()
     names = ["prior_readmissions", "school_completed_age", "baseline_outcome", "clinic_size", "postgraduate", "item2"]

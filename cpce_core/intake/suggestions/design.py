@@ -11,6 +11,7 @@ from cpce_core.arrays import Vector
 from cpce_core.errors import InputError
 from cpce_core.intake import column_names as names
 from cpce_core.intake.suggestions.glance import best, few_levels, has_fractions, is_numeric, sample_of, two_arms
+from cpce_core.intake.suggestions.people import repeated_people
 from cpce_core.intake.suggestions.together import assigned_together
 from cpce_core.intake.values.dates import holds_dates, read_dates
 
@@ -18,12 +19,6 @@ _UNEQUAL_ODDS_CHANCE = 1e-3
 _WEIGHT = r"^w$|[psfa]?(weights?|wgt|wght|wt)|\w+(weight|wgt)|(samp|svy|per|fin|final)wt|ipw|wtmec\w*|wtint\w*"
 _SAMPLING = r"sampl\w*|survey|svy\w*|design|probability|non ?response|inverse|ipw|pweight|expansion|raking|analysis"
 _BODY = r"kg|kgs|lbs?|pounds|grams?|g|body\w*|birth\w*|(over|under)weight|loss|gain|change"
-_SPAN = r"days?|weeks?|months?|years?|time"
-_TIME: names.Cues = (
-    (3, rf"({_SPAN}) (followed|to|until|at risk|observed|of follow ?up|in study)|futime|survtime|stime|tte"),
-    (3, rf"(follow ?up|followed|fu|surv\w*|event|os|pfs) ({_SPAN})"),
-    (1, r"^(days|time|t|duration|follow ?up)$"),
-)
 _EVENT: names.Cues = (
     (3, r"events?|^status$|fustat|failed|failure"),
     (2, r"died|death|dead|re ?admi\w*|relapse\w*|recurr\w*"),
@@ -61,7 +56,10 @@ def suggest_design(
     rest = frame.drop(columns=[name for name in (assignment, identifier) if name is not None])
     cluster = block = None
     if assignment is not None:
-        cluster, block = suggest_groups(rest, two_arms(frame[assignment]), labels)
+        # One person's several rows share an offer too, but call for a round and not for a cluster.
+        repeats = repeated_people(frame, identifier)
+        groups = rest.drop(columns=repeats.identifier, errors="ignore") if repeats else rest
+        cluster, block = suggest_groups(groups, two_arms(frame[assignment]), labels)
     sample = sample_of(rest)
     weights = [name for name in sample if is_sampling_weight(sample[name], labels.get(name, ""))]
     if len(weights) > 1:
@@ -131,7 +129,7 @@ def _follow_up(frame: pd.DataFrame) -> tuple[str | None, str | None, str | None,
     """The time, event, start and end."""
     columns = [name for name in frame if not names.says(name, "prior|previous|before|history|pre")]
     spans = [name for name in columns if is_numeric(frame[name]) and len(few_levels(frame[name])) > 6]
-    time = best({name: names.strength(name, _TIME) for name in spans if frame[name].min() >= 0})
+    time = best({name: names.strength(name, names.FOLLOW_UP_TIME) for name in spans if frame[name].min() >= 0})
     start, end = (None, None) if time else _start_and_end(frame)
     if time is None and end is None:
         return None, None, None, None

@@ -51,6 +51,7 @@ def suggest_roles(frame: pd.DataFrame, descriptions: Mapping[str, str] | None = 
         score = named(name, names.ASSIGNMENT)
         if score <= 2 and names.says(name, r"age|race|ethnic\w*|income|blood|sex|chronic"):
             return 0
+        score *= 1 - sample[name].isna().mean()
         score += 2 * any(_ARM_LABELS.match(level) for level in levels[name])
         return score - 2 * (named(name, names.INTERMEDIATE) >= 5) - 0.5 * (len(levels[name]) > 2)
 

@@ -91,6 +91,8 @@ def _later(
     block: str | None,
 ) -> dict[str, str]:
     sample = sample_of(frame, ROWS_COMPARED)
+    if assignment is not None:  # People outside the trial lack the outcome and the baseline alike.
+        sample = sample[sample[assignment].notna().to_numpy()]
     rest = sample[[name for name in frame if name not in (assignment, cluster, block)]]
     answers = [name for name in rest if name in (intermediate, outcome)]
     later = later_by_name(rest, intermediate, outcome, labels)

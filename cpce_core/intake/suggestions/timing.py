@@ -40,7 +40,7 @@ def later_by_name(
         if name in siblings:
             return f"seems to be {siblings[name]} at another time"
         like_uptake = uptake_word in names.words(name).split() and names.strength(uptake_word, names.INTERMEDIATE) >= 3
-        if like_uptake or names.says_consequence(name):
+        if like_uptake or names.says_consequence(name) or names.strength(name, names.FOLLOW_UP_TIME):
             return "seems, by its name, to record what happened after the offer"
         return "seems, by its name, to be another outcome" if names.strength(name, names.OUTCOME) >= 3 else None
 

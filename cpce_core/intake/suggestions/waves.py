@@ -17,6 +17,7 @@ _WAVE = re.compile(
     r"(.+?) (?:(baseline|base|bl|pre)|(?:(?:t|w|wave|time|visit|v|m|month|week|wk) )?(\d{1,2})"
     r"(?: (?:m|mo|months?|w|wk|weeks?))?)"
 )
+_WAVE_FIRST = re.compile(r"^(baseline|bl|pre|(?:t|w|wave|time|visit|v|m|month|week|wk) \d{1,2}) (.+)")
 _PERIOD = r" ?(y|yr|q|m|mo|w|wk|t|v|wave|visit)? ([1-9]\d{0,2})"
 
 
@@ -37,15 +38,17 @@ def other_waves_of(role: str, columns: Sequence[str]) -> list[str]:
 def _after_first_wave(frame: pd.DataFrame) -> dict[str, str]:
     families: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for name in frame:
-        wave = _WAVE.fullmatch(names.words(name))
+        wave = _WAVE.fullmatch(_WAVE_FIRST.sub(r"\2 \1", names.words(name)))
         if wave and not _LIST_STEMS.fullmatch(wave[1]) and not names.says_before(wave[1]):
             families[wave[1]].append((0 if wave[2] else int(wave[3]), name))
     later = {}
     for family in families.values():
         (start, first), *rest = sorted(family)
-        if start <= 1 and len(rest) <= 3:
-            dated = names.says_before(first)
-            later.update({name: first for _, name in rest if dated or _move_together(frame[first], frame[name])})
+        rest = [(wave, name) for wave, name in rest if wave > start]
+        if names.says_before(first) and start == 0:
+            later.update({name: first for _, name in rest})
+        elif start <= 1 and len(rest) <= 3:
+            later.update({name: first for _, name in rest if _move_together(frame[first], frame[name])})
     return later
 
 
