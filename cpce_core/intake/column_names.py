@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 
 # A cue is a weight and a pattern for whole words. The strongest cue that matches counts.
 Cues = Sequence[tuple[int, str]]
@@ -145,7 +146,12 @@ def says_round(name: object) -> bool:
 
 def says(name: object, pattern: str) -> bool:
     """Whether whole words of a name match a pattern."""
-    return re.search(rf"\b(?:{pattern})\b", words(name)) is not None
+    return _as_whole_words(pattern).search(words(name)) is not None
+
+
+@cache
+def _as_whole_words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})\b")
 
 
 def lower_is_better(name: str) -> bool:

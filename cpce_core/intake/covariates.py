@@ -31,7 +31,8 @@ class Covariate:
             return read_amounts(column)
         known = {level_key(level): code for code, level in enumerate(self.levels)}
         codes, distinct = pd.factorize(column)
-        return np.array([*(known.get(level_key(level), len(self.levels)) for level in distinct), np.nan])[codes]
+        found = [known.get(level_key(level), len(self.levels)) for level in distinct.tolist()]
+        return np.array([*found, np.nan])[codes]
 
     def restore(self, tidied: pd.Series, typed: pd.Series) -> pd.Series:
         """A few new rows can pass for numbers or gaps, as "$10" and "NA" do. Put back those that name a level."""
@@ -59,7 +60,7 @@ def describe_covariate(column: pd.Series, name: str, categorical: bool) -> Covar
     common[np.argsort(-counts, kind="stable")[_MOST_LEVELS:]] = False
     if np.count_nonzero(~common) == 1:  # One level has nothing to be pooled with.
         common[:] = True
-    levels = np.array([level_text(level) for level in distinct], dtype=object)
+    levels = np.array([level_text(level) for level in distinct.tolist()], dtype=object)
     return Covariate(name, numeric=False, levels=tuple(levels[common]), rare=tuple(levels[~common]))
 
 

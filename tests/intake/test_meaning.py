@@ -122,6 +122,11 @@ def test_a_count_with_labels_is_the_count(labels, first_code):
         assert_array_equal(read_outcome(values, ROLES).values, [3, 0, 2, 1, NAN])
 
 
+def test_limits_on_both_sides_of_a_number_are_not_that_number():
+    with pytest.raises(InputError, match="put them in order"):
+        read_outcome(column(["<5", "5", ">5"]), ROLES)
+
+
 def test_numbered_labels_are_not_a_count():
     places = labelled([1, 2, 3], {1: "1 Home", 2: "2 Hospital", 3: "3 Hospice"}).frame["y"]
     with pytest.raises(InputError, match="put them in order"):

@@ -51,6 +51,33 @@ def test_spellings_merge_into_the_commonest():
     assert '"YES" is read as "Yes"' in str(tidied.notes[0])
 
 
+def test_the_short_cut_for_plain_words_changes_nothing():
+    pool = [
+        "Yes",
+        "yes.",
+        "NA",
+        ".",
+        "",
+        "a  b",
+        "18-24",
+        "65+",
+        "<5",
+        "7",
+        "1e-3",
+        "5 kr",
+        "$3",
+        "1:30:00",
+        "Site 2",
+        None,
+    ]
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        cells = pd.Series([pool[place] for place in rng.choice(len(pool), 2)] * 2, name="x", dtype="str")
+        quick, full = tidy_column(cells), tidy_column(cells.astype(object))
+        pd.testing.assert_series_equal(quick.values, full.values)
+        assert [note.kind for note in quick.notes] == [note.kind for note in full.notes]
+
+
 def test_other_kinds_of_column():
     assert tidy([True, False]).values.tolist() == ["True", "False"]
     assert tidy([datetime.date(2024, 1, 2), None]).values.dtype.kind == "M"

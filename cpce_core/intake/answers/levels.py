@@ -37,7 +37,8 @@ def named_keys(column: pd.Series, chosen: Collection[Any]) -> set[str]:
     found = set()
     for value in chosen:
         spellings = [level_key(value), _TWINS.get(level_key(value))]
-        if column.dtype.kind in "iuf":  # A label such as "3 visits" was read as its number.
+        # A label such as "3 visits" may have been read as its number.
+        if column.dtype.kind in "iuf" and keys.isdisjoint(spellings):
             spellings.append(level_key(stated_amounts([level_text(value)])[0]))
         key = next((key for key in spellings if key in keys), None)
         if key is None:

@@ -13,7 +13,7 @@ from cpce_core.intake.preparing.columns import unshaped_column
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.suggestions.people import Repeats
 from cpce_core.intake.values import level_text
-from cpce_core.intake.values.gaps import gaps_among
+from cpce_core.intake.values.gaps import gaps_among, missing_texts
 from cpce_core.notes import Note
 from cpce_core.notes.preparing import BadChoice, Rows
 
@@ -27,8 +27,10 @@ class People:
     round: Indices
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, repeats: Repeats, roles: Roles) -> "People":
-        codes = pd.factorize(unshaped_column(frame, repeats.identifier, roles).values)[0]
+    def of(cls, frame: pd.DataFrame, repeats: Repeats) -> "People":
+        codes, ids = pd.factorize(frame[repeats.identifier])
+        if ids.dtype.kind not in "iuf":
+            codes[np.append(missing_texts(pd.Series(ids.astype("str"))), True)[codes]] = -1
         person = pd.factorize(np.where(codes < 0, -1 - np.arange(len(frame)), codes))[0]
         places = (
             np.zeros(len(frame)) if repeats.round is None else places_in(frame[repeats.round], list(repeats.rounds))

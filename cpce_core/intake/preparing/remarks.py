@@ -15,9 +15,10 @@ from cpce_core.notes.preparing import Caution, Shaped
 
 def on_codes_and_dates(table: pd.DataFrame, roles: Roles) -> list[Note]:
     as_stored = [name for name in roles.covariates if name in table and name not in (*roles.categorical, *roles.shapes)]
+    columns = [table[name] for name in as_stored]
     return [
-        *(Shaped.CODES(column=name) for name in as_stored if holds_codes(table[name])),
-        *(Shaped.DATE_UNSHAPED(column=name) for name in as_stored if holds_dates(table[name])),
+        *(Shaped.CODES(column=column.name) for column in columns if holds_codes(column)),
+        *(Shaped.DATE_UNSHAPED(column=column.name) for column in columns if holds_dates(column)),
     ]
 
 
@@ -30,7 +31,8 @@ def on_timing(table: pd.DataFrame, roles: Roles, filters: list[str]) -> list[Not
     arms = Arms.of(sample, two_arms(sample[roles.assignment]), roles.cluster, roles.block)
     design = (roles.assignment, roles.cluster, roles.block)
     characteristics = [name for name in roles.covariates if name in sample and name not in design]
-    late = {name: ONE_ARM for name in characteristics if arms.recorded_in_one(sample[name])}
+    with_gaps = [name for name in characteristics if sample[name].hasnans]
+    late = {name: ONE_ARM for name in with_gaps if arms.recorded_in_one(sample[name])}
     late |= said_to_be_later(sample, labels)
     warnings = [Caution.LATE_CHARACTERISTIC(column=name, reason=late[name]) for name in characteristics if name in late]
 

@@ -66,7 +66,7 @@ def prepare(frame: pd.DataFrame, roles: Roles) -> Prepared:
 def _find_people(frame: pd.DataFrame, roles: Roles) -> People | None:
     answers = _answer_columns(roles)
     repeats = repeated_people(_plain_columns(frame), roles.identifier, (roles.cluster, roles.block), answers)
-    return None if repeats is None else People.of(frame, repeats, roles)
+    return None if repeats is None else People.of(frame, repeats)
 
 
 def _tells_rows_apart(frame: pd.DataFrame, name: str, people: People, roles: Roles) -> bool:
@@ -123,6 +123,8 @@ def _answer_columns(roles: Roles) -> list[str]:
 
 def _plain_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Without what only a table made in Python can have: columns that share a name, or whose cells hold lists."""
+    if frame.columns.is_unique and not any(dtype == np.dtype(object) for dtype in frame.dtypes):
+        return frame
     unique = ~frame.columns.duplicated(keep=False)
     simple = [
         column.dtype != object or all(isinstance(cell, Hashable) for cell in column.dropna().iloc[:20])

@@ -20,6 +20,7 @@ _NUMBER_WORDS = {
     **{"zero": 0, "none": 0, "no": 0, "never": 0, "one": 1, "once": 1, "two": 2, "twice": 2, "three": 3, "four": 4},
     **{"five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10},
 }
+_GLANCE = 200
 _FIRST_WORD = re.compile(rf"(?i)^({'|'.join(_NUMBER_WORDS)})\b")
 
 
@@ -47,28 +48,37 @@ def strip_words(texts: pd.Series) -> Stripped:
     return Stripped(bare, limits)
 
 
-def stated_amounts(levels: list[str]) -> Vector:
-    """The number that each level states, as "None", "1 visit" and "4 or more" do; NaN where it states none."""
-    spelled = [_FIRST_WORD.sub(lambda word: str(_NUMBER_WORDS[word[0].lower()]), level) for level in levels]
-    return find_numerals(strip_words(pd.Series(spelled, dtype="str")).texts).values(".")
+def has_unit(texts: pd.Series) -> bool:
+    return any(re.fullmatch(_WITH_UNIT, text) for text in texts.iloc[:_GLANCE].tolist())
 
 
-def read_amounts(column: pd.Series) -> Vector:
+def stated_amounts(levels: list[str], *, in_words: bool = True) -> Vector:
+    """The number that each level states, as "1 visit", "4 or more" and, `in_words`, "None" do; else NaN."""
+    if in_words:
+        levels = [_FIRST_WORD.sub(lambda word: str(_NUMBER_WORDS[word[0].lower()]), level) for level in levels]
+    if not any(re.search(r"\d", level) for level in levels):
+        return np.full(len(levels), np.nan)
+    return find_numerals(strip_words(pd.Series(levels, dtype="str")).texts).values(".")
+
+
+def read_amounts(column: pd.Series, *, in_words: bool = False) -> Vector:
     """A tidied column's numbers, or those that its levels state, with NaN for any other value."""
     if column.dtype.kind in "iuf":
         return column.to_numpy(dtype=float, na_value=np.nan)
     codes, distinct = pd.factorize(column)
-    levels = ["" if looks_missing(level) else level_text(level) for level in distinct]
-    return np.append(stated_amounts(levels), np.nan)[codes]
+    levels = ["" if looks_missing(level) else level_text(level) for level in distinct.tolist()]
+    return np.append(stated_amounts(levels, in_words=in_words), np.nan)[codes]
 
 
 def as_numbers(column: pd.Series) -> Vector | None:
-    """`read_amounts`, or None if some answer states no number."""
-    amounts = read_amounts(column)
+    """`read_amounts`, or None unless each answer states a number of its own, which "<5" and "5+" do not."""
+    amounts = read_amounts(column, in_words=True)
     if column.dtype.kind in "iuf":
         return amounts
-    unread = column[np.isnan(amounts)].unique()
-    return amounts if all(map(looks_missing, unread)) and not np.isnan(amounts).all() else None
+    read = ~np.isnan(amounts)
+    if not read.any() or column[read].nunique() > len(np.unique(amounts[read])):
+        return None
+    return amounts if all(map(looks_missing, column[~read].unique())) else None
 
 
 def clock_seconds(texts: pd.Series) -> Vector | None:

@@ -23,9 +23,10 @@ def holds_dates(column: pd.Series) -> bool:
     """Whether a tidied column holds dates, or mostly texts that are written as dates."""
     if column.dtype.kind in "iufbM":
         return column.dtype.kind == "M" and bool(column.notna().any())
-    sample = [str(value) for value in column.dropna().iloc[:_GLANCE].unique()[:20] if not looks_missing(value)]
+    first = column.array[np.flatnonzero(~column.array.isna())[:_GLANCE]].tolist()
+    sample = list(dict.fromkeys(map(str, first)))[:20]
     dated = [text for text in sample if re.fullmatch(_DATE, text) and re.search(_MONTH_OR_DIGITS, text)]
-    return bool(dated) and len(dated) >= 0.8 * len(sample)
+    return bool(dated) and len(dated) >= 0.8 * sum(not looks_missing(text) for text in sample)
 
 
 def read_dates(column: pd.Series, *, only_year: bool = False) -> pd.Series:

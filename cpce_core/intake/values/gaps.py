@@ -62,6 +62,8 @@ def looks_missing(value: object) -> bool:
 
 def missing_texts(texts: pd.Series) -> Mask:
     """`looks_missing` for many trimmed texts at once."""
+    if len(texts) < 1_000:  # Arrow compiles the long pattern anew on each call.
+        return np.array([looks_missing(text) for text in texts.tolist()], dtype=bool)
     lower = texts.str.lower().str.replace("’", "'").str.replace("_", " ")
     return (lower.isin(_SURELY_MISSING) | lower.str.fullmatch(_MISSING)).to_numpy()
 

@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -13,8 +14,11 @@ from cpce_core.intake.values.gaps import MACHINE_GAPS
 from cpce_core.intake.values.levels import level_text
 from cpce_core.intake.values.spellings import merge_spellings, trim
 from cpce_core.intake.values.tidied import Tidied
-from cpce_core.intake.values.typed_numbers import is_plain_numbers, read_numbers
+from cpce_core.intake.values.typed_numbers import is_plain_numbers, may_hold_numbers, read_numbers
 from cpce_core.notes.values import Tidying
+
+_GLANCE = 200
+_TIDY_TEXT = re.compile(r"[!-~]+( [!-~]+)*")
 
 
 def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
@@ -38,10 +42,22 @@ def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
         return Tidied(column.dt.to_timestamp())
     if dtype.kind == "M":
         return Tidied(column)
+    if dtype == "str" and _is_plain_words(column):
+        return Tidied(column)
     if isinstance(dtype, pd.StringDtype) and is_plain_numbers(column, decimal):
         numbers = column.where(column != "").astype("float64[pyarrow]")
         return _whole_if_possible(column, numbers.to_numpy(dtype=float, na_value=np.nan))
     return _tidy_cells(column, decimal)
+
+
+def _is_plain_words(column: pd.Series) -> bool:
+    """Whether a column is a few tidy levels that are no numbers. Most are, and a closer look costs far more."""
+    for part in (column.array[:_GLANCE], column.array):
+        levels = [level for level in part.unique().tolist() if isinstance(level, str)]
+        if len(levels) > _GLANCE or not all(map(_TIDY_TEXT.fullmatch, levels)) or may_hold_numbers(levels):
+            return False
+    one_spelling_each = len({level.lower().removesuffix(".") for level in levels}) == len(levels)
+    return one_spelling_each and MACHINE_GAPS.isdisjoint(levels) and bool(set(levels) - {"NA"})
 
 
 def _tidy_categories(column: pd.Series) -> Tidied:

@@ -1,10 +1,12 @@
 """Decide whether a column of texts holds numbers, and read them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cpce_core.intake.values.amounts import strip_words
+from cpce_core.intake.values.amounts import has_unit, strip_words
 from cpce_core.intake.values.gaps import MACHINE_GAPS, missing_texts
 from cpce_core.intake.values.levels import level_text
 from cpce_core.intake.values.numerals import Numerals, find_numerals
@@ -15,6 +17,8 @@ from cpce_core.notes.values import Tidying
 _SOFTWARE_NUMBER = r"(?:-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d\d?)?)?"
 # More digits than a float holds mark a code. So does a list of ticked answers.
 _CODE = r"\d{17,}|\d{1,2}(?:,\d{1,2}){2,}"
+# No numeral has a sign of a limit, a dash between digits, or a word.
+_BAND = re.compile(r"[<>]|\d\+$|\d ?(-|to?) ?\$?\d|\dk\b|[a-z]{3}")
 _FEW_NUMBERS = 10
 _OPEN_ENDED = r"(?i)\d+ ?(?:\+|or more|or over)|(?:>=?|≥) ?\d+|\d+ ?- ?\d+|\d[a-z]"
 
@@ -23,6 +27,12 @@ def is_plain_numbers(column: pd.Series, decimal: str | None) -> bool:
     """Whether texts can be converted as they stand, which is several times faster than examining them."""
     pattern = r"(?:-?(?:0|[1-9]\d{0,14}))?" if decimal == "," else _SOFTWARE_NUMBER
     return all(part.str.fullmatch(pattern, na=True).all() for part in (column.iloc[:50], column))
+
+
+def may_hold_numbers(levels: list[str]) -> bool:
+    """False only where no closer look at these texts could find numbers or durations."""
+    with_digits = [level for level in levels if re.search(r"\d", level)]
+    return len(with_digits) >= _FEW_NUMBERS or any(":" in level or not _BAND.search(level) for level in with_digits)
 
 
 def read_numbers(
@@ -37,13 +47,12 @@ def read_numbers(
         return None
     numerals, limits = _find_amounts(typed, stored)
     is_number = numerals.valid | ~np.isnan(stored)
+    if not (is_number.any() or only_gaps):
+        return None
     words = texts[~is_number]
     is_stray = ~is_number
     is_stray[~is_number] = ~(missing_texts(words) | words.str.fullmatch(r"(?i)\.[a-z]|[+-]?inf(inity)?").to_numpy())
-    if not is_number.any():
-        if not only_gaps:
-            return None
-    elif not _mostly_numbers(counts[is_number], counts[is_stray], texts[is_stray]):
+    if is_number.any() and not _mostly_numbers(counts[is_number], counts[is_stray], texts[is_stray]):
         return None
 
     marks = numerals.marks
@@ -63,7 +72,9 @@ def read_numbers(
 def _find_amounts(typed: pd.Series, stored: NDArray[np.float64]) -> tuple[Numerals, NDArray[np.bool_]]:
     """The numerals, and which of them gave only a limit. A few values such as 0, 1, 2 and 3+ are levels instead."""
     numerals = find_numerals(typed)
-    if not (numerals.valid | (typed == "").to_numpy()).all():
+    worded = typed[~numerals.valid]
+    enough = (numerals.valid | ~np.isnan(stored)).sum() >= _FEW_NUMBERS
+    if len(typed) >= _FEW_NUMBERS and (has_unit(worded) or (enough and worded.str.contains(r"\d").any())):
         stripped = strip_words(typed)
         amounts = find_numerals(stripped.texts)
         exact = (amounts.valid & ~stripped.limits) | ~np.isnan(stored)
