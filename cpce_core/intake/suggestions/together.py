@@ -27,7 +27,9 @@ def assigned_together(frame: pd.DataFrame, offer: Vector, skip: Collection[str |
     # Nearly every column is ruled out by a few rows, taken from both arms in case the table is sorted by arm.
     few = np.concatenate([np.flatnonzero(offered)[:SAMPLE_ROWS], np.flatnonzero(~offered)[:SAMPLE_ROWS]])
     ranks = {}
-    for place, (name, glance) in enumerate(frame.iloc[rows[few]].items()):
+    glances = frame.iloc[rows[few]]
+    glances.attrs = {}  # pandas would copy all the variable labels for each column.
+    for place, (name, glance) in enumerate(glances.items()):
         if name in skip or not _may_group(glance, offered[few]):
             continue
         column = frame.iloc[:, place]
