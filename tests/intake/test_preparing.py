@@ -108,6 +108,17 @@ def test_several_rounds_get_a_warning_until_one_is_chosen():
     assert prepared.kept.sum() == ROWS and not prepared.warnings
 
 
+@pytest.mark.parametrize(
+    "times",
+    [(False, True), ("month_6_arm_1", "year_1_arm_1"), ("Pre", "Post"), ("2020-12-01", "2021-01-01"), None],
+)
+def test_rounds_are_combined_in_order_of_time_whatever_the_order_of_the_rows(times):
+    frame = rounds()
+    own_dates = pd.Timestamp("2020-01-01") + pd.to_timedelta(frame["id"] + 400 * frame["round"], unit="D")
+    frame["round"] = own_dates if times is None else frame["round"].map(dict(enumerate(times)))
+    assert_array_equal(kept(frame, combine_rows=True)[["age", "y"]], FRAME[["age", "y"]])
+
+
 def test_combined_rounds_give_the_first_characteristics_and_never_a_baseline_outcome():
     people = kept(rounds().iloc[1:], combine_rows=True).sort_values("id")
     assert_array_equal(people["age"], FRAME["age"])

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Indices, Mask
+from cpce_core.arrays import Indices, Mask, Vector
 from cpce_core.errors import InputError
+from cpce_core.intake.column_names import says_round
 from cpce_core.intake.ordering import places_in
 from cpce_core.intake.preparing.columns import unshaped_column
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.suggestions.people import Repeats
 from cpce_core.intake.values import level_text
+from cpce_core.intake.values.dates import holds_dates, read_dates
 from cpce_core.intake.values.gaps import gaps_among, missing_texts
 from cpce_core.notes import Note
 from cpce_core.notes.preparing import BadChoice, Rows
@@ -32,10 +34,7 @@ class People:
         if ids.dtype.kind not in "iuf":
             codes[np.append(missing_texts(pd.Series(ids.astype("str"))), True)[codes]] = -1
         person = pd.factorize(np.where(codes < 0, -1 - np.arange(len(frame)), codes))[0]
-        places = (
-            np.zeros(len(frame)) if repeats.round is None else places_in(frame[repeats.round], list(repeats.rounds))
-        )
-        return cls(repeats, person, np.nan_to_num(places).astype(np.intp))
+        return cls(repeats, person, np.nan_to_num(_places_in_time(frame, repeats)).astype(np.intp))
 
     def pick(self, among: Mask, last: bool = False) -> Indices:
         """For each row, its person's earliest or latest row `among` some; −1 if there is none."""
@@ -56,6 +55,18 @@ class People:
     def differing(self, column: pd.Series, among: Mask) -> int:
         """How many people have more than one value."""
         return int((column[among].groupby(self.person[among]).nunique() > 1).sum())
+
+
+def _places_in_time(frame: pd.DataFrame, repeats: Repeats) -> Vector:
+    """By the round, or else by the date of the visit. Rows that tie keep the table's order."""
+    if repeats.round is not None:
+        return places_in(frame[repeats.round], list(repeats.rounds))
+    for name, column in frame.items():
+        if says_round(name) and holds_dates(column):
+            dates = read_dates(column, roughly=True)
+            if dates.groupby(frame[repeats.identifier].to_numpy()).nunique().max() > 1:
+                return dates.rank(method="dense").to_numpy()
+    return np.zeros(len(frame))
 
 
 def outcome_columns(roles: Roles) -> list[str]:

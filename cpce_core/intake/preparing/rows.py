@@ -112,7 +112,7 @@ def _repeats_left(people: People | None, kept: Mask) -> list[Note]:
     if people is None or not (count := int(people.later_rows(kept).sum())):
         return []
     repeats = people.repeats
-    if len(np.unique(people.round[kept])) > 1:
+    if repeats.round is not None and len(np.unique(people.round[kept])) > 1:
         return [Caution.SEVERAL_ROUNDS(count=count, column=repeats.identifier, round=repeats.round)]
     return [Caution.REPEATED_ID(count=count, column=repeats.identifier)]
 

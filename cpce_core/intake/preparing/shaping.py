@@ -19,7 +19,7 @@ def reshape(column: pd.Series, shape: Mapping[str, Any], age_on: pd.Series | Non
     """`age_on` holds the dates that the part of that name speaks of. Bands change only the groups, not the values."""
     name, notes = column.name, []
     if "year" in shape:
-        column = read_dates(column, only_year=True).dt.year.astype(float)
+        column = read_dates(column, roughly=True).dt.year.astype(float)
         notes.append(Shaped.YEAR(column=name))
     if age_on is not None:
         column = _whole_years(read_dates(column), read_dates(age_on)).rename(name)

@@ -1,5 +1,7 @@
 """Notice that a table has several rows for one person."""
 
+import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -9,9 +11,12 @@ import pandas as pd
 from cpce_core.intake import column_names as names
 from cpce_core.intake.suggestions.glance import SAMPLE_ROWS, has_fractions
 from cpce_core.intake.values import level_text
+from cpce_core.intake.values.dates import holds_dates, read_dates
 
 _MOST_ROUNDS = 60
 _PEOPLE_EXAMINED = 1_000
+_DAYS = {"years?|yr|y": 365, "months?|mo|m": 30, "weeks?|wk|w": 7}
+_UNDATED = 1e9
 _PERSONAL = "sex|gender|female|male|dob|yob|birth ?(year|date)|date of birth"
 
 
@@ -92,7 +97,9 @@ def _find_round(rows: pd.DataFrame, identifier: str, occasions: list[str]) -> st
         for name in occasions
         if rows[name].notna().mean() > 0.9 and rows.duplicated([identifier, name]).mean() <= 0.02
     }
-    return min((name for name in levels if levels[name] <= _MOST_ROUNDS), key=levels.__getitem__, default=None)
+    # People share their rounds. Dates of visits, which each has their own of, are none.
+    most = min(_MOST_ROUNDS, 2 * rows[identifier].value_counts().max())
+    return min((name for name in levels if levels[name] <= most), key=levels.__getitem__, default=None)
 
 
 def _are_same_people(rows: pd.DataFrame, identifier: str, occasion: str | None) -> bool:
@@ -124,10 +131,25 @@ def complete_each_other(rows: pd.DataFrame, ids: pd.Series) -> bool:
 
 
 def _rounds(column: pd.Series) -> dict[str, int]:
-    """Numbers, dates and ordered categories keep their order. Words keep the table's, with the baseline first."""
+    """Numbers, dates and ordered categories keep their order. Words go by the time that they name, if they do."""
     counts = column.value_counts(sort=False)
-    if column.dtype.kind in "iufM" or (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
+    order = list(column.dropna().unique())
+    if column.dtype.kind in "biufM" or (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
         order = list(counts.index.sort_values())
+    elif holds_dates(column):
+        order = [order[place] for place in read_dates(pd.Series(order, name=column.name), roughly=True).argsort()]
     else:
-        order = sorted(column.dropna().unique(), key=lambda level: not names.says_before(level))
+        order.sort(key=_time_named)
     return {level_text(level): int(counts[level]) for level in order if counts[level]}
+
+
+def _time_named(level: object) -> float:
+    """Roughly the days after the start that a round's name gives. Rounds that tie keep the table's order."""
+    text = re.sub(r" arm \d+$", "", names.words(level))
+    if names.says_before(text) or names.says(text, r"enrol\w*|entry|randomi\w*|first|initial|^(no|false)$"):
+        return -math.inf
+    if names.says(text, "end|endline|final|exit"):
+        return math.inf
+    number = re.search(r"\d+", text)
+    days = next((days for unit, days in _DAYS.items() if names.says(text, unit)), 1)
+    return days * int(number[0]) if number else _UNDATED

@@ -29,11 +29,11 @@ def holds_dates(column: pd.Series) -> bool:
     return bool(dated) and len(dated) >= 0.8 * sum(not looks_missing(text) for text in sample)
 
 
-def read_dates(column: pd.Series, *, only_year: bool = False) -> pd.Series:
+def read_dates(column: pd.Series, *, roughly: bool = False) -> pd.Series:
     """A tidied column as dates, missing where a text is none.
 
     Whether 01/02/2024 is in January is settled by the column's other dates, and refused if they do not settle it,
-    unless `only_year` is wanted.
+    unless they are wanted only `roughly`, as for their year.
     """
     if column.dtype.kind == "M":
         return column.dt.tz_localize(None)
@@ -44,7 +44,7 @@ def read_dates(column: pd.Series, *, only_year: bool = False) -> pd.Series:
     codes, distinct = pd.factorize(column)
     texts = pd.Series(distinct.astype("str")).str.replace(_CLOCK, "", regex=True)
     texts = texts.where(texts.str.fullmatch(_DATE))
-    day_first = _is_day_first(texts, column.name, only_year)
+    day_first = _is_day_first(texts, column.name, roughly)
     year_last = texts.str.match(_YEAR_LAST, na=False)
     # Told that days come first, pandas would also read 2024-01-02 as a day in February.
     dates = _parsed(texts.where(year_last), day_first).fillna(_parsed(texts.where(~year_last), False))
@@ -58,9 +58,9 @@ def _parsed(texts: pd.Series, day_first: bool) -> pd.Series:
     return pd.to_datetime(texts, errors="coerce", format="mixed", dayfirst=day_first).astype("datetime64[us]")
 
 
-def _is_day_first(texts: pd.Series, name: object, only_year: bool) -> bool:
+def _is_day_first(texts: pd.Series, name: object, roughly: bool) -> bool:
     parts = texts.str.extract(_YEAR_LAST).dropna().to_numpy(dtype=int)
     day_first, month_first = np.any(parts[:, 0] > 12), np.any(parts[:, 1] > 12)
-    if day_first == month_first and not only_year and np.any(parts[:, 0] != parts[:, 1]):
+    if day_first == month_first and not roughly and np.any(parts[:, 0] != parts[:, 1]):
         raise InputError(BadDates.DAY_OR_MONTH(column=name))
     return bool(day_first)
