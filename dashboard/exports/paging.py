@@ -1,4 +1,4 @@
-"""Split a chart with too many rows for one slide or printed page into several on the same axes."""
+"""Split a picture with too many rows for one slide or printed page into several. Charts keep the same axes."""
 
 import math
 from dataclasses import fields, replace
@@ -6,22 +6,57 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.exports.exhibit import Exhibit
 from dashboard.figures.chart import Chart, RowMark, RowPanel
+from dashboard.figures.diagram import Picture, Table
+from dashboard.findings.phrases import Finding
 from dashboard.rendering.drawing import plan
 
-_MOST_ROWS = 13
+_MOST_ROWS, _MOST_TABLE_ROWS = 13, 10
+_MOST_TABLE_CHARACTERS = 1_000
+_CONTINUED = "This continues the one before."
 _NOT_BY_ROW = ("tone", "name", "tone_names")
 
 
-def pages(chart: Chart) -> list[Chart]:
+def pages(exhibit: Exhibit) -> list[Exhibit]:
+    """The first page keeps the caption and the detail."""
+    pictures = _pictures(exhibit.picture)
+    if len(pictures) == 1:
+        return [exhibit]
+    parts = []
+    for number, picture in enumerate(pictures, 1):
+        title = f"{exhibit.title} ({number} of {len(pictures)})"
+        if number == 1:
+            parts.append(replace(exhibit, finding=Finding(title, exhibit.caption), picture=picture))
+        else:
+            parts.append(replace(exhibit, finding=Finding(title, ""), picture=picture, detail=[_CONTINUED], reading=""))
+    return parts
+
+
+def _pictures(picture: Picture) -> list[Picture]:
+    match picture:
+        case Chart():
+            return list(_charts(picture))
+        case Table():
+            characters = sum(len(cell) for row in picture.rows for cell in row)
+            count = max(len(picture.rows) / _MOST_TABLE_ROWS, characters / _MOST_TABLE_CHARACTERS)
+            parts = _slices(len(picture.rows), math.ceil(count))
+            return [replace(picture, rows=picture.rows[part], moods=picture.moods[part]) for part in parts]
+    return [picture]
+
+
+def _slices(rows: int, count: int) -> list[slice]:
+    return [slice(part[0], part[-1] + 1) for part in np.array_split(np.arange(rows), count) if len(part)]
+
+
+def _charts(chart: Chart) -> list[Chart]:
     panels = [panel for panel in chart.panels if isinstance(panel, RowPanel)]
     if len(panels) < len(chart.panels) or len(panels[0].rows) <= _MOST_ROWS:
         return [chart]
-    count, ranges = len(panels[0].rows), [plot.x_range for plot in plan(chart).plots]
-    parts = [slice(part[0], part[-1] + 1) for part in np.array_split(np.arange(count), math.ceil(count / _MOST_ROWS))]
+    rows, ranges = len(panels[0].rows), [plot.x_range for plot in plan(chart).plots]
     return [
         replace(chart, panels=[_panel(panel, part, limits) for panel, limits in zip(panels, ranges, strict=True)])
-        for part in parts
+        for part in _slices(rows, math.ceil(rows / _MOST_ROWS))
     ]
 
 

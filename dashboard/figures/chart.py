@@ -42,17 +42,22 @@ class Mark:
 
 @dataclass(frozen=True)
 class Bars(Mark):
-    """A bar from zero in each row. `tones` overrides the tone bar by bar, and `tone_names` explains them in the key."""
+    """A bar from zero in each row. `tones` overrides the tone bar by bar, and `tone_names` explains them in the key.
+
+    `lower` and `upper` add a whisker about each bar's end, named by `name`, and move the labels inside the bars.
+    """
 
     values: ArrayLike
     labels: Sequence[str] = ()
     tones: Sequence[Tone] = ()
     tone_names: Sequence[tuple[Tone, str]] = ()
+    lower: Sequence[float] = ()
+    upper: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
 class Steps(Mark):
-    """A waterfall: a floating bar in each row. The options are those of `Bars`."""
+    """A waterfall: a floating bar in each row. Its labels and tones are as in `Bars`."""
 
     start: ArrayLike
     end: ArrayLike

@@ -176,7 +176,8 @@ def _range(axis: Axis, plots: Sequence[Plot], dimension: int) -> tuple[float, fl
     for bars in (shape for shape in shapes if isinstance(shape, s.Blocks)):
         if low == 0 and not np.any(bars.start > 0):
             below = 0
-        for label, leftward in zip(bars.labels, bars.leftward, strict=False):
+        outer_labels = bars.labels if bars.range is None else ()
+        for label, leftward in zip(outer_labels, bars.leftward, strict=False):
             room = min(0.08 + 0.025 * len(label), 0.7)
             below, above = (max(below, room), above) if leftward else (below, max(above, room))
     return low - below * (high - low), high + above * (high - low)
@@ -206,6 +207,8 @@ def _label_once(plots: list[Plot], chart: Chart) -> list[Plot]:
 def _keys(mark: Mark) -> Iterator[Key]:
     look = theme.TONES[mark.tone]
     match mark:
+        case Bars() if mark.lower:
+            yield Key(mark.name, "line", s.RANGE_COLOUR)
         case Bars() | Steps():
             yield Key(mark.name, "patch", look.colour)
             yield from (Key(name, "patch", theme.TONES[tone].colour) for tone, name in mark.tone_names)

@@ -6,6 +6,7 @@ import io
 import math
 import re
 import threading
+from collections.abc import Callable
 from typing import Any, Literal
 
 import matplotlib
@@ -24,6 +25,8 @@ from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
 from dashboard.rendering.drawing import Drawing, Key, Plot, plan
 from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
+
+Format = Literal["png", "svg"]
 
 WIDTH = 11.0
 FONT_SIZE, TITLE_SIZE = 13, 18
@@ -63,13 +66,18 @@ _LOCK = threading.Lock()
 
 
 def to_image(
-    chart: Chart, format: Literal["png", "svg"], titled: bool = True, size: tuple[float, float | None] = (WIDTH, None)
+    chart: Chart, format: Format, titled: bool = True, size: tuple[float, float | None] = (WIDTH, None), dpi: int = 200
 ) -> bytes:
     """`size` is the width and height in inches; a height of None follows the content."""
+    return save(lambda: _figure(chart, titled, size), format, chart.title, dpi)
+
+
+def save(draw: Callable[[], Figure], format: Format, description: str, dpi: int) -> bytes:
+    """Make a figure in the project's style, and return its file."""
     buffer = io.BytesIO()
     with _LOCK, matplotlib.rc_context(_STYLE):
-        _figure(chart, titled, size).savefig(buffer, format=format, dpi=200, facecolor=theme.PAPER)
-    return _inlinable(buffer.getvalue().decode(), chart.title).encode() if format == "svg" else buffer.getvalue()
+        draw().savefig(buffer, format=format, dpi=dpi, facecolor=theme.PAPER)
+    return _inlinable(buffer.getvalue().decode(), description).encode() if format == "svg" else buffer.getvalue()
 
 
 def _inlinable(svg: str, title: str) -> str:
@@ -223,9 +231,17 @@ def _draw(axes: Axes, shape: s.Shape, order: int) -> None:
                 left, right = sorted((shape.start[i], shape.end[i]))
                 axes.barh(shape.y[i], right - left, shape.thickness, left, color=shape.colours[i], zorder=order)
                 if len(shape.labels):
-                    x, nudge, side = (left, -5, "right") if shape.leftward[i] else (right, 5, "left")
-                    place: dict[str, Any] = {"textcoords": "offset points", "ha": side, "va": "center_baseline"}
-                    axes.annotate(printable(shape.labels[i]), (x, shape.y[i]), (nudge, 0), zorder=order, **place)
+                    _label_bar(axes, shape, i, order)
+
+
+def _label_bar(axes: Axes, bars: s.Blocks, row: int, order: int) -> None:
+    left, right = sorted((bars.start[row], bars.end[row]))
+    x, nudge, side = (left, -5, "right") if bars.leftward[row] else (right, 5, "left")
+    look: dict[str, Any] = {"textcoords": "offset points", "ha": side, "va": "center_baseline", "zorder": order}
+    if bars.range is not None:
+        x, nudge = bars.start[row], 2 * nudge
+        look |= {"color": theme.PAPER, "weight": "bold", "size": s.INNER_LABEL_SIZE}
+    axes.annotate(printable(bars.labels[row]), (x, bars.y[row]), (nudge, 0), **look)
 
 
 def _handle(key: Key) -> Artist:

@@ -265,8 +265,10 @@ def _draw_blocks(figure: go.Figure, blocks: s.Blocks, on: Spec) -> None:
     marker = {"color": [blocks.colours[i] for i in keep]}
     figure.add_bar(y=y, base=start, x=end - start, width=blocks.thickness, orientation="h", marker=marker, **on)
     if len(blocks.labels):
+        outer = np.where(blocks.leftward[keep], np.minimum(start, end), np.maximum(start, end))
         figure.add_scatter(
-            x=np.where(blocks.leftward[keep], np.minimum(start, end), np.maximum(start, end)),
+            x=outer if blocks.range is None else start,
+            textfont={"color": theme.TEXT if blocks.range is None else theme.PAPER},
             y=y,
             mode="text",
             text=[f"\u00a0{_escape(blocks.labels[i])}\u00a0" for i in keep],

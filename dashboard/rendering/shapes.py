@@ -4,7 +4,7 @@ Row `i` of a row panel lies at y = i. Widths and sizes are in points.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,7 +50,10 @@ class Spans:
 
 @dataclass(frozen=True)
 class Blocks:
-    """Horizontal bars, `thickness` rows thick, each labelled beyond its right end, or its left where `leftward`."""
+    """Horizontal bars, `thickness` rows thick, each labelled beyond its right end, or its left where `leftward`.
+
+    Bars with a `range` about their ends are labelled inside instead, at their start.
+    """
 
     y: Vector
     start: Vector
@@ -59,6 +62,7 @@ class Blocks:
     colours: Sequence[str]
     labels: Sequence[str]
     leftward: NDArray[np.bool_]
+    range: Spans | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +102,8 @@ Shape = Stroke | Dots | Spans | Blocks | Ribbon | Fringe | Rule | Caption
 RIBBON_OPACITY = 0.18
 BOX_TINT = 0.35
 WHISKER_TINT = 0.4
+RANGE_COLOUR = theme.TONES["second"].colour
+INNER_LABEL_SIZE = 22
 
 
 def vector(values: ArrayLike) -> Vector:
@@ -131,7 +137,11 @@ def row_shapes(mark: chart.RowMark, y: Vector, lane: float) -> list[Shape]:
     match mark:
         case chart.Bars():
             end = vector(mark.values)
-            return [Blocks(y, 0 * end, end, 0.8 * lane, _colours(mark, len(y)), mark.labels, end < 0)]
+            bars = Blocks(y, 0 * end, end, 0.8 * lane, _colours(mark, len(y)), mark.labels, end < 0)
+            if not mark.lower:
+                return [bars]
+            reach = Spans(y, vector(mark.lower), vector(mark.upper), RANGE_COLOUR, 3)
+            return [replace(bars, range=reach), reach]
         case chart.Steps():
             start, end = vector(mark.start), vector(mark.end)
             return [Blocks(y, start, end, 0.8 * lane, _colours(mark, len(y)), mark.labels, np.zeros(len(y), bool))]

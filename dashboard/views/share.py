@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from mimetypes import guess_type
 
 import streamlit as st
 
@@ -15,7 +14,7 @@ from dashboard.exports.tables import units_csv
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import method, summary
 from dashboard.findings.story import Story
-from dashboard.views import naming, parts, text
+from dashboard.views import downloads, naming, parts, slide_choices, text
 from dashboard.visit.workspace import Workspace
 
 # A button's label, what the file is for, the end of its name, and what makes it.
@@ -30,11 +29,24 @@ def show(work: Workspace, story: Story) -> None:
 
     text.heading("For the board")
     text.small("These hold no IDs and no one's characteristics, and leave out groups of fewer than 11 people.")
+    if not story.labels.direction_stated:
+        naming.direction(work)
+    choices = slide_choices.chosen(work, story)
+    slides, report, figures = (
+        partial(make, choices=choices) for make in (make_slides, make_report, make_figure_archive)
+    )
+    naming.codes(work, [*(choices.groups or ()), *story.stands_out])
+    slide_choices.show(work, story)
     _row(
         story,
-        ("Slides", "About ten PowerPoint slides with editable charts and speaker notes.", ".pptx", make_slides),
-        ("Report", "One web page that works offline. Print it from your browser for a PDF.", ".html", make_report),
-        ("Figures", "The report's figures as PNG and SVG pictures.", "-figures.zip", make_figure_archive),
+        ("Slides", "A ten-minute talk in PowerPoint, with editable charts and speaker notes.", ".pptx", slides),
+        (
+            "Report",
+            "A one-page brief, then the findings in full. Print it from your browser for a PDF.",
+            ".html",
+            report,
+        ),
+        ("Figures", "The report's figures as PNG and SVG pictures.", "-figures.zip", figures),
     )
     text.heading("For you and your statistician")
     text.callout(
@@ -68,14 +80,5 @@ def _row(story: Story, *exports: Export) -> None:
     for place, (label, purpose, ending, make) in zip(st.columns(len(exports), border=True), exports, strict=True):
         with place, st.container(height="stretch", vertical_alignment="distribute"):
             text.paragraph(purpose)
-            name = parts.file_stem(story) + ending
-            st.download_button(
-                label,
-                partial(make, story),
-                name,
-                guess_type(name)[0] or "application/octet-stream",
-                on_click="ignore",
-                type="primary" if ending == ".pptx" else "secondary",
-                icon=":material/download:",
-                width="stretch",
-            )
+            kind = "primary" if ending == ".pptx" else "secondary"
+            downloads.button(label, partial(make, story), parts.file_stem(story) + ending, type=kind, width="stretch")

@@ -9,10 +9,10 @@ import openpyxl
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
-from pptx import Presentation
 
 from cpce_core import Roles, Settings, analyze
 from sample_data import SAMPLES
+from tests.exports.contents import deck_text
 
 JOBS = SAMPLES["jobs_ii"]
 CHARTS = {"Summary": 1, "People": 1, "Drivers": 4, "Groups": 4, "Compare": 5, "Checks": 4, "Target": 2}
@@ -113,8 +113,7 @@ def test_every_export_downloads_and_the_saved_analysis_reopens(arrive, result, t
     visitor.type("Title", "Friday's board")
     sentence = in_words(result.average)
 
-    slides = Presentation(io.BytesIO(visitor.download("Slides"))).slides
-    words = " ".join(shape.text_frame.text for slide in slides for shape in slide.shapes if shape.has_text_frame)
+    words = deck_text(visitor.download("Slides"))
     assert sentence in words and "Friday's board" in words
     assert sentence in visitor.download("Report").decode()
     assert any(name.endswith(".svg") for name in zipfile.ZipFile(io.BytesIO(visitor.download("Figures"))).namelist())

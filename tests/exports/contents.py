@@ -4,6 +4,7 @@ import io
 import zipfile
 from functools import cache
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import openpyxl
 import pandas as pd
@@ -20,15 +21,38 @@ def slides(data):
     return list(Presentation(io.BytesIO(data)).slides)
 
 
+def titles(data):
+    return [slide.shapes.title.text for slide in slides(data)]
+
+
+def paragraphs(slide):
+    """All that is written on a slide: in its shapes, its tables and its charts, with their labels and keys."""
+    trees = [slide._element]
+    for shape in slide.shapes:
+        if getattr(shape, "has_chart", False):
+            drawings = [link.target_part for link in shape.chart.part.rels.values() if "UserShapes" in link.reltype]
+            trees += [shape.chart._chartSpace, *(ElementTree.fromstring(part.blob) for part in drawings)]
+    found = []
+    for tree in trees:
+        # A chart's label is written as several lines.
+        labels = tree.findall(".//{*}rich")
+        lines = labels or tree.findall(".//{*}p")
+        found += [" ".join(text.text or "" for text in line.findall(".//{*}t")) for line in lines]
+        found += dict.fromkeys(name.text or "" for name in tree.findall(".//{*}cat//{*}v"))
+    return [" ".join(text.split()) for text in found if text.strip()]
+
+
 def slide_text(slide):
-    frames = [shape.text_frame for shape in slide.shapes if shape.has_text_frame]
-    tables = [shape.table for shape in slide.shapes if getattr(shape, "has_table", False)]
-    frames += [cell.text_frame for table in tables for cell in table.iter_cells()]
-    return " ".join(" ".join(frame.text for frame in frames).split())
+    return " ".join(paragraphs(slide))
+
+
+def notes(slide):
+    return " ".join(slide.notes_slide.notes_text_frame.text.split())
 
 
 def deck_text(data):
-    return " ".join(map(slide_text, slides(data)))
+    """With the speaker notes."""
+    return " ".join(f"{slide_text(slide)} {notes(slide)}" for slide in slides(data))
 
 
 def every_part(data):

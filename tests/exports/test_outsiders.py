@@ -11,11 +11,12 @@ import pytest
 from pptx import Presentation
 
 from cpce_core import Roles, Settings, analyze
+from dashboard.exports.exhibits.whom import DETAIL_TOPICS
 from dashboard.exports.figure_files import make_figure_archive
 from dashboard.exports.outline import outline
 from dashboard.exports.report import make_report
 from dashboard.exports.slides import make_slides
-from dashboard.findings import summary
+from dashboard.findings import checks, clash, summary
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story
 from tests.exports import stories
@@ -42,15 +43,18 @@ def test_both_give_the_screens_findings_and_every_warning(design):
     for text in texts(story):
         for said in (summary.average(story).text, summary.variation(story).text, summary.rows(story)):
             assert " ".join(said.split()) in text
-        assert story.brief(story.result.average) in text
-        assert all(warning[-60:] in text for warning in story.result.warnings)
+        assert all(warning in text for warning in checks.warnings(story.for_outsiders(), but=clash.CHECK))
+        explained = clash.finding(story.for_outsiders())
+        assert explained is None or " ".join(explained.text.split()) in text
 
 
 def test_the_numbers_in_words_and_in_chart_data_are_the_results():
     story = stories.sample("jobs_ii")
     average, sexes = story.result.average, story.result.subgroups("sex")
     for text in texts(story):
-        assert f"{average.estimate:.2f} ({average.lower:.2f} to {average.upper:.2f})".replace("-", "−") in text
+        assert re.search(
+            rf"{average.estimate:.2f} \({average.lower:.2f}\d* to {average.upper:.2f}\)", text.replace("−", "-")
+        )
         assert "Female (n = 482)" in text and "illustrative purposes" in text
     drawn = [
         value
@@ -68,30 +72,23 @@ def test_the_numbers_in_words_and_in_chart_data_are_the_results():
 @each_design
 def test_slides_are_widescreen_titled_annotated_and_tidy(design):
     deck = Presentation(io.BytesIO(slides_of(DESIGNS[design]())))
-    assert deck.slide_width * 9 == deck.slide_height * 16 and 9 <= len(deck.slides) <= 15
+    assert deck.slide_width * 9 == deck.slide_height * 16 and 12 <= len(deck.slides) <= 26
     for slide in deck.slides:
         assert slide.shapes.title.text and slide.notes_slide.notes_text_frame.text
         assert len({shape.shape_id for shape in slide.shapes}) == len(slide.shapes)
         assert not slide._element.xpath(".//p:pic")
         assert min(map(int, slide._element.xpath(".//a:rPr/@sz"))) >= 1100
-        boxes = [
-            (shape.left, shape.top, shape.left + shape.width, shape.top + shape.height)
-            for shape in slide.shapes
-            if shape.has_text_frame and shape.text_frame.text
-        ]
+        boxes = [(shape.left, shape.top, shape.left + shape.width, shape.top + shape.height) for shape in slide.shapes]
         assert all(min(box) >= 0 and box[2] <= deck.slide_width and box[3] <= deck.slide_height for box in boxes)
         for one, other in combinations(boxes, 2):
             across, down = (min(one[k + 2], other[k + 2]) - max(one[k], other[k]) for k in (0, 1))
             assert min(across, down) < 12_700, slide.shapes.title.text
 
 
-def test_the_verdict_stands_beside_every_picture_of_variation():
-    story = stories.sample("jobs_ii")
-    verdict, topics = summary.variation(story).text, ("How effects spread", "What moves the effect", "Groups compared")
-    sections = [Page(part).text for part in report_of(story).split(b"<section")]
-    for parts, count in ((map(slide_text, slides(slides_of(story))), 4), (sections, 5)):
-        pictures = [part for part in parts if any(topic.lower() in part.lower() for topic in topics)]
-        assert len(pictures) == count and all(verdict in part for part in pictures)
+def test_every_picture_of_noise_says_so_in_its_title():
+    exhibits = [each for each in outline(stories.sample("jobs_ii")).exhibits if each.topic in DETAIL_TOPICS]
+    assert len(exhibits) == 5 and {each.place for each in exhibits} == {"appendix"}
+    assert all(re.search("chance|unconfirmed|no confirmed", each.title) for each in exhibits)
 
 
 def test_no_id_rare_level_or_stray_cell_is_anywhere_in_them():
@@ -116,10 +113,13 @@ def test_a_small_cell_is_hidden_along_with_its_neighbour():
     frame = stories.trial(300)
     frame.loc[frame.index[frame["z"] == 0][:10], "s"] = 1
     settings = Settings("always_takers", folds=2, outcome_model="linear")
-    told = outline(Story(analyze(frame, Roles("z", "s", "y", ["age"]), settings), Labels()))
-    assert told.cells.rows[1] == ["Not offered", "fewer than 11", "the rest", str((frame["z"] == 0).sum())]
-    said = " ".join([*told.warnings, *(row[2] for row in told.checks.rows)])
-    assert "Fewer than 11 people were not offered but took part" in said and "10 people" not in said
+    story = Story(analyze(frame, Roles("z", "s", "y", ["age"]), settings), Labels())
+    studied = next(each for each in outline(story).exhibits if each.topic == "Who was studied")
+    shown = f"{(frame['z'] == 0).sum()} not offered (Fewer than 11 took part; The rest did not take part)"
+    assert shown in str(studied.picture) and "%" not in studied.title
+    for said in texts(story):
+        assert "Fewer than 11 people were not offered but took part" in said and "10 people" not in said
+        assert f"{story.result.share.estimate:.0%} of the trial" not in said
 
 
 def test_hostile_text_stays_text():
@@ -136,12 +136,12 @@ def test_the_report_runs_nothing_and_fetches_nothing():
     assert all(value.startswith("#") for name, value in page.attributes if name.endswith(("href", "src")))
     assert not [name for name, _ in page.attributes if name.startswith("on")]
     assert not re.search(rb"url\((?!#)|@import", data)
-    assert page.text.index("Did it work?") < page.text.index("Rows left out") < page.text.index("How the effects were")
+    assert page.text.index("For whom?") < page.text.index("The method compares") < page.text.index("Rows left out")
 
 
 def test_only_simulated_data_say_so_and_on_every_slide_and_page():
     simulated, real = stories.hostile(), stories.sample("jobs_ii")
-    assert all(summary.SIMULATED in slide_text(slide) for slide in slides(slides_of(simulated)))
+    assert all("Simulated data" in slide_text(slide) for slide in slides(slides_of(simulated)))
     assert f'@bottom-left {{ content: "{summary.SIMULATED}"'.encode() in report_of(simulated)
     assert all("simulated" not in text.lower() for text in texts(real))
 
@@ -154,8 +154,8 @@ def test_two_dozen_levels_are_all_shown_over_two_slides():
 
 def test_a_survival_design_has_no_offer_effect_gap_or_targeting():
     for text in texts(stories.survival()):
-        assert "survive either way" in text and "Did not survive" in text
-        assert not re.search("Everyone: effect|The whole gap|ranking first|Took part [A-Z]", text)
+        assert "survive either way" in text and "did not survive" in text
+        assert not re.search("Everyone: effect|The whole gap|ranking first|[0-9] took part", text)
 
 
 def test_a_column_of_small_groups_alone_still_gives_both():
@@ -168,9 +168,12 @@ def test_figure_files_match_the_report_and_carry_their_caveats():
     story = replace(stories.survival(), labels=Labels(simulated=True, source="From a test."))
     with zipfile.ZipFile(io.BytesIO(make_figure_archive(story))) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
+    # The brief repeats one figure.
     drawings = [name for name in files if name.endswith(".svg")]
-    assert len(drawings) == Page(report_of(stories.survival())).tags.count("svg")
+    assert len(drawings) == Page(report_of(stories.survival())).tags.count("svg") - 1
     for name in drawings:
         assert files[name.replace(".svg", ".png")].startswith(b"\x89PNG")
         assert summary.SIMULATED in Page(files[name]).text
+    verdict = summary.variation(story).text
+    assert all(verdict in Page(files[name]).text for name in drawings if re.search("spread|moves|groups", name))
     assert b"From a test." in files["source.txt"]

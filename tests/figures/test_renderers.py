@@ -12,19 +12,21 @@ import pytest
 from pptx import Presentation
 from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import MSO_SHAPE_TYPE
-from pptx.util import Inches
 
 from dashboard.exports.slides.chart import add_chart
 from dashboard.figures import chart as c
+from dashboard.rendering.elements import Box
 from dashboard.rendering.image import to_image
+from dashboard.rendering.lettering import Font
 from dashboard.rendering.screen import to_plotly
+from tests.exports.contents import paragraphs
 
 NAN = float("nan")
 ROWS = ["=1+1", "<b>a</b> & $x$", '%{x}: "q" *m*', "1", "1", "bell\x07"]
 SHOWN = [*ROWS[:-1], "bell\ufffd"]
 VALUES = np.array([3, -2, 1, NAN, 5, 4])
 EFFECT = c.Axis("Effect", suffix="%")
-FRAME = Inches(0.5), Inches(1.5), Inches(9), Inches(5)
+FRAME = Box(36, 108, 648, 360)
 
 BARS = c.Chart("Bars", [c.RowPanel(ROWS, EFFECT, [c.Bars(VALUES, list("abcdef"))], [c.Guide(2, "Noise")])], "Verdict")
 GROUPS = c.Chart(
@@ -54,7 +56,7 @@ SWARM = c.Chart("Swarm", [c.RowPanel(["a", "b"], EFFECT, [c.Swarm([[1, 2], [0, N
 
 def slide_with(chart):
     deck, saved = Presentation(), io.BytesIO()
-    add_chart(deck.slides.add_slide(deck.slide_layouts[6]), chart, *FRAME)
+    add_chart(deck.slides.add_slide(deck.slide_layouts[6]).shapes, chart, FRAME)
     deck.save(saved)
     return Presentation(saved).slides[0]
 
@@ -129,16 +131,32 @@ def test_slide_bars_are_editable_and_formulas_stay_text():
     assert [cell.data_type for cell in cells_of(chart) if cell.value == "=1+1"] == ["s"]
 
 
-def test_slide_words_are_legible_and_within_the_frame():
+def test_slide_words_are_legible_and_inside_the_charts():
     slide = slide_with(GROUPS)
-    boxes = [shape.text_frame for shape in slide.shapes if shape.has_text_frame]
-    assert [box.text for box in boxes if box.text in SHOWN] == SHOWN
-    assert [box.text for box in boxes if box.text.startswith("(")] == ["(0)", "(1)", "(2)", "(4)", "(5)"]
-    assert min(run.font.size.pt for box in boxes for line in box.paragraphs for run in line.runs) >= 12
-    left, top, width, height = FRAME
+    words = paragraphs(slide)
+    assert [text for text in words if text in SHOWN] == SHOWN and "Spread" in words
+    assert [text for text in words if text.startswith("(")] == ["(0)", "(1)", "(2)", "(4)", "(5)"]
     for shape in slide.shapes:
-        assert left - 9 <= shape.left <= shape.left + shape.width <= left + width + 9
-        assert top - 9 <= shape.top <= shape.top + shape.height <= top + height + 9
+        assert min(map(int, shape.chart._chartSpace.xpath(".//@sz"))) >= 1200
+        assert FRAME.left - 1 <= shape.left.pt <= shape.left.pt + shape.width.pt <= FRAME.right + 1
+        assert FRAME.top - 1 <= shape.top.pt <= shape.top.pt + shape.height.pt <= FRAME.bottom + 1
+
+
+def test_a_bars_range_is_drawn_by_all_three():
+    bars = c.Bars([35, 24], ["35%", "24%"], lower=(NAN, 19), upper=(NAN, 41), name="Range")
+    chart = c.Chart("", [c.RowPanel(["Without", "With"], EFFECT, [bars])])
+    assert any(list(trace.x[:2]) == [19, 41] for trace in to_plotly(chart).select_traces({"mode": "lines"}))
+    assert b"Range" in to_image(chart, "svg") and b"24%" in to_image(chart, "svg")
+    (drawn,) = charts_on(slide_with(chart))
+    assert drawn._chartSpace.xpath(".//c:errBars//c:v/text()") == ["17", "5"] and drawn.value_axis.maximum_scale > 41
+
+
+def test_lines_are_broken_to_fit_and_lose_no_letter():
+    font, rng = Font(12), np.random.default_rng(0)
+    for width in rng.uniform(15, 300, 50):
+        text = "".join(rng.choice(list("mWil 語."), 80))
+        lines = font.lines(text, width)
+        assert max(map(font.width, lines)) <= width and "".join(lines).replace(" ", "") == text.replace(" ", "")
 
 
 def test_slide_axis_below_zero_ends_on_ticks():

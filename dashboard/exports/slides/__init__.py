@@ -1,5 +1,5 @@
 """The slides for a board."""
 
-from dashboard.exports.slides.deck import make_slides
+from dashboard.exports.slides.deck import check_template, make_slides
 
-__all__ = ["make_slides"]
+__all__ = ["check_template", "make_slides"]

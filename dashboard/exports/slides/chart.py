@@ -1,137 +1,108 @@
-"""Lay a chart out on a slide, as one editable PowerPoint chart for each panel.
+"""Lay a chart out on a slide, as one editable PowerPoint chart for each panel, with every label inside it.
 
-Names, captions and the key are text boxes beside plotting areas of fixed position, because PowerPoint cuts long axis
-labels short and cannot share them between charts. Lengths here are in points.
+Plotting areas have fixed positions, so that panels line up. Lengths here are in points.
 """
 
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from pptx.dml.color import RGBColor
 from pptx.enum.chart import XL_CHART_TYPE
-from pptx.enum.dml import MSO_LINE
-from pptx.enum.shapes import MSO_CONNECTOR
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
-from pptx.slide import Slide
-from pptx.util import Emu, Pt
 
 from dashboard.exports.slides import chart_xml as xml
-from dashboard.exports.slides.series import bar_series, scatter_series
+from dashboard.exports.slides import paint
+from dashboard.exports.slides.overlay import Overlay
+from dashboard.exports.slides.series import Series, bar_series, label_series, scatter_series
 from dashboard.figures.chart import Axis, Bars, Chart
 from dashboard.rendering import shapes as s
-from dashboard.rendering import theme
 from dashboard.rendering.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Plot, plan
+from dashboard.rendering.elements import Align, Box, Text
 from dashboard.rendering.image import to_image
 from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
 
-CHARACTER, LINE = Font(xml.FONT_SIZE).character, Font(xml.FONT_SIZE).line
+FONT = Font(xml.FONT_SIZE)
+CHARACTER, LINE = FONT.character, FONT.line
 OVERHANG = 16
 GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "▲", "triangle-down": "◆", "x": "×"}
 STROKES = {"solid": "——", "dash": "– – –", "dot": "·····", "dashdot": "– · –", "longdash": "— —"}
+_BETWEEN_KEYS = "      "
 
 
-@dataclass(frozen=True)
-class Box:
-    left: float
-    top: float
-    width: float
-    height: float
-
-    @property
-    def emu(self) -> tuple[Emu, Emu, Emu, Emu]:
-        return Emu(Pt(self.left)), Emu(Pt(self.top)), Emu(Pt(self.width)), Emu(Pt(self.height))
-
-
-def add_chart(slide: Slide, chart: Chart, left: int, top: int, width: int, height: int, zoom: float = 1) -> None:
-    """Fill the rectangle, given in EMU, with the chart. Its title and note are left to the slide.
-
-    `zoom` enlarges its letters and lines.
-    """
-    drawing, before = plan(chart), len(slide.shapes)
-    box = Box(*(Emu(int(length)).pt / zoom for length in (left, top, width, height)))
+def add_chart(shapes: Any, chart: Chart, box: Box, zoom: float = 1) -> None:
+    """Fill the box with the chart, leaving its title and note to the slide. `zoom` enlarges its letters and lines."""
+    drawing, small = plan(chart), box.scaled(1 / zoom)
     if drawing.colour_key is not None:
-        picture = to_image(chart, "png", titled=False, size=(box.width / 72, box.height / 72))
-        _describe(slide.shapes.add_picture(io.BytesIO(picture), *box.emu), chart.title)
-    else:
-        _add_panels(slide, chart, drawing, box)
-    for shape in list(slide.shapes)[before:]:
-        _enlarge(shape, zoom)
-
-
-def _enlarge(shape: Any, zoom: float) -> None:
-    for name in ("left", "top", "width", "height"):
-        setattr(shape, name, Emu(round(getattr(shape, name) * zoom)))
-    drawn = shape.chart._chartSpace if getattr(shape, "has_chart", False) else shape._element
-    for path, name in ((".//*[@sz]", "sz"), (".//a:ln[@w]", "w"), (".//c:marker/c:size", "val")):
-        for element in drawn.xpath(path):
-            element.set(name, str(round(int(element.get(name)) * zoom)))
-
-
-def _add_panels(slide: Slide, chart: Chart, drawing: Drawing, box: Box) -> None:
-    if len(drawing.plots) == 1 and (only := drawing.plots[0]).rows and only.captions:
-        # Between names and captions the plotting area is too narrow for its axis title.
-        drawing = replace(drawing, plots=[replace(only, x=replace(only.x, title=""))], x_title=only.x.title)
-    box = _add_footer(slide, drawing, box)
-    for plot, panel, (frame, area) in zip(drawing.plots, chart.panels, _places(drawing, box), strict=True):
+        picture = to_image(chart, "png", titled=False, size=(small.width / 72, small.height / 72))
+        paint.describe(shapes.add_picture(io.BytesIO(picture), *paint.emu(box)), chart.title)
+        return
+    if drawing.x_title:
+        # Each panel is a chart of its own, and may be copied alone.
+        drawing = replace(drawing, plots=[replace(p, x=replace(p.x, title=drawing.x_title)) for p in drawing.plots])
+    key = _key_lines(drawing.keys, small.width if drawing.stacked else small.width / len(drawing.plots))
+    places = _places(drawing, replace(small, top=small.top + LINE * len(key), height=small.height - LINE * len(key)))
+    for number, (plot, panel, (room, area)) in enumerate(zip(drawing.plots, chart.panels, places, strict=True)):
+        overlay = Overlay(room, zoom)
+        if key and number == 0:
+            overlay = Overlay(replace(room, top=small.top, height=room.bottom - small.top), zoom)
+            overlay.add_words(replace(overlay.frame, height=LINE * len(key), width=room.width - OVERHANG), key)
+        if plot.title:
+            heading = Box(area.left, room.top, room.right - area.left, area.top - room.top - 4)
+            overlay.add_words(heading, [[Text(plot.title, FONT.size, bold=True)]])
         as_bars = bool(plot.rows and panel.marks) and all(isinstance(mark, Bars) for mark in panel.marks)
-        _describe(_add_plot(slide, plot, frame, area, as_bars), plot.title or chart.title)
-        _add_words(slide, plot, frame, area)
+        paint.describe(_add_plot(shapes, plot, overlay, area, as_bars), _description(chart, plot))
 
 
-def _describe(shape: Any, text: str) -> None:
-    shape._element.xpath(".//p:cNvPr")[0].set("descr", printable(text))
-
-
-def _add_text(
-    slide: Slide, box: Box, runs: Sequence[Sequence[tuple[str, str]]], align: PP_ALIGN, bold: bool = False
-) -> Any:
-    """`runs` holds the text and colour of each run of each line."""
-    frame = slide.shapes.add_textbox(*box.emu).text_frame
-    frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = Emu(0)
-    frame.word_wrap, frame.vertical_anchor = True, MSO_ANCHOR.MIDDLE
-    for i, line in enumerate(runs):
-        paragraph = frame.add_paragraph() if i else frame.paragraphs[0]
-        paragraph.alignment = align
-        for text, colour in line:
-            run = paragraph.add_run()
-            run.text = printable(text)
-            run.font.size, run.font.name = Pt(xml.FONT_SIZE), theme.FONTS[0]
-            run.font.bold = bold or colour != theme.TEXT
-            run.font.color.rgb = RGBColor.from_string(colour[1:])
-    return frame
-
-
-def _add_label(slide: Slide, box: Box, text: str, align: PP_ALIGN, bold: bool = False) -> Any:
-    return _add_text(slide, box, [[(text, theme.TEXT)]], align, bold)
+def _description(chart: Chart, plot: Plot) -> str:
+    """Alternative text: the message, the axes, and each row with its label."""
+    said = [chart.title, plot.title, " by ".join(filter(None, [plot.y.title, plot.x.title]))]
+    labels = [(caption.y, caption.text) for caption in plot.captions]
+    for bars in plot.shapes:
+        if isinstance(bars, s.Blocks):
+            labels += zip(bars.y, bars.labels, strict=False)
+    for place, row in enumerate(plot.rows or ()):
+        said.append(": ".join([row, *(text for y, text in labels if round(y) == place)]))
+    return "Chart. " + ". ".join(filter(None, said)) + "."
 
 
 def _glyph(key: Key) -> str:
     return {"dot": GLYPHS[key.symbol], "line": STROKES[key.dash], "patch": "█"}[key.kind]
 
 
-def _add_footer(slide: Slide, drawing: Drawing, box: Box) -> Box:
-    """Put the key and any shared axis title at the foot of the box, and return what is left."""
-    lines: list[list[tuple[str, str]]] = []
-    for key in drawing.keys:
-        entry = [(_glyph(key) + " ", key.colour), (key.name, theme.TEXT)]
-        if lines and sum(len(text) for text, _ in lines[-1] + entry) + 6 < box.width / CHARACTER:
-            lines[-1] += [(" " * 6, theme.TEXT), *entry]
+def _key_lines(keys: Sequence[Key], width: float) -> list[list[Text]]:
+    """The key as lines of runs."""
+    lines: list[list[Text]] = []
+    for key in keys:
+        glyph = Text(f"{_BETWEEN_KEYS}{_glyph(key)} ", FONT.size, key.colour, bold=True, align="right")
+        first, *rest = _lines(wrap(key.name, width / CHARACTER - 16), "right")
+        if lines and not rest and CHARACTER * sum(len(run.words) for run in [*lines[-1], glyph, first]) < width:
+            lines[-1] += [glyph, first]
         else:
-            lines.append(entry)
-    title = [[(drawing.x_title, theme.TEXT)]] if drawing.x_title else []
-    if title and len(lines) == 1 and sum(len(text) for text, _ in title[0] + lines[0]) + 12 < box.width / CHARACTER:
-        lines, title = [[*title[0], (" " * 12, theme.TEXT), *lines[0]]], []
-    for runs in (lines, title):
-        if runs:
-            height = 6 + LINE * sum(
-                len(wrap("".join(text for text, _ in line), box.width / CHARACTER)) for line in runs
-            )
-            box = replace(box, height=box.height - height)
-            _add_text(slide, Box(box.left, box.top + box.height, box.width, height), runs, PP_ALIGN.CENTER)
-    return box
+            lines += [[glyph, first], *([more] for more in rest)]
+    return lines
+
+
+def _lines(lines: Sequence[str], align: Align) -> list[Text]:
+    return [Text(words, FONT.size, align=align) for words in lines or [""]]
+
+
+def _row_names(plot: Plot, height: float) -> list[list[str]]:
+    rows = plot.rows or ()
+    return wrap_within(rows, 30, int(height / max(len(rows), 1) / LINE))
+
+
+def _tick_names(plot: Plot, width: float) -> list[list[str]]:
+    slot = width / max(len(plot.x.ticks), 1)
+    if _upright_ticks(plot, width):
+        return wrap_within(plot.x.ticks, 16, int(slot / LINE))
+    return [wrap(tick, slot / CHARACTER) for tick in plot.x.ticks]
+
+
+def _x_title(plot: Plot, width: float) -> list[str]:
+    """It is centred on a plotting area of this width, and may reach under the captions."""
+    beside = max((FONT.width(caption.text) for caption in plot.captions), default=0) if plot.labels_y else 0
+    return wrap(plot.x.title, (width + beside) / CHARACTER)
 
 
 def _captions(plot: Plot, height: float) -> list[tuple[float, str]]:
@@ -152,22 +123,20 @@ def _tick_height(plot: Plot, width: float) -> float:
         return 8
     if not len(plot.x.ticks):
         return LINE + 10
-    slot = width / len(plot.x.ticks)
-    if _upright_ticks(plot, width):
-        return 10 + CHARACTER * longest(wrap_within(plot.x.ticks, 16, int(slot / LINE)))
-    return 10 + LINE * max(len(wrap(tick, slot / CHARACTER)) for tick in plot.x.ticks)
+    names = _tick_names(plot, width)
+    return 10 + (CHARACTER * longest(names) if _upright_ticks(plot, width) else LINE * max(map(len, names)))
 
 
 def _sides(plot: Plot, height: float) -> tuple[float, float]:
     """The room needed left and right of a plotting area of this height."""
     left: float = OVERHANG
     if plot.labels_y and plot.rows is not None:
-        left += CHARACTER * longest(wrap_within(plot.rows, 30, int(height / max(len(plot.rows), 1) / LINE))) + 4
+        left += max((FONT.width(words) for lines in _row_names(plot, height) for words in lines), default=0) + 4
     elif plot.labels_y:
         scale = _scale(plot.y, plot.y_range, height / 24, VALUE_PADDING)
         digits = max(len(f"{value:,g}") for value in (scale.low, scale.high, scale.low + scale.step))
         left += 7 * (digits + len(plot.y.suffix)) + 14 + LINE * len(wrap(plot.y.title, height / CHARACTER))
-    return left, OVERHANG + CHARACTER * max((len(text) for _, text in _captions(plot, height)), default=0)
+    return left, OVERHANG + max((FONT.width(text) for _, text in _captions(plot, height)), default=0)
 
 
 def _places(drawing: Drawing, box: Box) -> list[tuple[Box, Box]]:
@@ -179,7 +148,7 @@ def _places(drawing: Drawing, box: Box) -> list[tuple[Box, Box]]:
     for _ in range(3):
         tops = [8 + LINE * len(wrap(p.title, 0.9 * w / CHARACTER)) for p, w in zip(plots, widths, strict=True)]
         feet = [
-            _tick_height(p, w) + (8 + LINE * len(wrap(p.x.title, w / CHARACTER)) if p.x.title else 0)
+            _tick_height(p, w) + (12 + LINE * len(_x_title(p, w)) if p.x.title else 0)
             for p, w in zip(plots, widths, strict=True)
         ]
         if stacked:
@@ -220,80 +189,58 @@ def _scale(axis: Axis, limits: tuple[float, float], most_steps: float, padding: 
     return xml.Scale(float(f"{low:.12g}"), float(f"{high:.12g}"), float(f"{step:.12g}"), suffix=axis.suffix)
 
 
-def _add_plot(slide: Slide, plot: Plot, room: Box, area: Box, as_bars: bool) -> Any:
+def _scales(plot: Plot, area: Box) -> tuple[xml.Scale, xml.Scale]:
     decimals = -math.log10(plot.x_range[1] - plot.x_range[0])
     label = max(48, 7 * (decimals + 6))
     x = _scale(plot.x, plot.x_range, area.width / label, X_PADDING if plot.rows is None else 0)
     x = replace(x, labelled=plot.labels_x, gridded=plot.rows is not None)
     if len(plot.x.ticks):
         x = xml.Scale(*plot.x_range, step=1, labelled=False)
-    if plot.rows is None:
-        title = "\n".join(wrap(plot.y.title, area.height / CHARACTER))
-        y = replace(
-            _scale(plot.y, plot.y_range, area.height / 24, VALUE_PADDING),
-            title=title,
-            labelled=plot.labels_y,
-            gridded=True,
-        )
-    else:
-        y = xml.Scale(*plot.y_range[::-1], step=1, labelled=False, downward=True)
+    x = replace(x, title=_x_title(plot, area.width))
+    if plot.rows is not None:
+        return x, xml.Scale(*plot.y_range[::-1], step=1, labelled=False, downward=True)
+    y = _scale(plot.y, plot.y_range, area.height / 24, VALUE_PADDING)
+    return x, replace(y, title=wrap(plot.y.title, area.height / CHARACTER), labelled=plot.labels_y, gridded=True)
 
-    left = room.left if plot.rows is None else area.left - OVERHANG
-    foot = LINE + 10 if x.labelled else 4
-    frame = Box(left, area.top - 6, area.left + area.width + OVERHANG - left, area.height + 6 + foot)
-    data = xml.ChartData()
+
+def _labels(plot: Plot, x: xml.Scale, y: xml.Scale, area: Box) -> list[Series]:
+    """An XY chart has no axis of names, so they are the labels of points on its edges."""
+    names = _row_names(plot, area.height) if plot.labels_y else []
+    ticks = _tick_names(plot, area.width) if plot.labels_x else []
+    # A point that rounding puts just outside an axis loses its label.
+    left, right, foot = x.low + 1e-4 * x.step, x.high - 1e-4 * x.step, y.low + 1e-4 * y.step
+    rows = [(left, float(row), _lines(lines, "right")) for row, lines in enumerate(names)]
+    captions = [(right, place, _lines([text], "left")) for place, text in _captions(plot, area.height)]
+    columns = [(float(place), foot, _lines(lines, "center")) for place, lines in enumerate(ticks)]
+    return [
+        label_series("Names", rows, "l"),
+        label_series("Values", captions, "r"),
+        label_series("Names", columns, "b", turned=_upright_ticks(plot, area.width)),
+    ]
+
+
+def _add_plot(shapes: Any, plot: Plot, overlay: Overlay, area: Box, as_bars: bool) -> Any:
+    (x, y), data, frame = _scales(plot, area), xml.ChartData(), overlay.frame
     if as_bars:
-        body = xml.bar_plot(bar_series(data, plot), x, dodged=plot.lanes > 1)
+        body = xml.bar_plot(bar_series(data, plot), x, dodged=plot.lanes > 1, named=plot.labels_y)
+        # A bar chart has no series that could draw a guide.
+        for rule in plot.shapes:
+            if isinstance(rule, s.Rule) and x.low <= rule.value <= x.high:
+                left = area.left + area.width * (rule.value - x.low) / (x.high - x.low)
+                overlay.add_rule(replace(area, left=left, width=0), rule)
     else:
-        body = xml.scatter_plot(scatter_series(data, plot, x, y, (area.width, area.height)), x, y)
+        series = scatter_series(data, plot, x, y, (area.width, area.height), _labels(plot, x, y, area))
+        body = xml.scatter_plot(series, x, y)
     across, down = (area.left - frame.left) / frame.width, (area.top - frame.top) / frame.height
     data.xml = xml.chart_space(body, across, down, area.width / frame.width, area.height / frame.height)
-    shapes: Any = slide.shapes
-    added = shapes.add_chart(XL_CHART_TYPE.BAR_CLUSTERED if as_bars else XL_CHART_TYPE.XY_SCATTER, *frame.emu, data)
-    for rule in plot.shapes:
-        if as_bars and isinstance(rule, s.Rule) and x.low <= rule.value <= x.high:
-            _add_rule(slide, rule, area.left + area.width * (rule.value - x.low) / (x.high - x.low), area)
+    kind = XL_CHART_TYPE.BAR_CLUSTERED if as_bars else XL_CHART_TYPE.XY_SCATTER
+    added = shapes.add_chart(kind, *paint.emu(frame.scaled(overlay.zoom)), data)
+    _enlarge(added.chart, overlay.zoom)
+    overlay.attach(added.chart)
     return added
 
 
-def _add_rule(slide: Slide, rule: s.Rule, x: float, area: Box) -> None:
-    """A bar chart has no series that could draw a guide."""
-    line = slide.shapes.add_connector(MSO_CONNECTOR.STRAIGHT, Pt(x), Pt(area.top), Pt(x), Pt(area.top + area.height))
-    line.shadow.inherit = False
-    line.line.color.rgb, line.line.width = RGBColor.from_string(rule.colour[1:]), Pt(rule.width)
-    line.line.dash_style = MSO_LINE.from_xml(xml.DASHES[rule.dash])
-
-
-def _add_words(slide: Slide, plot: Plot, room: Box, area: Box) -> None:
-    bottom, right = area.top + area.height, area.left + area.width
-    if plot.title:
-        box = Box(area.left, room.top, room.left + room.width - area.left, area.top - room.top - 6)
-        _add_label(slide, box, plot.title, PP_ALIGN.LEFT, bold=True)
-    ticks = _tick_height(plot, area.width)
-    if plot.x.title:
-        box = Box(
-            area.left - OVERHANG, bottom + ticks, area.width + 2 * OVERHANG, room.top + room.height - bottom - ticks
-        )
-        _add_label(slide, box, plot.x.title, PP_ALIGN.CENTER)
-    for i, tick in enumerate(plot.x.ticks if plot.labels_x else ()):
-        slot, upright = area.width / len(plot.x.ticks), _upright_ticks(plot, area.width)
-        box = Box(area.left + i * slot + 1, bottom + 5, slot - 2, ticks - 5)
-        frame = _add_label(slide, box, tick, PP_ALIGN.RIGHT if upright else PP_ALIGN.CENTER)
-        if upright:
-            frame._txBody.bodyPr.set("vert", "vert270")
-        else:
-            frame.vertical_anchor = MSO_ANCHOR.TOP
-    if not plot.rows:
-        return
-    row = area.height / len(plot.rows)
-    for i, name in enumerate(plot.rows if plot.labels_y else ()):
-        name = name.replace("(n = ", "(n\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
-        _add_label(
-            slide, Box(room.left, area.top + i * row, area.left - OVERHANG - room.left, row), name, PP_ALIGN.RIGHT
-        )
-    for y, text in _captions(plot, area.height):
-        height = min(LINE, 0.84 * row / plot.lanes)
-        box = Box(
-            right + OVERHANG, area.top + (y + 0.5) * row - height / 2, room.left + room.width - right - OVERHANG, height
-        )
-        _add_label(slide, box, text, PP_ALIGN.LEFT)
+def _enlarge(chart: Any, zoom: float) -> None:
+    for path, name in ((".//*[@sz]", "sz"), (".//a:ln[@w]", "w"), (".//c:marker/c:size", "val")):
+        for element in chart._chartSpace.xpath(path):
+            element.set(name, str(round(int(element.get(name)) * zoom)))

@@ -5,7 +5,7 @@ written here. PowerPoint refuses a file whose elements are out of the schema's o
 """
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from xml.sax.saxutils import escape, quoteattr
 
@@ -14,14 +14,15 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from dashboard.exports.cells import write_cell
+from dashboard.exports.slides.paint import NO_LINE, fill, font, line, paragraph
 from dashboard.rendering import theme
+from dashboard.rendering.elements import Text
 from dashboard.rendering.lettering import printable
 from dashboard.rendering.shapes import Vector
 
 FONT_SIZE = 12
-DASHES = {"solid": "solid", "dash": "dash", "dot": "sysDot", "dashdot": "dashDot", "longdash": "lgDash"}
 SYMBOLS = {"triangle-up": "triangle", "triangle-down": "diamond"}
-NO_LINE = "<a:ln><a:noFill/></a:ln>"
+_LEVEL, _TURNED = 'rot="0" vert="horz"', 'rot="-5400000" vert="horz"'
 
 
 @dataclass
@@ -65,7 +66,7 @@ class Scale:
     low: float
     high: float
     step: float
-    title: str = ""
+    title: Sequence[str] = ()
     suffix: str = ""
     labelled: bool = True
     gridded: bool = False
@@ -84,16 +85,6 @@ def settings(**values: object) -> str:
     return "".join(setting(name, value) for name, value in values.items())
 
 
-def fill(colour: str, opacity: float = 1) -> str:
-    alpha = f'<a:alpha val="{round(opacity * 100_000)}"/>' if opacity < 1 else ""
-    return f'<a:solidFill><a:srgbClr val="{colour[1:]}">{alpha}</a:srgbClr></a:solidFill>'
-
-
-def line(colour: str, width: float, dash: theme.Dash = "solid", opacity: float = 1) -> str:
-    body = f'{fill(colour, opacity)}<a:prstDash val="{DASHES[dash]}"/><a:round/>'
-    return f'<a:ln w="{round(width * 12700)}" cap="flat">{body}</a:ln>'
-
-
 def marker(colour: str, symbol: theme.Symbol, size: float) -> str:
     look = f"<c:spPr>{fill(colour)}{NO_LINE}</c:spPr>"
     if symbol == "x":
@@ -101,23 +92,23 @@ def marker(colour: str, symbol: theme.Symbol, size: float) -> str:
     return f"<c:marker>{settings(symbol=SYMBOLS.get(symbol, symbol), size=round(size))}{look}</c:marker>"
 
 
-def _font(tag: str) -> str:
-    return f'<a:{tag} sz="{FONT_SIZE * 100}" b="0">{fill(theme.TEXT)}<a:latin typeface="{theme.FONTS[0]}"/></a:{tag}>'
+def _plain_font() -> str:
+    return f"<a:p><a:pPr>{font('defRPr', Text('', FONT_SIZE))}</a:pPr></a:p>"
 
 
-def _rich(text: str, body: str) -> str:
-    paragraphs = "".join(
-        f"<a:p><a:r>{_font('rPr')}<a:t>{escape(printable(part))}</a:t></a:r></a:p>" for part in text.split("\n")
-    )
-    return f"<c:tx><c:rich><a:bodyPr {body}/>{paragraphs}</c:rich></c:tx>"
+def _rich(lines: Sequence[Text], body: str) -> str:
+    return f"<c:tx><c:rich><a:bodyPr {body}/>{''.join(paragraph([text]) for text in lines)}</c:rich></c:tx>"
 
 
-def data_labels(labels: dict[int, str], position: str) -> str:
+def data_labels(labels: Mapping[int, Sequence[Text]], position: str, turned: bool = False) -> str:
+    """Each point's label is given as its lines."""
+
     def shown(value: int) -> str:
         return settings(showLegendKey=0, showVal=value, showCatName=0, showSerName=0, showPercent=0, showBubbleSize=0)
 
     place = setting("dLblPos", position) + shown(1)
-    words = {i: _rich(printable(text), 'wrap="none"') for i, text in labels.items() if text}
+    body = f'{_TURNED if turned else _LEVEL} wrap="none"'
+    words = {i: _rich(lines, body) for i, lines in labels.items() if any(text.words for text in lines)}
     each = "".join(f"<c:dLbl>{setting('idx', i)}{text}{place}</c:dLbl>" for i, text in words.items())
     return f"<c:dLbls>{each}{shown(0)}</c:dLbls>" if each else ""
 
@@ -129,25 +120,25 @@ def series(index: int, name: str, body: str) -> str:
 def value_axis(scale: Scale, horizontal: bool, crosses: str, between: str) -> str:
     """`crosses` is where this axis meets the other one."""
     power = int(np.floor(np.log10(scale.step) + 1e-9))
-    number = "0." + "0" * -power if power < 0 else "0"
+    number = f"{0:.{max(-power, 0)}f}"
     if max(-scale.low, scale.high) >= 10_000 and power >= 0:
         # Long labels would be turned on their side, which pushes the plotting area out of line with its rows.
-        thousands = min(power // 3, 3)
-        number = "#,##0" + "," * thousands + ("", '"k"', '"M"', '"bn"')[thousands]
+        number = ("#,##0", '#,##0,"k"', '#,##0,,"M"', '#,##0,,,"bn"')[min(power // 3, 3)]
     number += "".join(f"\\{character}" for character in printable(scale.suffix))
     zero = "0" if number.startswith("#") else number
-    turn = 'rot="0" vert="horz"' if horizontal else 'rot="-5400000" vert="horz"'
+    lines = [Text(words, FONT_SIZE, theme.SOFT_TEXT, align="center") for words in scale.title]
+    title = _rich(lines, _LEVEL if horizontal else _TURNED)
     limits = settings(orientation="maxMin" if scale.downward else "minMax", max=scale.high, min=scale.low)
     return (
         f"<c:valAx>{setting('axId', 1 if horizontal else 2)}<c:scaling>{limits}</c:scaling>"
         + settings(delete=0, axPos="b" if horizontal else "l")
         + (f"<c:majorGridlines><c:spPr>{line(theme.GRID, 0.75)}</c:spPr></c:majorGridlines>" if scale.gridded else "")
-        + (f"<c:title>{_rich(scale.title, turn)}{setting('overlay', 0)}</c:title>" if scale.title else "")
+        + (f"<c:title>{title}{setting('overlay', 0)}</c:title>" if scale.title else "")
         + f'<c:numFmt formatCode={quoteattr(f"{number};−{number};{zero}")} sourceLinked="0"/>'
         + setting("majorTickMark", "out" if horizontal and scale.labelled else "none")
         + settings(minorTickMark="none", tickLblPos="nextTo" if scale.labelled else "none")
         + f"<c:spPr>{line(theme.UNORDERED, 0.75) if horizontal else NO_LINE}</c:spPr>"
-        + f'<c:txPr><a:bodyPr rot="0" vert="horz"/><a:p><a:pPr>{_font("defRPr")}</a:pPr></a:p></c:txPr>'
+        + f"<c:txPr><a:bodyPr {_LEVEL}/>{_plain_font()}</c:txPr>"
         + settings(crossAx=2 if horizontal else 1, crosses=crosses, crossBetween=between, majorUnit=scale.step)
         + "</c:valAx>"
     )
@@ -159,13 +150,15 @@ def scatter_plot(all_series: Sequence[str], x: Scale, y: Scale) -> str:
     return plot + value_axis(x, True, "max" if y.downward else "min", "midCat") + value_axis(y, False, "min", "midCat")
 
 
-def bar_plot(all_series: Sequence[str], x: Scale, dodged: bool) -> str:
+def bar_plot(all_series: Sequence[str], x: Scale, dodged: bool, named: bool) -> str:
     head = settings(barDir="bar", grouping="clustered", varyColors=0)
     tail = settings(gapWidth=50, overlap=0 if dodged else 100) + setting("axId", 2) + setting("axId", 1)
     rows = (
         f"<c:catAx>{setting('axId', 2)}<c:scaling>{setting('orientation', 'maxMin')}</c:scaling>"
-        + settings(delete=0, axPos="l", majorTickMark="none", minorTickMark="none", tickLblPos="none")
-        + f"<c:spPr>{NO_LINE}</c:spPr>{settings(crossAx=1, crosses='autoZero')}</c:catAx>"
+        + settings(delete=0, axPos="l", majorTickMark="none", minorTickMark="none")
+        + setting("tickLblPos", "low" if named else "none")
+        + f"<c:spPr>{NO_LINE}</c:spPr><c:txPr><a:bodyPr {_LEVEL}/>{_plain_font()}</c:txPr>"
+        + f"{settings(crossAx=1, crosses='autoZero', tickLblSkip=1)}</c:catAx>"
     )
     return f"<c:barChart>{head}{''.join(all_series)}{tail}</c:barChart>{rows}{value_axis(x, True, 'max', 'between')}"
 
@@ -182,5 +175,5 @@ def chart_space(plot: str, x: float, y: float, w: float, h: float) -> str:
         f"{setting('roundedCorners', 0)}<c:chart>{setting('autoTitleDeleted', 1)}"
         f"<c:plotArea><c:layout><c:manualLayout>{layout}</c:manualLayout></c:layout>{plot}{clear}</c:plotArea>"
         f"{settings(plotVisOnly=1, dispBlanksAs='gap')}</c:chart>{clear}"
-        f"<c:txPr><a:bodyPr/><a:p><a:pPr>{_font('defRPr')}</a:pPr></a:p></c:txPr></c:chartSpace>"
+        f"<c:txPr><a:bodyPr/>{_plain_font()}</c:txPr></c:chartSpace>"
     )

@@ -1,62 +1,73 @@
 """An empty 16:9 presentation in the project's theme, so that slides which she adds match the rest."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 from pptx import Presentation
-from pptx.dml.color import RGBColor
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.opc.constants import RELATIONSHIP_TYPE
-from pptx.oxml import parse_xml
-from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from dashboard.exports.slides import chart_xml as xml
-from dashboard.exports.slides.chart import Box
+from dashboard.exports.slides import page, paint
 from dashboard.rendering import theme
+from dashboard.rendering.elements import Anchor, Box, Text
 
-WIDTH, HEIGHT, MARGIN = 960, 540, 48
-INSIDE = WIDTH - 2 * MARGIN
-TITLE_SIZE = 26
-TITLE = Box(MARGIN, 44, INSIDE, 64)
-BODY = Box(MARGIN, 116, INSIDE, 380)
-COVER, CONTENT = "Title Slide", "Title Only"
-ON_COVER = "#CFE5EE"
-
-# Each placeholder's place, letter size, colour, alignment and anchor.
-_PLACEHOLDERS = {
-    PP_PLACEHOLDER.CENTER_TITLE: (Box(72, 96, 816, 170), 44, theme.PAPER, "l", "b"),
-    PP_PLACEHOLDER.SUBTITLE: (Box(72, 312, 816, 104), 24, ON_COVER, "l", "t"),
-    PP_PLACEHOLDER.TITLE: (TITLE, TITLE_SIZE, theme.TEXT, "l", "t"),
-    PP_PLACEHOLDER.BODY: (BODY, 20, theme.TEXT, "l", "t"),
-    PP_PLACEHOLDER.OBJECT: (BODY, 20, theme.TEXT, "l", "t"),
-    PP_PLACEHOLDER.FOOTER: (Box(MARGIN, 504, INSIDE - 50, 28), 12, theme.SOFT_TEXT, "l", "ctr"),
-    PP_PLACEHOLDER.SLIDE_NUMBER: (Box(WIDTH - MARGIN - 40, 504, 40, 28), 12, theme.SOFT_TEXT, "r", "ctr"),
+_COVER, _CONTENT = "Title Slide", "Title Only"
+_BODY_TEXT = Text("", 20)
+_PLACEHOLDERS: dict[PP_PLACEHOLDER, tuple[Box, Text, Anchor]] = {
+    PP_PLACEHOLDER.CENTER_TITLE: (page.COVER_TITLE, Text("", page.COVER_TITLE_SIZE, theme.PAPER, bold=True), "bottom"),
+    PP_PLACEHOLDER.SUBTITLE: (page.SUBTITLE, Text("", page.SUBTITLE_SIZE, page.ON_COVER), "top"),
+    PP_PLACEHOLDER.TITLE: (page.TITLE, Text("", page.TITLE_SIZE, bold=True), "top"),
+    PP_PLACEHOLDER.BODY: (page.STANDARD.body, _BODY_TEXT, "top"),
+    PP_PLACEHOLDER.OBJECT: (page.STANDARD.body, _BODY_TEXT, "top"),
+    PP_PLACEHOLDER.SLIDE_NUMBER: (page.NUMBER, Text("", page.FOOTER_SIZE, theme.SOFT_TEXT, align="right"), "middle"),
 }
-_ACCENTS = {f"accent{number}": look.colour for number, look in enumerate(theme.TONES.values(), 1)}
-_COLOURS = {"dk2": theme.TEXT, "lt2": theme.WASH, **_ACCENTS}
+_ACCENTS = {f"accent{number}": look.colour for number, look in enumerate(list(theme.TONES.values())[:6], 1)}
+_COLOURS = {"dk1": theme.TEXT, "dk2": theme.PRIMARY, "lt2": theme.WASH, **_ACCENTS}
 
 
-def new_deck() -> Any:
+@dataclass(frozen=True)
+class Blank:
+    """A presentation with no slides, and the two layouts to use. `zoom` turns the room's lengths into its own."""
+
+    deck: Any
+    cover: Any
+    content: Any
+    room: page.Room
+    zoom: float = 1
+
+
+def standard() -> Blank:
     deck: Any = Presentation()
-    deck.slide_width, deck.slide_height = Pt(WIDTH), Pt(HEIGHT)
+    deck.slide_width, deck.slide_height = Pt(page.PAGE.width), Pt(page.PAGE.height)
     deck.element.sldSz.attrib.pop("type", None)
     for layout in list(deck.slide_layouts):
-        if layout.name not in (COVER, CONTENT, "Title and Content"):
+        if layout.name not in (_COVER, _CONTENT, "Title and Content"):
             deck.slide_layouts.remove(layout)
-    for page in (deck.slide_master, *deck.slide_layouts):
-        for shape in list(page.placeholders):
+    for each in (deck.slide_master, *deck.slide_layouts):
+        for shape in list(each.placeholders):
             _restyle(shape)
-    background = deck.slide_layouts.get_by_name(COVER).background.fill
-    background.solid()
-    background.fore_color.rgb = RGBColor.from_string(theme.PRIMARY[1:])
+    cover, content = (deck.slide_layouts.get_by_name(name) for name in (_COVER, _CONTENT))
+    _decorate(cover)
     _set_theme(deck.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME))
-    # The template's preview picture and printer settings describe some other presentation.
+    forget_origins(deck)
+    return Blank(deck, cover, content, page.STANDARD)
+
+
+def forget_origins(deck: Any) -> None:
+    """A template's preview picture, list of titles, reviewers and printer describe some other presentation."""
+    stale = (
+        RELATIONSHIP_TYPE.THUMBNAIL,
+        RELATIONSHIP_TYPE.PRINTER_SETTINGS,
+        RELATIONSHIP_TYPE.EXTENDED_PROPERTIES,
+        RELATIONSHIP_TYPE.CORE_PROPERTIES,
+        RELATIONSHIP_TYPE.COMMENT_AUTHORS,
+    )
     for owner in (deck.part, deck.part.package):
         for key, relation in list(owner._rels.items()):
-            if relation.reltype in (RELATIONSHIP_TYPE.THUMBNAIL, RELATIONSHIP_TYPE.PRINTER_SETTINGS):
+            if relation.reltype in stale:
                 owner._rels.pop(key)
-    return deck
 
 
 def _restyle(shape: Any) -> None:
@@ -64,18 +75,21 @@ def _restyle(shape: Any) -> None:
     if kind not in _PLACEHOLDERS:
         shape._element.getparent().remove(shape._element)
         return
-    box, size, colour, align, anchor = _PLACEHOLDERS[kind]
-    shape.left, shape.top, shape.width, shape.height = box.emu
-    bold = int(kind in (PP_PLACEHOLDER.TITLE, PP_PLACEHOLDER.CENTER_TITLE))
-    plain = 'marL="0" indent="0"' if kind == PP_PLACEHOLDER.SUBTITLE else ""
-    body = shape.text_frame._txBody
-    body[0:2] = [
-        parse_xml(f'<a:bodyPr {nsdecls("a")} lIns="0" tIns="0" rIns="0" bIns="0" anchor="{anchor}"/>'),
-        parse_xml(
-            f'<a:lstStyle {nsdecls("a")}><a:lvl1pPr {plain} algn="{align}">{"<a:buNone/>" * bool(plain)}'
-            f'<a:defRPr sz="{size * 100}" b="{bold}">{xml.fill(colour)}</a:defRPr></a:lvl1pPr></a:lstStyle>'
-        ),
-    ]
+    box, text, anchor = _PLACEHOLDERS[kind]
+    shape.left, shape.top, shape.width, shape.height = paint.emu(box)
+    indent, bullet = ('marL="0" indent="0"', "<a:buNone/>") if kind == PP_PLACEHOLDER.SUBTITLE else ("", "")
+    level = f'<a:lvl1pPr {indent} algn="{paint.ALIGNS[text.align]}">{bullet}{paint.font("defRPr", text)}</a:lvl1pPr>'
+    shape.text_frame._txBody[0:2] = paint.parsed(f"{paint.body_properties(anchor)}<a:lstStyle>{level}</a:lstStyle>")
+
+
+def _decorate(cover: Any) -> None:
+    """A dark ground, and a short bar between the title and the subtitle."""
+    cover.background.fill.solid()
+    ground = cover._element.xpath(".//p:bgPr")[0]
+    ground.replace(ground[0], *paint.parsed(paint.fill(theme.PRIMARY)))
+    bar = cover.shapes._spTree.add_autoshape(99, "Bar", "rect", *paint.emu(page.COVER_BAR))
+    bar.remove(bar.xpath("p:style")[0])
+    bar.spPr.extend(paint.parsed(paint.fill(page.COVER_BAR_COLOUR)))
 
 
 def _set_theme(part: Any) -> None:

@@ -1,0 +1,127 @@
+"""Her organisation's PowerPoint template as a blank deck. It is read in memory, and its own slides are dropped."""
+
+import io
+import zipfile
+from dataclasses import replace
+from typing import Any
+
+from pptx import Presentation
+from pptx.enum.shapes import PP_PLACEHOLDER
+from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from pptx.oxml.ns import nsdecls
+
+from cpce_core import InputError
+from dashboard.exports.slides import page
+from dashboard.exports.slides.master import Blank, forget_origins
+from dashboard.rendering.elements import Box
+
+LARGEST_MB = 25
+_LARGEST_UNPACKED_MB, _LARGEST_XML_MB, _MOST_PARTS = 100, 20, 3_000
+_TYPES = "[Content_Types].xml"
+_TITLES = (PP_PLACEHOLDER.TITLE, PP_PLACEHOLDER.CENTER_TITLE)
+_BODIES = (PP_PLACEHOLDER.BODY, PP_PLACEHOLDER.OBJECT)
+_MARGINAL = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
+# The least room, on a slide 540 points high, in which the pictures can be read.
+_NARROWEST_PAGE, _NARROWEST_BODY, _LOWEST_BODY = 720, 520, 260
+_NOT_POWERPOINT = (
+    "The template cannot be read as a PowerPoint file. Open it in PowerPoint, and save it as .potx or .pptx without "
+    "a password."
+)
+
+
+def from_template(data: bytes) -> Blank:
+    """Raises `InputError` if the file cannot serve."""
+    if len(data) > LARGEST_MB * 2**20:
+        raise InputError(f"The template is larger than {LARGEST_MB} MB. Delete its slides or shrink its pictures.")
+    try:
+        deck = Presentation(_as_presentation(data))
+        _drop_slides(deck)
+        forget_origins(deck)
+        return _blank(deck)
+    except InputError:
+        raise
+    except Exception:
+        # A damaged file can fail anywhere in the zip, XML or presentation reader, each with errors of its own.
+        raise InputError(_NOT_POWERPOINT) from None
+
+
+def _as_presentation(data: bytes) -> io.BytesIO:
+    """A .potx differs from a .pptx only in the type that it declares, which python-pptx refuses."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(copy, "w") as target:
+        _check_size(source.infolist())
+        for member in source.infolist():
+            with source.open(member) as stream:
+                part = stream.read(member.file_size)
+            if member.filename == _TYPES:
+                if b"macroEnabled.main" in part:
+                    raise InputError("The template holds macros. Save it as .potx or .pptx, which leaves them out.")
+                part = part.replace(
+                    CONTENT_TYPE.PML_TEMPLATE_MAIN.encode(), CONTENT_TYPE.PML_PRESENTATION_MAIN.encode()
+                )
+            target.writestr(member.filename, part)
+    return copy
+
+
+def _check_size(members: list[zipfile.ZipInfo]) -> None:
+    whole = sum(member.file_size for member in members)
+    xml = sum(member.file_size for member in members if member.filename.endswith((".xml", ".rels")))
+    if len(members) > _MOST_PARTS or whole > _LARGEST_UNPACKED_MB * 2**20 or xml > _LARGEST_XML_MB * 2**20:
+        raise InputError("The template is too large once unpacked. Delete its slides and unused layouts.")
+
+
+def _drop_slides(deck: Any) -> None:
+    """Whatever lists or links to them goes too, or else they would stay in the file unseen."""
+    for listing in deck.element.xpath("p:sldIdLst | p:custShowLst | p:modifyVerifier | p:extLst"):
+        deck.element.remove(listing)
+    for part in list(deck.part.package.iter_parts()):
+        for key, relation in list(part.rels.items()):
+            if relation.reltype != RELATIONSHIP_TYPE.SLIDE:
+                continue
+            part.rels.pop(key)
+            if hasattr(part, "_element"):
+                for link in part._element.xpath(".//*[@r:id]"):
+                    if key in link.attrib.values():
+                        link.getparent().remove(link)
+            elif part.content_type == CONTENT_TYPE.PML_VIEW_PROPS:
+                part._blob = f"<p:viewPr {nsdecls('p')}/>".encode()
+
+
+def _of_kind(layout: Any, kinds: tuple[PP_PLACEHOLDER, ...]) -> list[Any]:
+    return [shape for shape in layout.placeholders if shape.placeholder_format.type in kinds and shape.width]
+
+
+def _box(shape: Any, zoom: float) -> Box:
+    return Box(shape.left.pt, shape.top.pt, shape.width.pt, shape.height.pt).scaled(1 / zoom)
+
+
+def _blank(deck: Any) -> Blank:
+    zoom = min(deck.slide_height.pt / page.PAGE.height, deck.slide_width.pt / _NARROWEST_PAGE)
+    whole = Box(0, 0, deck.slide_width.pt, deck.slide_height.pt).scaled(1 / zoom)
+    titled = [layout for master in deck.slide_masters for layout in master.slide_layouts if _of_kind(layout, _TITLES)]
+    bodies = [(layout, _body(layout, whole, zoom)) for layout in titled]
+    roomy = [(layout, body) for layout, body in bodies if body.width >= _NARROWEST_BODY and body.height >= _LOWEST_BODY]
+    if not roomy:
+        raise InputError(
+            'The template has no layout with a title and room for a chart below it. Add one, such as "Title Only".'
+        )
+    content, body = min(roomy, key=lambda each: _clutter(each[0]))
+    covers = [each for each in titled if _of_kind(each, (PP_PLACEHOLDER.CENTER_TITLE, PP_PLACEHOLDER.SUBTITLE))]
+    body = replace(body, height=body.height - page.FOOTER_HEIGHT)
+    room = page.Room(body, replace(body, top=body.bottom + 4, height=page.FOOTER_HEIGHT - 4))
+    return Blank(deck, (covers or titled)[0], content, room, zoom)
+
+
+def _clutter(layout: Any) -> tuple[bool, int]:
+    """Orders layouts by how plain they are: "Title Only" first, then by the placeholders that would go unused."""
+    unused = len(layout.placeholders) - len(_of_kind(layout, _MARGINAL))
+    return layout._element.get("type") != "titleOnly", unused
+
+
+def _body(layout: Any, whole: Box, zoom: float) -> Box:
+    """Where the template puts its own text, which is clear of its logos; failing that, the room under the title."""
+    title = _box(_of_kind(layout, _TITLES)[0], zoom)
+    texts = [_box(shape, zoom) for owner in (layout, layout.slide_master) for shape in _of_kind(owner, _BODIES)]
+    free = next((box for box in texts if box.width >= _NARROWEST_BODY and box.height >= _LOWEST_BODY), whole.inset(48))
+    left, top = max(free.left, 0), max(free.top, title.bottom + 6)
+    return Box(left, top, min(free.right, whole.right) - left, min(free.bottom, whole.bottom) - top)

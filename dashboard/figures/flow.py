@@ -1,0 +1,41 @@
+"""Who was offered the program, who took part, and who was lost."""
+
+from collections.abc import Sequence
+
+from dashboard.figures.diagram import Flow
+from dashboard.findings.story import SMALLEST_GROUP, Story
+
+
+def flow(story: Story) -> Flow:
+    sizes, lost = story.result.trial.cell_sizes[::-1].tolist(), story.result.trial.lost[::-1]
+    counts = _counts([sum(arm) for arm in sizes])
+    is_about_takers, arms = story.result.settings.stratum == "compliers", []
+    for label, count, (no, yes), missing in zip(("offered", "not offered"), counts, sizes, lost, strict=False):
+        # Its parts would add up to an arm whose own count is hidden.
+        shown = count == f"{no + yes:,}" and story.applies("take_up")
+        parts = _uptake(story, yes, no, marked=label == "offered" and is_about_takers) if shown else []
+        arms.append(Flow(count, label, parts, _follow_up(story, missing)))
+    return Flow(f"{sum(map(sum, sizes)):,}", "people", arms)
+
+
+def _counts(pair: Sequence[int]) -> list[str]:
+    """Two counts whose total is shown. A hidden one would follow from the other, and be narrowed by a small total."""
+    small = [0 < count < SMALLEST_GROUP for count in pair]
+    if not any(small):
+        return [f"{count:,}" for count in pair]
+    if sum(pair) < 2 * SMALLEST_GROUP - 1:
+        return []
+    return [f"Fewer than {SMALLEST_GROUP}" if is_small else "The rest" for is_small in small]
+
+
+def _uptake(story: Story, yes: int, no: int, marked: bool) -> list[Flow]:
+    labels = ("survived", "did not survive") if story.result.trial.survival else ("took part", "did not take part")
+    parts = zip(_counts([yes, no]), labels, (yes, no), (marked, False), strict=False)
+    return [Flow(count, label, marked=own) for count, label, size, own in parts if size]
+
+
+def _follow_up(story: Story, missing: int) -> str:
+    """Like other rows left out, the lost are counted exactly: the count says nothing about who they are."""
+    if not any(story.result.trial.lost):
+        return ""
+    return f"{missing:,} lost to follow-up" if missing else "none lost to follow-up"

@@ -1,0 +1,40 @@
+"""Choosing the slides and printing the brief, in real Chromium."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.exports import decks, stories, templates
+from tests.exports.contents import every_part, report_of, titles
+
+
+def test_she_previews_and_unticks_slides_and_gives_her_template(arrive):
+    visitor = arrive()
+    visitor.open_sample("JOBS II")
+    visitor.go_to("Share")
+    expect(visitor.main.locator("img")).to_have_count(0)
+    visitor.main.get_by_text("Preview and choose the slides").click()
+    visitor.sees("Method")
+    previewed = [picture.get_attribute("alt") for picture in visitor.main.locator("img").all()]
+    visitor.main.get_by_text("Who was studied", exact=True).click()
+    visitor.settle()
+    visitor.upload("broken.potx", b"Not a presentation")
+    visitor.sees("cannot be read as a PowerPoint file")
+    visitor.upload("ours.potx", templates.dark_potx())
+    visitor.sees("The slides will use ours.potx")
+    visitor.go_to("Checks")
+    visitor.go_to("Share")
+    data = visitor.download("Slides")
+    assert [title for title in titles(data) if title != "Appendix"] == [*previewed[:2], *previewed[3:]]
+    assert "F29B38" in every_part(data)
+
+
+@pytest.mark.parametrize("make", [decks.clinics, decks.clash, lambda: stories.long_names(24)])
+def test_the_brief_prints_on_one_page(browser, make):
+    page = browser.new_page()
+    page.set_content(report_of(make()).decode())
+    page.add_style_tag(content="#brief ~ * { display: none }")
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
+    page.close()
