@@ -93,7 +93,11 @@ class Study:
 
     def column(self, name: str) -> pd.Series:
         """Any column of the table, tidied, on the study's rows."""
-        return clean_column(self.table, name, self.roles).values.iloc[self.rows]
+        column = clean_column(self.table, name, self.roles).values
+        if name in self.names and name not in self.roles.shapes:
+            # An analysis saved by an earlier release may hold as levels what is now read as numbers, such as "<72".
+            column = self.covariates[self.names.index(name)].restore(column, self.table[name])
+        return column.iloc[self.rows]
 
     def encode(self, people: pd.DataFrame) -> tuple[Matrix, pd.DataFrame]:
         """New people as `x`, and which of their values lie outside the trial's experience."""
