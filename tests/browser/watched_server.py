@@ -1,0 +1,57 @@
+"""`cpce`, with a record of every file that Python opens for writing and of every host that it turns to.
+
+python -m tests.browser.watched_server RECORD [cpce arguments]
+
+The first CSV that is asked for fails, with an error that quotes the table.
+"""
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+
+# Older versions make and remove a temporary file as they load, which must not be taken for the visit's.
+import scipy.stats  # noqa: F401
+
+from dashboard.cli import main
+
+THIS_COMPUTER = (None, "localhost", "127.0.0.1", "::1")
+
+
+def watch(record):
+    def hook(event, arguments):
+        if event == "open" and not isinstance(arguments[0], int) and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+            print(json.dumps(["wrote", str(Path(os.fsdecode(arguments[0])).absolute())]), file=record, flush=True)
+        elif event in ("socket.connect", "socket.sendto"):
+            turn_to(arguments[1][0])
+        elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
+            turn_to(arguments[0])
+
+    def turn_to(host):
+        print(json.dumps(["host", host]), file=record, flush=True)
+        if host not in THIS_COMPUTER:
+            raise OSError("The test keeps the server on this computer.")
+
+    sys.addaudithook(hook)
+
+
+def fail_once():
+    to_csv = pd.DataFrame.to_csv
+
+    def failing(frame, *_, **__):
+        pd.DataFrame.to_csv = to_csv
+        raise ValueError(frame.head().to_string())
+
+    pd.DataFrame.to_csv = failing
+
+
+if __name__ == "__main__":
+    with Path(sys.argv[1]).open("w") as record:
+        watch(record)
+        # Shows that the record catches even a file that never has a name.
+        tempfile.TemporaryFile().close()
+        fail_once()
+        sys.exit(main(sys.argv[2:]))
