@@ -1,4 +1,4 @@
-"""The effect of the offer beside each stratum's share and effect, and the two assumptions' answers."""
+"""The effect of the offer beside each stratum's share and effect."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 from cpce_core.answers import Estimate
 from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel
-from dashboard.findings import clash, summary
+from dashboard.findings import summary
 from dashboard.findings.story import Story
 
 ZERO = Guide(0)
@@ -27,19 +27,6 @@ def strata(story: Story) -> Chart:
     if result.offer_effect is not None:
         rows["Everyone: effect of the offer"] = result.offer_effect
     return Chart(summary.average(story).headline, [effects_by_row(story, rows, story.effect_axis)])
-
-
-def two_answers(story: Story) -> Chart:
-    """The effect of taking part under each assumption. Only for a result that has both."""
-    answers, finding = story.result.clash, clash.finding(story)
-    if answers is None:
-        raise ValueError("This result has only one answer.")
-    rows = {
-        f"If those who take part {clash.alike(story)}": answers.ignorability,
-        "If the offer does nothing by itself": answers.exclusion,
-    }
-    title = "The two assumptions give much the same answer" if finding is None else finding.headline
-    return Chart(title, [effects_by_row(story, rows, story.effect_axis)])
 
 
 def effects_by_row(story: Story, rows: Mapping[str, Estimate | pd.Series], axis: str) -> RowPanel:

@@ -4,9 +4,8 @@ from dashboard.findings.people import UNIT_ESTIMATE
 
 STRATA = (
     "Each dot is an average effect and each line its interval; a line that crosses zero is not a clear effect. "
-    "The effect of the offer is the average of the effects above it, weighted by their shares."
+    "Beside each kind of people is its share of everyone."
 )
-TWO_ANSWERS = "Both rows are the effect of taking part, for people who take part when offered, from the same data."
 OUTCOMES = (
     "So that they share an axis, effects are drawn in standard deviations of each outcome; the labels are in its own "
     "units. Each interval holds on its own. An effect counts as clear only after allowing for the number of outcomes."

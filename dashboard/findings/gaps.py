@@ -57,10 +57,10 @@ def why(story: Story, split: GapSplit) -> Finding:
         said.append(
             "Among so many possible comparisons this can arise by chance, so trust it only if you set out to ask it."
         )
-    if "uptake" in parts:
-        said.append(_on_uptake(story, split))
     if "effect" in parts:
         said.append(_on_effect(story, split))
+    if "uptake" in parts:
+        said.append(_on_uptake(story, split))
     if len(parts) < len(clear):
         said.append(
             f"The part from {'who takes part' if 'effect' in parts else 'what taking part does'} may be chance."

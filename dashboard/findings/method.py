@@ -119,7 +119,7 @@ def _nuisances(story: Story) -> str:
     modelled = ", and ".join(f"{listing(targets)} by {learner}" for learner, targets in by_learner.items())
     covariates = listing([story.noun(column) for column in trial.characteristics], 30)
     return sentences(
-        f"We adjusted for {covariates}; missing values in these were imputed, with an indicator.",
+        f"We adjusted for {covariates}; any missing values in these were imputed, with an indicator.",
         offer,
         f"We modelled {modelled}.",
         _held_out(story, list(models.values())),

@@ -82,7 +82,7 @@ class Story:
         choices = {"horizon": roles.horizon} if is_main else roles.other_outcomes[column]
         horizon = choices.get("horizon")
         return OutcomeWords(
-            words.name if horizon is None else f"{words.name} by day {horizon:,g}",
+            words.name if horizon is None else f"{words.name} within {_days(horizon)}",
             choices.get("higher_is_better") if words.higher_is_better is None else words.higher_is_better,
             words.unit or roles.shapes.get(column, {}).get("unit", ""),
         )
@@ -215,3 +215,7 @@ class Story:
 
     def signed(self, found: Estimate | pd.Series) -> str:
         return self.measure.signed(found)
+
+
+def _days(horizon: float) -> str:
+    return "1 day" if horizon == 1 else f"{horizon:,g} days"

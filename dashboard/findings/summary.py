@@ -65,9 +65,8 @@ def variation(story: Story) -> Finding:
     gap = f"This trial could reliably have seen a gap of about {story.amount(test.detectable_gap)}"
     if not 0 < test.detectable_gap <= story.result.trial.outcome_range:
         gap = "This trial holds too little information to have reliably seen even a very large gap"
-    # To say that it works better for some would take it that it works.
-    average = story.result.average
-    works = average.excludes_zero and story.worth(average.estimate) == "benefit"
+    # "Works better" would mislead where the effect leans toward harm, or nobody has said which way is good.
+    works = story.worth(story.result.average.estimate) == "benefit"
     sign = "it works better for some than for others" if works else "the effect differs between people"
     return Finding(
         f"No clear sign that {sign}",
@@ -153,7 +152,7 @@ def footer(story: Story) -> str:
 
 def coding(story: Story) -> str:
     """Which values were taken to mean yes."""
-    return story.voice.say(*story.result.trial.notes[: 3 if story.applies("take_up") else 2])
+    return story.voice.say(*(note for note in story.result.trial.notes[:3] if note.kind != "NO_TAKE_UP"))
 
 
 def change(story: Story, cause: str, found: Estimate) -> str:

@@ -21,8 +21,8 @@ def gain(story: Story, targeting: Targeting) -> Finding:
         )
     half = targeting.curve.iloc[len(targeting.curve) // 2] * 2
     lead = (
-        f"Judged on people who played no part in the ranking, offering to the top half instead of a random half gains "
-        f"{story.amount(half.estimate)} an offer in {story.outcome} "
+        f"Judged on people who played no part in the ranking, the top half does better on {story.outcome} than a "
+        f"random half, by {story.amount(half.estimate)} an offer "
         f"({story.interval_name} {story.bounds(half.lower, half.upper)})."
     )
     top = _top_half(targeting)
@@ -74,8 +74,11 @@ def _outcome(story: Story, total: Estimate, offers: int) -> str:
         each = Estimate(*(value / offers for value in (total.estimate, total.std_error, total.lower, total.upper)))
         return f"an average change in {story.outcome} of {story.signed(each)} among the {offers:,} offered"
 
-    def count(value: float) -> str:
-        return f"{plain_number(abs(value), int(offers < 50))} {'fewer' if value < 0 else 'more'}"
-
-    interval = f"{story.interval_name} {count(total.lower)} to {count(total.upper)}"
-    return f"about {count(total.estimate)} cases of {story.outcome} per {offers:,} offers ({interval})"
+    estimate, lower, upper = (
+        plain_number(abs(end), int(offers < 50)) for end in (total.estimate, total.lower, total.upper)
+    )
+    interval = f"{lower} fewer to {upper} more"
+    if total.excludes_zero:
+        interval = f"{upper} to {lower}" if total.estimate < 0 else f"{lower} to {upper}"
+    cases = f"{estimate} {'fewer' if total.estimate < 0 else 'more'} cases of {story.outcome}"
+    return f"about {cases} per {offers:,} offers ({story.interval_name} {interval})"

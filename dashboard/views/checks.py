@@ -5,7 +5,7 @@ import streamlit as st
 
 from dashboard.figures import checks as figures
 from dashboard.findings import captions, checks, design
-from dashboard.findings.phrases import p_value
+from dashboard.findings.phrases import p_value, sentences
 from dashboard.findings.story import Story
 from dashboard.findings.terms import ESTIMATOR_NAMES
 from dashboard.views import parts, text
@@ -54,7 +54,8 @@ def _sensitivity(work: Workspace, story: Story) -> None:
     if not story.applies("sensitivity"):
         text.block(text.tag("h2", finding.headline), text.tag("p", finding.text))
         return
-    parts.figure(story, "sensitivity", figures.sensitivity(story), finding.text, captions.SENSITIVITY)
+    said = sentences(finding.text, checks.instrumental(story))
+    parts.figure(story, "sensitivity", figures.sensitivity(story), said, captions.SENSITIVITY)
     if not story.groupings:
         return
     column = parts.pick(work, "The same for each group, by", "sensitivity grouping", story.groupings, story.name)

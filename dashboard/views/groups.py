@@ -16,7 +16,11 @@ _MOST_LISTED = 8
 
 
 def show(work: Workspace, story: Story) -> None:
-    parts.verdict(story)
+    if story.applies("people"):
+        parts.verdict(story)
+    else:
+        text.paragraph("No characteristics were chosen, so no difference between groups can be confirmed.")
+        parts.doubt(story)
     column = _choose(work, story)
     if column is None:
         return

@@ -39,7 +39,7 @@ def test_one_click_reaches_the_findings_and_every_page_draws(arrive, result):
         assert visitor.main.evaluate("main => [main.scrollTop, main.scrollTo(0, 300)][0]") == 0
         assert "Based on all 899 rows" in visitor.text
         if page in ("People", "Drivers", "Compare"):
-            assert visitor.text.count(verdict) == count
+            assert visitor.text.count(verdict) == 1
     visitor.go_to("Columns")
     assert "299" in visitor.text and "372" in visitor.text
 

@@ -178,7 +178,7 @@ def simple(**choices):
 
 FIELD = {
     "blocks and weights": (drawn_in_blocks, "allows for separate draws and sampling weights", "lost"),
-    "time to an event": (followed_in_time, "readmission by day 180", "30-day"),
+    "time to an event": (followed_in_time, "readmission within 180 days", "30-day"),
     "no characteristics": (simple(covariates=()), "for those who took part", "no group"),
     "no take-up": (simple(intermediate=None), "Among everyone offered", "took part"),
     "another stratum": (

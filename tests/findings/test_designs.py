@@ -78,8 +78,10 @@ def test_outsiders_cannot_work_out_a_small_loss():
 
 def test_a_time_to_an_event_is_a_risk_by_a_day():
     story = stories.timed()
-    assert "lowered relapse by day 180 by" in summary.average(story).text
-    assert "within 180 days" in everything(story) and "Follow-up ended too soon" in design.lost(story).headline
+    assert "lowered relapse within 180 days by" in summary.average(story).text
+    assert (
+        "Later events do not count" in everything(story) and "Follow-up ended too soon" in design.lost(story).headline
+    )
 
 
 def test_fewer_columns_give_fewer_claims():
