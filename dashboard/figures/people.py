@@ -8,6 +8,7 @@ from cpce_core.tables import level_text
 from dashboard.figures.chart import Axis, Band, Chart, CurveMark, CurvePanel, Guide, Line, Points, Tone, Whiskers
 from dashboard.figures.summary import ZERO
 from dashboard.findings import people
+from dashboard.findings.phrases import shortened
 from dashboard.findings.story import SMALLEST_GROUP, Story
 
 MOST_DRAWN = 1_000
@@ -106,13 +107,14 @@ def values_of(story: Story, column: str, positions: Indices) -> list[str]:
     if column in trial.roles.shapes:
         numbers = trial.numbers(column)
         values = trial.groups(column)[positions] if numbers is None else numbers[positions]
-    return [story.level(column, _value_text(value)) for value in values]
+    names = story.labels.levels.get(column, {})
+    return [names.get(text, text) for text in map(_value_text, values)]
 
 
 def _value_text(value: object) -> str:
     if pd.isna(value):
         return "missing"
-    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else level_text(value)
+    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else shortened(level_text(value))
 
 
 def _who(story: Story, positions: Indices) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -79,7 +80,7 @@ class Story:
         roles = self.result.trial.roles
         is_main = column == roles.outcome
         words = self.labels.main if is_main else self.labels.other(column)
-        choices = {"horizon": roles.horizon} if is_main else roles.other_outcomes[column]
+        choices: dict[str, Any] = {"horizon": roles.horizon} if is_main else roles.other_outcomes[column]
         horizon = choices.get("horizon")
         return OutcomeWords(
             words.name if horizon is None else f"{words.name} within {_days(horizon)}",
