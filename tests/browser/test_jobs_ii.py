@@ -53,11 +53,10 @@ def test_the_same_file_mapped_by_hand_gives_the_same_numbers(arrive, result):
     visitor.choose("Took part (S)", "comply")
     visitor.choose("Outcome (Y)", "job_seek")
     visitor.menu("Characteristics (X)").get_by_role("button", name="Clear all").click()
-    visitor.sees("Choose at least one characteristic")
+    visitor.sees("but not for whom")
     for name in reversed(JOBS.roles["covariates"]):
         visitor.choose("Characteristics (X)", name)
-    visitor.press("Show the findings")
-    visitor.sees("For whom?")
+    visitor.show_findings()
     assert in_words(result.average) in visitor.finding
     assert f"(p = {result.heterogeneity.p_value:.2f})" in visitor.text
 

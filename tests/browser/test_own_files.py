@@ -48,8 +48,7 @@ def test_a_titled_workbook_reaches_its_findings_with_text_as_typed(arrive, trial
     visitor = arrive()
     map_columns(visitor, trial)
     assert "888 rows can be used" in visitor.text
-    visitor.press("Show the findings")
-    visitor.sees("For whom?")
+    visitor.show_findings()
     average = analyze(trial, Roles("Offered", "Attended", OUTCOME, [COLUMN, "Age"])).average
     assert f"lowered {OUTCOME} by {-100 * average.estimate:.0f} percentage points" in visitor.finding
     drawn = {"Drivers": (4, [COLUMN]), "Groups": (3, LEVELS), "Compare": (5, [COLUMN]), "Target": (2, LEVELS)}
@@ -78,6 +77,7 @@ def test_an_error_keeps_her_upload_and_her_choices(arrive, trial):
     visitor.sees("broken.xlsx could not be read")
     assert "trial.xlsx: 900 rows" in visitor.text
     visitor.go_to("Summary")
+    visitor.show_findings()
     assert OUTCOME in visitor.finding
 
 

@@ -111,6 +111,17 @@ class Visitor:
     def upload(self, name, data):
         self.main.locator("input[type=file]").set_input_files({"name": name, "mimeType": "", "buffer": data})
 
+    def bring(self, name, frame):
+        """Upload a table, and go on to its columns."""
+        self.upload(name, frame.to_csv(index=False).encode())
+        self.sees(f"{name}: {len(frame):,} rows")
+        self.press("Next: check the columns")
+        self.sees("Which column is which?")
+
+    def show_findings(self):
+        self.press("show the findings")
+        self.sees("For whom?")
+
     def download(self, label):
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=label).first.click()

@@ -39,12 +39,27 @@ class Screen:
         return self.text
 
     def set(self, kind, label, value):
-        next(widget for widget in getattr(self.app, kind) if widget.label == label).set_value(value).run()
+        self.widget(kind, label).set_value(value).run()
         return self.text
+
+    def press(self, label):
+        return self.set("button", label, True)
+
+    def widget(self, kind, label):
+        return next(widget for widget in getattr(self.app, kind) if widget.label == label)
+
+    @property
+    def labels(self):
+        return {widget.label for kind in ("selectbox", "radio") for widget in getattr(self.app, kind)}
+
+    @property
+    def is_refused(self):
+        return any("role=alert" in element.proto.body for element in self.app.get("html"))
 
     @property
     def text(self):
         markup = " ".join(element.proto.body for element in self.app.get("html"))
+        markup = re.sub(r"(?s)<(script|style)>.*?</\1>", "", markup)
         text = " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
         assert not self.app.exception and "Something went wrong" not in text
         assert not re.search(r"\b(nan|inf)\b", text)

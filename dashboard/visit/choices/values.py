@@ -1,6 +1,8 @@
 """Which of a column's values mean yes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +15,8 @@ from dashboard.visit.table import Table
 
 # From Python, True may have been given for 1, or 1 for True.
 _TWINS = {"true": "1", "false": "0", "1": "true", "0": "false"}
+# A column with more values than this is not a yes and a few ways of saying no.
+_MOST_ANSWERS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +41,12 @@ class Values:
         """The levels chosen for `name`, one of the arguments of `Roles` that take levels."""
         levels = list(self.levels(column))
         chosen = self.made.get((name, column))
-        keys = {level_key(level) for level in ([chosen] if isinstance(chosen, str) else chosen or ())}
-        found = [level for level in levels if level_key(level) in keys]
-        found = found or [level for level in levels if _TWINS.get(level_key(level)) in keys]
+        found = _among(levels, [chosen] if isinstance(chosen, str) else chosen or ())
         if len(levels) == len(found) == 2:
             # She chose both before a third was marked as missing. That no longer says which is yes.
             return []
         she_cleared_it = chosen == [] and len(levels) > 2
-        if found or she_cleared_it or name == "not_offered" or not levels:
+        if found or she_cleared_it or name == "not_offered" or not 0 < len(levels) <= _MOST_ANSWERS:
             return found
         return evident_yes(levels) or []
 
@@ -75,3 +77,11 @@ class Values:
             others = set(self.levels(roles.assignment)) - {*map(str, roles.not_offered)}
             given["offered", roles.assignment] = list(others) if len(others) == 1 else None
         self.made.update({key: value for key, value in given.items() if value is not None})
+
+
+def _among(levels: list[str], chosen: Sequence[Any]) -> list[str]:
+    if not chosen:
+        return []
+    keys = {level_key(value) for value in chosen}
+    found = [level for level in levels if level_key(level) in keys]
+    return found or [level for level in levels if _TWINS.get(level_key(level)) in keys]

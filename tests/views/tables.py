@@ -1,0 +1,52 @@
+"""Tables that call for the controls which a tidy trial never sees."""
+
+import numpy as np
+import pandas as pd
+
+from tests.trials import simple
+
+HEALTH = ["Poor", "Fair", "Good", "Excellent"]
+
+
+def keen(n=1500, seed=0):
+    """Those who take part would have done better by 1 anyway. Taking part adds 0.5, and the offer nothing."""
+    rng = np.random.default_rng(seed)
+    offered, is_keen, age = rng.random(n) < 0.5, rng.random(n) < 0.5, rng.integers(20, 80, n)
+    attended = offered & is_keen
+    score = is_keen + 0.5 * attended + 0.01 * age + rng.normal(0, 0.4, n)
+    return pd.DataFrame({"offered": offered * 1, "attended": attended * 1, "age": age, "outcome": score.round(3)})
+
+
+def followed(n=500, seed=0):
+    frame, rng = simple(n, seed).frame.drop(columns="y"), np.random.default_rng(seed)
+    until_event, until_lost = rng.exponential(200 + 200 * frame["s"]), rng.uniform(60, 400, n)
+    days = np.minimum(until_event, until_lost).round()
+    return frame.assign(days_followed=days, readmitted=(until_event <= until_lost) * 1)
+
+
+def two_rounds(n=300):
+    """The effect of 1 is in the second round only."""
+    after = simple(n, effect=1.0).frame.assign(person_id=np.arange(n) + 1000, round=2)
+    return pd.concat([after.assign(round=1, y=np.random.default_rng(1).normal(0.4, 0.3, n)), after], ignore_index=True)
+
+
+def awkward(n=240, seed=0):
+    """Something for every control."""
+    frame, rng = followed(n, seed), np.random.default_rng(seed + 1)
+    born = pd.Timestamp("1950-01-01") + pd.to_timedelta(rng.integers(0, 15_000, n), "D")
+    enrolled = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(0, 300, n), "D")
+    return frame.assign(
+        id=np.arange(n) + 1,
+        arm=np.where(np.arange(n) % 30 == 0, 9, 2 - frame["z"]),
+        visits=np.where(frame["s"], rng.integers(2, 6, n), rng.integers(0, 2, n)),
+        y=np.where(rng.random(n) < 0.1, np.nan, rng.normal(frame["s"], 1)),
+        health=rng.choice(HEALTH, n),
+        quit=rng.choice(["Yes", "No", "Maybe"], n),
+        income=np.where(rng.random(n) < 0.05, -99, rng.integers(10, 90, n)),
+        household=frame["z"] * 1000 + rng.integers(0, 40, n),
+        factor=rng.uniform(0.5, 2, n),
+        born=born,
+        enrolled=enrolled,
+        last_seen=enrolled + pd.to_timedelta(frame["days_followed"], "D"),
+        blank=np.nan,
+    )
