@@ -54,7 +54,6 @@ def make_script(story: Story, file_name: str, options: ReadOptions | None = None
     result = story.result
     given = {name: value for name, value in asdict(options or ReadOptions()).items() if value is not None}
     featured = groups.featured(story)
-    named = [*result.trial.characteristics, result.trial.roles.outcome, *result.trial.roles.other_outcomes]
     return _SCRIPT.format(
         versions=", ".join(f"{package} {number}" for package, number in method.versions().items()),
         rows=result.rows_used,
@@ -63,7 +62,7 @@ def make_script(story: Story, file_name: str, options: ReadOptions | None = None
         options="".join(f", {name}={value!r}" for name, value in given.items()),
         roles=_arguments(_chosen(result.trial.roles)),
         settings=_arguments(setting_values(result.settings)),
-        names={column: story.labels.names[column] for column in named if column in story.labels.names},
+        names=story.column_names,
         levels={column: _level_names(story, column) for column in featured if column in story.labels.levels},
         answers=_answers(story, featured),
     ).encode()

@@ -109,7 +109,7 @@ def _checks(story: Story) -> pd.DataFrame:
 def _settings(story: Story) -> Iterator[tuple[str, object, str]]:
     roles = story.result.trial.roles
     for column, role in roles.columns():
-        yield role.strip('"'), column, story.labels.names.get(column, "")
+        yield role.strip('"'), column, story.column_names.get(column, "")
     better = {True: "Yes", False: "No", None: "Not stated"}
     yield "A higher outcome is better", better[story.labels.main.higher_is_better], ""
     # Whatever is chosen about the columns: which values mean yes, the rows, the shapes.

@@ -16,7 +16,7 @@ from dashboard.rendering.lettering import wrap
 
 SHEET_ROWS = 1_048_575
 _LONG = 100_000
-_WIDEST, _TALLEST = 70, 409
+_WIDEST, _TALLEST = 95, 409
 _HEADING = {"bold": True, "font_color": theme.PAPER, "bg_color": theme.PRIMARY}
 
 

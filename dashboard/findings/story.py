@@ -98,6 +98,15 @@ class Story:
 
     # Columns and their groups
 
+    @property
+    def column_names(self) -> dict[str, str]:
+        """Her name for each column in use that has one, the outcomes among them."""
+        roles = self.result.trial.roles
+        outcomes = {column: self.labels.other(column).name for column in roles.other_outcomes}
+        names = {**self.labels.names, **outcomes, roles.outcome: self.labels.outcome}
+        used = (*dict(roles.columns()), *roles.where)
+        return {column: names[column] for column in used if names.get(column, column) != column}
+
     def name(self, column: str) -> str:
         """A column as a label. Its own name stays as typed; a plainer one gets a capital."""
         noun = self.noun(column)

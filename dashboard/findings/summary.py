@@ -135,10 +135,8 @@ def row_counts(story: Story) -> str:
 
 def left_out_reason(story: Story, reason: str) -> str:
     """A row of `Result.left_out`, with her name for the column in it."""
-    roles = story.result.trial.roles
-    names = {**story.labels.names, roles.outcome: story.labels.outcome}
-    columns = [column for column in (*dict(roles.columns()), *roles.where) if column in names]
-    for column in sorted(columns, key=len, reverse=True):
+    names = story.column_names
+    for column in sorted(names, key=len, reverse=True):
         before, found, after = f"{reason} ".rpartition(f" {column} ")
         if found:
             return f"{before} {names[column]} {after}".rstrip()

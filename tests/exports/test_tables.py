@@ -141,6 +141,7 @@ def test_her_words_reach_the_workbook():
     assert set(groups["group"]) == {"Less than high school", "High school", "degree"}
     assert list(sheet(data, "Outcomes")["name"]) == ["savings", "back pain", "employment"]
     assert list(sheet(data, "Outcomes")["estimate"]) == pytest.approx(list(story.result.outcomes()["estimate"]))
+    assert {"savings", "back pain", "schooling"} <= set(sheet(data, "Settings")["name"])
     assert "Schooling" in list(sheet(data, "Importances")["name"])
     assert {"where", "shapes", "other_outcomes"} <= set(sheet(data, "Settings")["setting"])
     assert not any("educ" in text for text in sheet(data, "About")["about this workbook"])
