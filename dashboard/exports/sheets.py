@@ -79,7 +79,7 @@ def _outcomes(story: Story) -> pd.DataFrame:
     table = story.result.outcomes()[[*_INTERVAL, "p_value", "adjusted_p_value", "rows_used"]].reset_index(drop=True)
     table.insert(0, "name", [each.name for each in found])
     return table.assign(
-        in_words=[f"{each.verdict} ({each.effect})" for each in found], column=[each.column for each in found]
+        in_words=[f"{each.conclusion} ({each.effect})" for each in found], column=[each.column for each in found]
     )
 
 

@@ -37,7 +37,7 @@ class Assumption:
         return "warning" if "warning" in statuses else statuses[0]
 
     @property
-    def verdict(self) -> str:
+    def conclusion(self) -> str:
         """A clash that her answer has settled is neither a warning nor beyond testing."""
         settled = clash.CHECK in self.checks and self.status == "untestable"
         return "Worth reporting" if settled else STATUS_WORDS[self.status]

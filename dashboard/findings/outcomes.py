@@ -27,7 +27,7 @@ class Outcome:
         return self.adjusted_p_value < 0.05 and self.alone
 
     @property
-    def verdict(self) -> str:
+    def conclusion(self) -> str:
         if not self.clear:
             return "Unconfirmed" if self.alone else "No clear effect"
         side = "Higher" if self.rises else "Lower"

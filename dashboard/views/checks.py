@@ -40,7 +40,7 @@ def _cards(story: Story) -> None:
         for place, each in zip(st.columns(len(pair), border=True), pair, strict=True):
             with place:
                 text.block(
-                    text.tag("span", each.verdict, f"badge {each.status}"),
+                    text.tag("span", each.conclusion, f"badge {each.status}"),
                     text.tag("span", each.technical, "small"),
                     text.tag("h3", each.title),
                     text.tag("p", story.voice.say(*each.notes)),

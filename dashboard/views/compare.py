@@ -18,7 +18,7 @@ from dashboard.visit.workspace import Workspace
 def show(work: Workspace, story: Story) -> None:
     if not parts.applies(story, "estimators"):
         return
-    parts.verdict(story)
+    parts.show_verdict(story)
     figure = partial(parts.figure, story, with_verdict=True)
     names = list(ESTIMATOR_NAMES)
     settings = story.result.settings

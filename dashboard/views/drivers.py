@@ -17,7 +17,7 @@ _MOST_OFFERED = 1_000
 def show(work: Workspace, story: Story) -> None:
     if not parts.applies(story, "people"):
         return
-    parts.verdict(story)
+    parts.show_verdict(story)
     figure = partial(parts.figure, story, with_verdict=True)
     figure("importance", drivers.importance(story), people.drivers(story).text, captions.IMPORTANCE)
     st.divider()

@@ -17,10 +17,10 @@ _MOST_LISTED = 8
 
 def show(work: Workspace, story: Story) -> None:
     if story.applies("people"):
-        parts.verdict(story)
+        parts.show_verdict(story)
     else:
         text.paragraph("No characteristics were chosen, so no difference between groups can be confirmed.")
-        parts.doubt(story)
+        parts.show_doubt(story)
     column = _choose(work, story)
     if column is None:
         return

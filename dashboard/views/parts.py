@@ -42,13 +42,13 @@ def applies(story: Story, topic: Topic) -> bool:
     return not reason
 
 
-def verdict(story: Story) -> None:
+def show_verdict(story: Story) -> None:
     """What qualifies every picture of how the effect varies. A page says it once, at the top."""
     text.block(text.tag("p", summary.variation(story).text, "verdict"))
-    doubt(story)
+    show_doubt(story)
 
 
-def doubt(story: Story) -> None:
+def show_doubt(story: Story) -> None:
     if clash.is_open(story):
         text.callout("All of this rests on an assumption that the data put in doubt. The Summary explains.", "warning")
 

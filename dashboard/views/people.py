@@ -15,7 +15,7 @@ _MOST_LISTED = 5_000
 def show(work: Workspace, story: Story) -> None:
     if not parts.applies(story, "people"):
         return
-    parts.verdict(story)
+    parts.show_verdict(story)
     how_to_read = sentences(captions.ORDERED, people.condition(story))
     parts.figure(story, "people", figures.ordered(story), people.spread(story).text, how_to_read, with_verdict=True)
     _shares(story)

@@ -100,7 +100,7 @@ def _outcomes(work: Workspace, story: Story) -> None:
                 each.interval,
                 p_value(each.p_value),
                 p_value(each.adjusted_p_value),
-                each.verdict,
+                each.conclusion,
             ]
             for each in found
         ),

@@ -151,5 +151,5 @@ def test_each_outcome_is_judged_by_its_own_direction(higher_is_better):
     story = stories.shaped()
     story = replace(story, labels=replace(story.labels, others={"pain": OutcomeWords("pain", higher_is_better)}))
     worth, pain = truth(-1, higher_is_better), outcomes.each(story)[1]
-    assert pain.verdict == (f"Lower: a {worth}" if worth else "Lower")
+    assert pain.conclusion == (f"Lower: a {worth}" if worth else "Lower")
     assert ("for the worse" in outcomes.overview(story).text) == (worth == "harm")
