@@ -25,7 +25,7 @@ class Field:
     settings: dict[str, Any] = field(default_factory=dict)
 
     def analyze(self, **settings: Any) -> Result:
-        roles = Roles("z", "s", "y", **{"covariates": COVARIATES, **self.roles})
+        roles = Roles("z", "s", "y", COVARIATES, **self.roles)
         return analyze(self.frame, roles, Settings(**self.settings | settings))
 
     def untold(self) -> "Field":
@@ -50,7 +50,7 @@ def usual_uptake(x: pd.DataFrame) -> Vector:
 
 
 def one_sided(
-    rng: np.random.Generator, x: pd.DataFrame, z: Vector, uptake: Vector, effect: ArrayLike, shift: ArrayLike = 0.0
+    rng: np.random.Generator, x: pd.DataFrame, z: np.ndarray, uptake: Vector, effect: ArrayLike, shift: ArrayLike = 0.0
 ) -> Field:
     """Only those offered can take part. The outcome is a number, with noise of 1."""
     effects = np.asarray(effect) + np.zeros(len(x))

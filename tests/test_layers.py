@@ -7,7 +7,7 @@ from run import ROOT
 SURFACE = {"cpce_core"} | {
     f"cpce_core.{name}" for name in ("analysis", "answers", "choices", "notes", "storage", "tables", "trial")
 }
-INSIDES = {"study", "_study", "nuisances", "effects", "_kept", "verdict"}
+INSIDES = {"study", "_study", "nuisances", "effects", "_kept"}
 
 
 def nodes(package):

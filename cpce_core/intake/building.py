@@ -19,7 +19,7 @@ from cpce_core.intake.suggestions import assigned_together
 from cpce_core.intake.values import level_text, likely_missing_codes
 from cpce_core.notes import Note
 from cpce_core.notes.columns import Doubt
-from cpce_core.notes.trial import BadDesign, Caution, Obstacle, Remark
+from cpce_core.notes.trial import BadDesign, DesignDoubt, Obstacle, Remark
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
         if codes := likely_missing_codes(columns[name]):
             warnings.append(Doubt.MISSING_CODE(column=name, codes=", ".join(map(level_text, codes))))
     if roles.cluster is None and (together := _assigned_together(read, roles, rows)):
-        warnings.append(Caution.CLUSTER_LEFT_OUT(column=together))
+        warnings.append(DesignDoubt.CLUSTER_LEFT_OUT(column=together))
     return Study(
         frame=frame.copy(deep=False),
         table=read.prepared.frame.copy(deep=False),

@@ -41,7 +41,7 @@ def encode_characteristics(
             notes.append(Remark.CLUSTER_IS_NO_CHARACTERISTIC(column=name))
             continue
         # A trait of a few clinics, such as their size, fixes the offer by chance alone.
-        is_trait = column.nunique() > 2 and _is_fixed_within(column, cluster)
+        is_trait = _is_fixed_within(column, cluster) and column.nunique() > 2
         copied = next((role for role, values in role_values.items() if not is_trait and repeats(column, values)), None)
         if copied is not None:
             warnings.append(Doubt.FIXES_A_ROLE(column=name, role=copied))

@@ -14,7 +14,7 @@ from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import Selection
 from cpce_core.intake.values import looks_missing
 from cpce_core.notes import Note
-from cpce_core.notes.trial import BadDesign, Caution, Remark
+from cpce_core.notes.trial import BadDesign, DesignDoubt, Remark
 
 _FEWEST_CLUSTERS, _FEW_CLUSTERS = 3, 6
 # Weights are uneven enough to warn of when they cost this share of the rows, or when one row is this much of the total.
@@ -77,7 +77,7 @@ def read_drawing(columns: dict[str, pd.Series], roles: Roles, z: Indices) -> Dra
         effective = effective_count(weights)
         notes.append(Remark.WEIGHTED(column=roles.weight, count=len(z), effective=effective))
         if effective < (1 - _COSTLY) * len(z) or weights.max() > max(_HEAVIEST * len(z), 10):
-            warnings.append(Caution.HUGE_WEIGHTS(column=roles.weight, count=len(z), effective=effective))
+            warnings.append(DesignDoubt.HUGE_WEIGHTS(column=roles.weight, count=len(z), effective=effective))
     return Drawing(Design(weights, unit), cluster, block, notes, warnings)
 
 
@@ -97,7 +97,7 @@ def _check_clusters(cluster: Indices, z: Indices, roles: Roles, notes: list[Note
     if 0 < fewest < _FEWEST_CLUSTERS:
         raise InputError((BadDesign.CLUSTERS_ARE_BLOCKS if mixed else BadDesign.TOO_FEW_CLUSTERS)(**facts))
     if fewest < _FEW_CLUSTERS:
-        warnings.append(Caution.FEW_CLUSTERS(**facts))
+        warnings.append(DesignDoubt.FEW_CLUSTERS(**facts))
     if mixed:
         notes.append(Remark.MIXED_CLUSTERS(column=roles.cluster, mixed=mixed))
 

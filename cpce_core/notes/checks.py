@@ -12,7 +12,7 @@ class Sound(Kind):
         "Every kind of person could have been in either of the groups that are compared, and no weight is extreme."
     )
     EITHER_ARM = "Every kind of person could have been offered the program, or not."
-    ENOUGH = "Both groups that are compared, and the stratum itself, are large enough."
+    ENOUGH = "Both groups that are compared are large enough, and so is the share of people that the result is about."
     FEW_LOST = "Few rows were lost to missing values, and about equally in both arms."
     NONE_LOST = "No row was lost to missing values."
     STABLE = "The findings are much the same in {runs} more runs, with other estimators and seeds."
@@ -83,7 +83,7 @@ class Problem(Kind):
     FEW_IN_CELL = "{count:only} {cell}: that cell is small."
     SAME_OUTCOME = "Nearly everyone who was {cell} had the same outcome."
     OUTLIER = "One person's outcome is so extreme that it outweighs all the others together."
-    TINY_STRATUM = "This stratum's share is near zero: {share:.0%} of people, and perhaps only {lower:.0%}."
+    TINY_STRATUM = "These people's share is near zero: {share:.0%} of everyone, and perhaps only {lower:.0%}."
     FRAGILE_EIF = "The EIF estimator is fragile on as few as {count:rows}; the one-step default is not."
     SPLIT_LOSES_EFFECT = "With another random split, the interval for the average includes zero."
     SPLIT_MOVES_AVERAGE = "The average moves by much of its interval from one random split to another."

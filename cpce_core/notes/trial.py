@@ -30,7 +30,7 @@ class Remark(Kind):
     WEIGHTED = "Averages are weighted by {column:column}. The {count:people} count as about {effective:,.0f}."
 
 
-class Caution(Kind):
+class DesignDoubt(Kind):
     CLUSTER_LEFT_OUT = (
         "The offer never varies within a value of {column:column}, so people seem to have been offered the program "
         "together. If so, name it as the cluster{option:cluster}: otherwise the intervals are too narrow, and chance "

@@ -38,7 +38,9 @@ def between_arms(evidence: Evidence) -> Check | None:
 
 def within_stratum(evidence: Evidence) -> Check | None:
     nuisances, stratum = evidence.nuisances, evidence.stratum
-    if not nuisances.study.covariates and not _implausible_chance(evidence):
+    # Under exclusion the cells are not compared with each other.
+    compared = nuisances.study.covariates and not evidence.parts.instrumental
+    if not compared and not _implausible_chance(evidence):
         return None
     weights = nuisances.study.design.weights * evidence.parts.e.clip(1e-6, 1)
     treated, control = nuisances.cell_weight[[stratum.treated, stratum.control]] * weights

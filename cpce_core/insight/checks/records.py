@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from cpce_core.estimation.nuisances import SEEN_FLOOR
 from cpce_core.insight.checks.check import ALARM, Check, Evidence, conclude
 from cpce_core.notes.checks import Problem, Sound
-from cpce_core.notes.trial import Caution
+from cpce_core.notes.trial import DesignDoubt
 
 _MANY_LOST, _NOTABLE_GAP, _MANY_FLOORED = 0.15, 0.02, 0.01
 
@@ -20,7 +20,7 @@ def complete_records(evidence: Evidence) -> Check:
     shares, overall = lost / sizes, lost.sum() / sizes.sum()
     variance = max(overall * (1 - overall), 1e-12) * (1 / sizes).sum()
     z = np.ptp(shares) / np.sqrt(variance * study.design.design_effect(blank - blank.mean()))
-    problems = [warning for warning in study.warnings if not warning.is_a(*Caution)]
+    problems = [warning for warning in study.warnings if not warning.is_a(*DesignDoubt)]
     if overall > _MANY_LOST or (2 * ndtr(-z) < ALARM and np.ptp(shares) > _NOTABLE_GAP):
         kind = Problem.ROWS_LOST_AND_ADJUSTED if study.lost.any() else Problem.ROWS_LOST
         problems.append(kind(offered=shares[1], not_offered=shares[0]))
