@@ -50,7 +50,8 @@ def estimates(story: Story, title: str, rows: Mapping[str, Estimate]) -> Chart:
 def one_grouping(story: Story, title: str, column: str) -> Chart:
     levels = groups.comparable_levels(story, column)
     marks = [intervals(story, story.result.subgroups(column).loc[levels])]
-    return Chart(title, [RowPanel(story.level_names(column, levels), Axis(story.effect_axis), marks, [ZERO])])
+    rows = story.level_names(column, levels)
+    return Chart(title, [RowPanel(rows, Axis(story.effect_axis), marks, [ZERO], f"By {story.noun(column)}")])
 
 
 def several_groupings(story: Story, title: str, columns: Sequence[str]) -> Chart:

@@ -144,7 +144,7 @@ def test_survival_is_never_called_taking_part():
 def test_clinics_dropout_and_other_outcomes_appear_only_when_there_are_any():
     said, trial = told(decks.clinics()), decks.clinics().result.trial
     lost = trial.frame[trial.roles.outcome].isna().sum()
-    assert [numbers(card.value) for card in said["How it was run"].picture.cards] == [[48], [lost]]
+    assert [numbers(card.value) for card in said["How it was run"].picture.cards[:2]] == [[48], [lost]]
     assert sum(numbers(arm.remark)[0] for arm in said["Who was studied"].picture.parts) == lost
     assert len(said["Other outcomes"].picture.rows) == 2
     assert {"How it was run", "Other outcomes", "Two answers"}.isdisjoint(told(decks.benefit()))

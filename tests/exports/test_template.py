@@ -1,8 +1,10 @@
 """Her own template, and the structure of the files."""
 
 import io
+import re
 import zipfile
 
+import numpy as np
 import pytest
 from pptx import Presentation
 
@@ -76,3 +78,22 @@ def test_a_bad_template_is_refused_with_its_cause(kind):
     make, cause = BAD[kind]
     with pytest.raises(InputError, match=cause):
         check_template(make())
+
+
+def test_a_template_damaged_at_random_is_refused_or_usable():
+    rng, whole, refused = np.random.default_rng(0), old_deck(), 0
+    with zipfile.ZipFile(io.BytesIO(whole)) as archive:
+        names = archive.namelist()
+    for name in rng.choice(names, 25):
+        damage = rng.choice(
+            [rb"<p:ph [^>]*>", rb"<a:xfrm>.*?</a:xfrm>", rb"<Relationship [^>]*>", rb"(?s).*", rb'cx="\d+"']
+        )
+        try:
+            check_template(
+                rewritten(
+                    whole, lambda at, part, name=name, damage=damage: re.sub(damage, b"", part) if at == name else part
+                )
+            )
+        except InputError:
+            refused += 1
+    assert 0 < refused < 25

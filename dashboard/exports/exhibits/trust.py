@@ -29,10 +29,10 @@ def two_answers(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:
 
 
 def how_it_was_run(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:
-    if cards := trust.design_cards(story):
-        lost = design.lost(story)
+    if told := trust.design(story):
+        (finding, cards), lost = told, design.lost(story)
         detail = [design.how_offered(story), design.time_to_event(story), lost.text if lost else ""]
-        yield Exhibit("How it was run", trust.design(story), Cards(list(cards.values())), detail)
+        yield Exhibit("How it was run", finding, Cards(cards), detail)
 
 
 def how_sure(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:

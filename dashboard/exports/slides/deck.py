@@ -14,15 +14,13 @@ from dashboard.exports.outline import Outline, outline
 from dashboard.exports.paging import pages
 from dashboard.exports.slides import page, writer
 from dashboard.exports.slides.master import Blank, standard
-from dashboard.exports.slides.template import from_template
+from dashboard.exports.slides.template import WIDENING, adapted, from_template
 from dashboard.findings.notices import SUPPRESSION
 from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Text, fitted, scale_for
 from dashboard.rendering.lettering import printable
 
-# Her template's typeface may be wider than Arial, or set in capitals.
-_TEMPLATE_WIDENING = 1.15
 _WORDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.BODY)
 
 
@@ -77,8 +75,8 @@ def _fill(blank: Blank, shape: Any, text: Text) -> None:
     """A placeholder keeps its design's typeface and colour, at a size that fits."""
     frame = shape.text_frame
     width, height = shape.width.pt / blank.zoom, shape.height.pt / blank.zoom
-    if blank.room is not page.STANDARD:
-        width = (width - 15) / _TEMPLATE_WIDENING
+    if not blank.is_standard:
+        width = (width - 15) / WIDENING
     frame.text = printable(text.words)
     for run in frame.paragraphs[0].runs:
         run.font.size = Pt(max(int(text.size * scale_for([text], width, height) * blank.zoom), 1))
@@ -88,7 +86,7 @@ def _cover(blank: Blank, told: Outline) -> None:
     slide = _start(blank, blank.cover, Text(told.question, page.COVER_TITLE_SIZE, bold=True))
     _cover_words(blank, slide, told.title, told)
     source = f"Source: {told.source}" if told.source else ""
-    if source and blank.room is page.STANDARD:
+    if source and blank.is_standard:
         writer.add(slide.shapes, fitted(page.COVER_SOURCE, [Text(source, 12, page.ON_COVER)], "bottom"), 1)
     _finish(slide, [told.footer, SUPPRESSION, source])
 
@@ -100,7 +98,7 @@ def _divider(blank: Blank, told: Outline) -> None:
 
 
 def _cover_words(blank: Blank, slide: Any, subtitle: str, told: Outline) -> None:
-    if blank.room is page.STANDARD:
+    if blank.is_standard:
         _fill(blank, slide.placeholders[1], Text(subtitle, page.SUBTITLE_SIZE))
         writer.add(slide.shapes, page.footer(told.basis, page.COVER_FOOTER, page.ON_COVER), 1)
         return
@@ -115,8 +113,10 @@ def _cover_words(blank: Blank, slide: Any, subtitle: str, told: Outline) -> None
 
 def _slide(blank: Blank, told: Outline, exhibit: Exhibit) -> None:
     slide = _start(blank, blank.content, Text(exhibit.title, page.TITLE_SIZE, bold=True))
+    if blank.is_standard:
+        slide.shapes.title.text_frame.margin_right = Pt(page.TITLE.width - page.title(exhibit.title).box.width)
     for element in page.content(told, exhibit, blank.room):
-        writer.add(slide.shapes, element, blank.zoom)
+        writer.add(slide.shapes, element if blank.is_standard else adapted(element), blank.zoom)
     for shape in blank.content.placeholders:
         if shape.placeholder_format.type in (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER):
             _copy_to(slide, shape)

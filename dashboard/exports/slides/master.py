@@ -37,6 +37,10 @@ class Blank:
     room: page.Room
     zoom: float = 1
 
+    @property
+    def is_standard(self) -> bool:
+        return self.room is page.STANDARD
+
 
 def standard() -> Blank:
     deck: Any = Presentation()

@@ -6,7 +6,7 @@ from dashboard.exports.exhibit import Exhibit
 from dashboard.exports.outline import Outline
 from dashboard.figures.diagram import Cards
 from dashboard.rendering import theme
-from dashboard.rendering.elements import Box, Element, Text, fitted, height_of
+from dashboard.rendering.elements import Box, Element, Text, Words, fitted, height_of
 from dashboard.rendering.layout import arrange
 
 PAGE = Box(0, 0, 960, 540)
@@ -21,6 +21,7 @@ COVER_SOURCE, COVER_FOOTER = Box(80, 420, 800, 70), Box(80, 496, 800, FOOTER_HEI
 
 _ASIDE_SHARE, _GUTTER = 0.29, 24
 _TALLEST_CAPTION = 66
+_SHORTEST_LAST_LINE = 0.45
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,18 @@ class Room:
 
 
 STANDARD = Room(Box(56, 130, 848, 364), Box(56, 502, 790, FOOTER_HEIGHT), Box(56, 28, 848, 18))
+
+
+def title(words: str) -> Words:
+    """A title in the standard design, in a box narrowed until no word is left alone on the last line."""
+    placed = fitted(TITLE, [Text(words, TITLE_SIZE, bold=True)])
+    font = placed.texts[0].font
+    count = len(font.lines(words, TITLE.width))
+    for width in range(int(TITLE.width), int(TITLE.width / 2), -20):
+        lines = font.lines(words, width)
+        if len(lines) == count and (count == 1 or font.width(lines[-1]) > _SHORTEST_LAST_LINE * width):
+            return replace(placed, box=replace(TITLE, width=width))
+    return placed
 
 
 def content(told: Outline, exhibit: Exhibit, room: Room) -> list[Element]:

@@ -11,8 +11,9 @@ _DPI = 110
 
 
 def preview(told: Outline, slide: Exhibit) -> bytes:
-    title = fitted(page.TITLE, [Text(slide.title, page.TITLE_SIZE, bold=True)])
-    return sketch([title, *page.content(told, slide, page.STANDARD)], page.PAGE, "png", slide.title, _DPI)
+    return sketch(
+        [page.title(slide.title), *page.content(told, slide, page.STANDARD)], page.PAGE, "png", slide.title, _DPI
+    )
 
 
 def preview_cover(told: Outline) -> bytes:

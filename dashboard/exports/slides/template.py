@@ -13,9 +13,12 @@ from pptx.oxml.ns import nsdecls
 from cpce_core import InputError
 from dashboard.exports.slides import page
 from dashboard.exports.slides.master import Blank, forget_origins
-from dashboard.rendering.elements import Box
+from dashboard.rendering import theme
+from dashboard.rendering.elements import Box, Element, Grid, Group, Text, Words
 
 LARGEST_MB = 25
+# Her typeface may be this much wider than Arial, as Verdana is.
+WIDENING = 1.15
 _LARGEST_UNPACKED_MB, _LARGEST_XML_MB, _MOST_PARTS = 100, 20, 3_000
 _TYPES = "[Content_Types].xml"
 _TITLES = (PP_PLACEHOLDER.TITLE, PP_PLACEHOLDER.CENTER_TITLE)
@@ -43,6 +46,28 @@ def from_template(data: bytes) -> Blank:
     except Exception:
         # A damaged file can fail anywhere in the zip, XML or presentation reader, each with errors of its own.
         raise InputError(_NOT_POWERPOINT) from None
+
+
+def adapted(element: Element) -> Element:
+    """With words that fit and can be read, whatever her typeface and background."""
+    match element:
+        case Words():
+            return _adapted_words(element)
+        case Group():
+            parts = [_adapted_words(part) if isinstance(part, Words) else part for part in element.parts]
+            return replace(element, parts=parts)
+        case Grid():
+            return replace(element, cells=[[_adapted_text(cell) for cell in row] for row in element.cells])
+    return element
+
+
+def _adapted_words(words: Words) -> Words:
+    return replace(words, texts=[_adapted_text(text) for text in words.texts])
+
+
+def _adapted_text(text: Text) -> Text:
+    colour = theme.TEXT if text.colour in theme.STATUS_COLOURS.values() else text.colour
+    return replace(text, size=text.size / WIDENING, colour=colour)
 
 
 def _as_presentation(data: bytes) -> io.BytesIO:

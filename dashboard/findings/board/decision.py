@@ -96,7 +96,7 @@ def _uptake(story: Story, offers: int) -> list[Card]:
     if not story.applies("take_up") or story.result.settings.stratum != "compliers":
         return []
     count = math.floor(offers * story.result.share.estimate / 10 + 0.5) * 10
-    return [Card("Roughly", f"{count:,}", "would take it up")] if count else []
+    return [Card("Roughly", f"{count:,}", "more would take part")] if count else []
 
 
 def unclear_offer(story: Story) -> Finding:

@@ -68,7 +68,8 @@ def _readings_agree_in_sign(story: Story) -> bool:
 
 def effect_card(story: Story) -> Card:
     found, both = story.result.average, story.result.clash
-    heading = "Did it work?" if story.labels.direction_stated else "What changed?"
+    of_the_program = story.cause == story.labels.program or not story.applies("take_up")
+    heading = "Did it work?" if story.labels.direction_stated and of_the_program else "What changed?"
     if both is not None and clash.is_open(story):
         other = "no change"
         if story.result.settings.stratum == "compliers":

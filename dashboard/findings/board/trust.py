@@ -96,8 +96,8 @@ def two_answers(story: Story) -> Finding:
         others = both.others.estimate
         return slide(
             f"The offer itself seems to have {'raised' if others > 0 else 'lowered'} {story.outcome} by "
-            f"{story.amount(abs(others))} where it did not change who took part",
-            "We expected the offer itself to matter, so we report the first answer.",
+            f"{story.amount(abs(others))} for people whose taking part it did not change",
+            "We judged that it could matter, so we take the first answer.",
         )
     return slide(
         f"The data allow two answers for the effect of taking part: {first} or {second}",
@@ -119,7 +119,7 @@ def way_out(story: Story) -> tuple[Finding, list[Card]]:
     return slide(f"To choose, we need to know whether the offer alone could change {story.outcome}"), cards
 
 
-def design_cards(story: Story) -> dict[str, Card]:
+def _departures(story: Story) -> dict[str, Card]:
     """Whatever sets this trial apart from a simple one, by its name in a title."""
     trial, cards = story.result.trial, {}
     facts, roles = trial.design, trial.roles
@@ -139,8 +139,15 @@ def design_cards(story: Story) -> dict[str, Card]:
     return cards
 
 
-def design(story: Story) -> Finding:
-    unadjusted, caption = story.result.unadjusted, ""
+def design(story: Story) -> tuple[Finding, list[Card]] | None:
+    """None for a simple trial."""
+    departures, unadjusted = _departures(story), story.result.unadjusted
+    if not departures:
+        return None
+    cards = list(departures.values())
     if unadjusted is not None:
-        caption = f"Ignoring those lost would give {words.change_in_full(story, unadjusted.estimate)}."
-    return slide(f"The result allows for {listing(list(design_cards(story)))}", caption)
+        adjusted = words.change_in_full(story, story.result.average.estimate)
+        cards.append(
+            Card("Without that adjustment", words.change(story, unadjusted.estimate), f"Instead of {adjusted}")
+        )
+    return slide(f"The result allows for {listing(list(departures))}"), cards

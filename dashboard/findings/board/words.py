@@ -1,6 +1,5 @@
 """A board's names for the people, and for the size of a change."""
 
-import math
 from typing import Literal
 
 import pandas as pd
@@ -14,6 +13,7 @@ Sides = tuple[Literal["fewer", "lower"], Literal["more", "higher"]]
 COUNTS: Sides = ("fewer", "more")
 AMOUNTS: Sides = ("lower", "higher")
 FIRST_READING_ONLY = "This holds only if the offer itself matters."
+_LONGEST_REPEATED = 25
 _CROWDS = (100, 1_000, 10_000)
 
 
@@ -53,7 +53,7 @@ def premise(story: Story, statement: str) -> str:
 def group(story: Story, column: str, level: str) -> str:
     """A group after a verb: "in the Female group", "where age is 45 to 60"."""
     name = story.level(column, level)
-    if story.group(column, level) == name:
+    if story.group(column, level) == name or len(story.noun(column)) > _LONGEST_REPEATED:
         return f"in the {name} group"
     return f"where {story.noun(column)} is {name}"
 
@@ -76,9 +76,9 @@ def scope(story: Story) -> str:
 
 def round_count(count: float) -> str:
     """A whole number, unless that would make a small count look like none."""
-    if count == 0 or count >= 0.95:
-        return plain_number(count)
-    return plain_number(count, min(-math.floor(math.log10(count)), 3))
+    if count < 0.05:
+        return "almost 0"
+    return plain_number(count, 1 if count < 0.95 else 0)
 
 
 def two_figures(count: float) -> int:
