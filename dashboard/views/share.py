@@ -36,7 +36,6 @@ def show(work: Workspace, story: Story) -> None:
         partial(make, choices=choices) for make in (make_slides, make_report, make_figure_archive)
     )
     naming.codes(work, [*(choices.groups or ()), *story.stands_out])
-    slide_choices.show(work, story)
     _row(
         story,
         ("Slides", "A ten-minute talk in PowerPoint, with editable charts and speaker notes.", ".pptx", slides),
@@ -48,6 +47,7 @@ def show(work: Workspace, story: Story) -> None:
         ),
         ("Figures", "The report's figures as PNG and SVG pictures.", "-figures.zip", figures),
     )
+    chooser = st.container()
     text.heading("For you and your statistician")
     text.callout(
         "The workbook, the CSV and the saved analysis contain patient-level data. Keep them safe.",
@@ -74,6 +74,9 @@ def show(work: Workspace, story: Story) -> None:
     with st.expander("The method, as a paragraph for a paper"):
         text.paragraph(method.paragraph(story))
         text.small(method.CITATION)
+    # The previews take a while, so they are drawn last, when every button already follows her choices.
+    with chooser:
+        slide_choices.show(work, story)
 
 
 def _row(story: Story, *exports: Export) -> None:

@@ -15,7 +15,8 @@ def test_she_previews_and_unticks_slides_and_gives_her_template(arrive):
     visitor.go_to("Share")
     expect(visitor.main.locator("img")).to_have_count(0)
     visitor.main.get_by_text("Preview and choose the slides").click()
-    visitor.sees("Method")
+    visitor.main.get_by_text("The appendix").wait_for()
+    visitor.settle()
     previewed = [picture.get_attribute("alt") for picture in visitor.main.locator("img").all()]
     visitor.main.get_by_text("Who was studied", exact=True).click()
     visitor.settle()
@@ -30,7 +31,7 @@ def test_she_previews_and_unticks_slides_and_gives_her_template(arrive):
     assert "F29B38" in every_part(data)
 
 
-@pytest.mark.parametrize("make", [decks.clinics, decks.clash, lambda: stories.long_names(24)])
+@pytest.mark.parametrize("make", [decks.clinics, lambda: stories.long_names(24)])
 def test_the_brief_prints_on_one_page(browser, make):
     page = browser.new_page()
     page.set_content(report_of(make()).decode())

@@ -19,7 +19,7 @@ from tests.exports.contents import Page, paragraphs, report_of, slide_text, slid
 
 each_deck = pytest.mark.parametrize("kind", decks.SEVEN)
 JARGON = r"(?i)strat(um|a)|complier|pointwise|estimator|odds ratio|\bp [=≤<]"
-JUDGEMENTS = r"(?i)benefit|harm|gain|for the worse|argue|did it work"
+JUDGEMENTS = r"(?i)benefit|harm|gain|for the worse|against extending|did it work"
 
 
 def talk(story):
@@ -95,7 +95,7 @@ def test_a_benefit_is_told_in_the_outcomes_own_units():
 def test_a_harm_is_called_one():
     said = " ".join(talk(decks.harm()))
     assert "raised 30-day readmission for those who took part, a change for the worse" in said
-    assert "rose from" in said and "argue against" in said and "more cases" in said and "gained" not in said
+    assert "rose from" in said and "against extending" in said and "more cases" in said and "gained" not in said
 
 
 def test_an_inconclusive_result_gives_its_range_and_the_trial_that_would_settle_it():

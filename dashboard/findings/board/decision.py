@@ -1,7 +1,7 @@
 """What follows? A decision is about offering the program, so it rests on the effect of the offer on everyone."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from cpce_core.answers import Estimate
@@ -73,8 +73,9 @@ def wider_offer(story: Story, found: Estimate) -> tuple[Finding, list[Card]]:
         statement += f"{least.removesuffix(story.unit)} to {most}"
         result = Card("Expect about", words.change(story, found.estimate), "on average")
     if harms:
-        statement = f"the results argue against extending {story.labels.program}: {statement}"
-    elif story.result.warnings and not _only_the_clash_warns(story):
+        result = replace(result, mood="warning")
+        statement = f"the evidence is against extending {story.labels.program}: {statement}"
+    if story.result.warnings and not _only_the_clash_warns(story):
         statement = f"if the result holds, {statement}"
     caption = sentences(
         "This assumes similar people, and ignores costs.",

@@ -146,8 +146,7 @@ def design(story: Story) -> tuple[Finding, list[Card]] | None:
         return None
     cards = list(departures.values())
     if unadjusted is not None:
-        adjusted = words.change_in_full(story, story.result.average.estimate)
-        cards.append(
-            Card("Without that adjustment", words.change(story, unadjusted.estimate), f"Instead of {adjusted}")
-        )
+        adjusted, plain = (words.change(story, each.estimate) for each in (story.result.average, unadjusted))
+        caption = "Much the same" if plain == adjusted else f"Instead of {adjusted} {words.scope(story)}"
+        cards.append(Card("Without that adjustment", plain, caption))
     return slide(f"The result allows for {listing(list(departures))}"), cards
