@@ -48,6 +48,7 @@ OTHER_SCRIPTS = (
 )
 
 _INSTALLED = {font.name for font in fontManager.ttflist}
+HAS_THEME_FONT = not _INSTALLED.isdisjoint(theme.FONTS)
 _STYLE: Any = {
     "font.family": [name for name in (*theme.FONTS, *OTHER_SCRIPTS) if name in _INSTALLED],
     "font.size": FONT_SIZE,

@@ -15,6 +15,8 @@ _AVERAGE_WIDTH = 0.52
 _WIDTHS = ((" iljtfI.,:;'/!", 0.29), ("r()-", 0.35), ("cksvxyz", 0.52), ("mwMW%@", 0.9))
 _CAPITAL_WIDTH, _OTHER_WIDTH = 0.74, 0.57
 _BOLD_WIDENING = 1.08
+# How much wider another typeface may be, as Verdana and DejaVu Sans are.
+WIDENING = 1.15
 
 
 @dataclass(frozen=True)

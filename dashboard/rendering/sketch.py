@@ -10,7 +10,8 @@ from matplotlib.image import imread
 from matplotlib.patches import Rectangle
 
 from dashboard.rendering.elements import CELL_SIDE, Box, Element, Grid, Group, Link, Plotted, Words, height_of
-from dashboard.rendering.image import FONT_SIZE, Format, save, to_image
+from dashboard.rendering.image import FONT_SIZE, HAS_THEME_FONT, Format, save, to_image
+from dashboard.rendering.lettering import WIDENING
 
 _POINTS_PER_INCH = 72
 _SLIDE_CHART_FONT_SIZE = 12
@@ -71,7 +72,8 @@ def _write(axes: Axes, words: Words) -> None:
     for text in words.texts:
         x = {"left": box.left, "center": box.centre, "right": box.right}[text.align]
         weight = "bold" if text.bold else "normal"
+        size = text.size if HAS_THEME_FONT else text.size / WIDENING
         for line in text.font.lines(text.words, box.width):
             baseline = top + 0.95 * text.size
-            axes.text(x, baseline, line, size=text.size, color=text.colour, weight=weight, ha=text.align)
+            axes.text(x, baseline, line, size=size, color=text.colour, weight=weight, ha=text.align)
             top += text.font.line

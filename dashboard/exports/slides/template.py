@@ -15,10 +15,9 @@ from dashboard.exports.slides import page
 from dashboard.exports.slides.master import Blank, forget_origins
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Box, Element, Grid, Group, Text, Words
+from dashboard.rendering.lettering import WIDENING
 
 LARGEST_MB = 25
-# Her typeface may be this much wider than Arial, as Verdana is.
-WIDENING = 1.15
 _LARGEST_UNPACKED_MB, _LARGEST_XML_MB, _MOST_PARTS = 100, 20, 3_000
 _TYPES = "[Content_Types].xml"
 _TITLES = (PP_PLACEHOLDER.TITLE, PP_PLACEHOLDER.CENTER_TITLE)

@@ -155,7 +155,7 @@ def happened(story: Story) -> Finding:
     if not found.excludes_zero:
         down, up = words.amount(story, -found.lower), words.amount(story, found.upper)
         return slide(
-            f"{story.cause} may have lowered {story.outcome} by as much as {down}, or raised it by {up}",
+            f"The effect on {story.outcome} could be anything from a fall of {down} to a rise of {up}",
             "That does not prove there is no effect.",
         )
     if (both := levels(story)) is None:

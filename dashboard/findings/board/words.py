@@ -91,7 +91,7 @@ def amount(story: Story, effect: float, signed: bool = False) -> str:
     if story.result.trial.yes_no and crowd(story) == _CROWDS[0] and abs(points) >= 1.5:
         return f"{plain_number(points, 0, signed)} points"
     if not signed and round(effect * story.scale, story.decimals) == 0:
-        return f"under {story.amount(10.0**-story.decimals / story.scale)}"
+        return "almost 0"
     return story.amount(effect, signed)
 
 
