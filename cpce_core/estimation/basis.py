@@ -14,6 +14,7 @@ from cpce_core.arrays import Indices, Matrix, Vector, at_most
 from cpce_core.intake.study import Study
 
 CONSTANT, LINE, CURVE, ABOVE, BELOW, LEVEL = range(6)
+RANGES = (ABOVE, BELOW, LEVEL)
 ONLY_CONSTANT = np.zeros((1, 2), np.intp)
 _CURVES = 7
 _THRESHOLDS = 19
@@ -78,11 +79,16 @@ class Basis:
         return values
 
     def design(self, x: Matrix, pairs: Indices, dtype: type = np.float64) -> Matrix:
-        """One row for each pair of features: their product. A feature alone is paired with the constant."""
+        """One row for each pair of features: their product.
+
+        A feature alone is paired with the constant. A pair may be followed by a third factor.
+        """
         wanted, inverse = np.unique(pairs, return_inverse=True)
         features, inverse = self.features(x, wanted, dtype), inverse.reshape(pairs.shape)
-        design, products = features[inverse[:, 0]], np.flatnonzero(pairs[:, 1])
-        design[products] *= features[inverse[products, 1]]
+        design = features[inverse[:, 0]]
+        for factor in range(1, pairs.shape[1]):
+            products = np.flatnonzero(pairs[:, factor])
+            design[products] *= features[inverse[products, factor]]
         return design
 
 

@@ -4,16 +4,18 @@ Every covariate has the same prior chance in all, however many values or levels 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
-from cpce_core.estimation.basis import ABOVE, CURVE, LEVEL, LINE, Basis, alone
+from cpce_core.estimation.basis import ABOVE, CURVE, LEVEL, LINE, RANGES, Basis, alone
 from cpce_core.estimation.surface import Target
 
 _MAIN, _PRODUCT, _POCKET, _SHEET, _DENSE = 0.76, 0.08, 0.08, 0.03, 0.05
+# The prognostic term's prior is in addition. It leaves out lines that are under this share of the strongest.
+_PROGNOSTIC, _LEAST_PROGNOSTIC = 0.25, 0.15
 _MOST_FACTORS = 100
 _MOST_SIDES = 240
 
@@ -35,6 +37,15 @@ class Terms:
         columns = np.repeat(keep, self.sizes)
         return Terms(self.pairs[columns], self.spread[columns], self.sizes[keep], self.prior[keep])
 
+    def with_third_factor(self) -> "Terms":
+        return replace(self, pairs=np.pad(self.pairs, ((0, 0), (0, 3 - self.pairs.shape[1]))))
+
+    def distinct(self) -> "Terms":
+        """Without repeats of an earlier term. A term is known by its size, its spread and its end columns."""
+        ends = (np.sort(self.pairs[place], axis=1) for place in (self.starts, self.starts + self.sizes - 1))
+        first = np.unique(np.column_stack([self.sizes, self.spread[self.starts], *ends]), axis=0, return_index=True)[1]
+        return self.select(np.isin(np.arange(len(self.sizes)), first))
+
     def involves(self, basis: Basis) -> Mask:
         """Whether each term (row) depends on each covariate (column)."""
         involved = np.zeros((len(self.sizes), len(basis.lookups) + 1), dtype=bool)
@@ -54,10 +65,10 @@ def main_terms(basis: Basis, every: int = 1) -> Terms:
         lines, smooth, steps = own[: lookup.lines], own[: len(lookup.table)], own[basis.kind[own] == ABOVE]
         steps = steps[every // 2 :: every] if len(steps) > 2 * every else steps
         numeric = len(steps) > 0
-        singles = np.array([0.5, 0.1])[: len(lines)] if numeric else np.full(len(lines), 0.5 / len(lines))
+        chances = np.array([0.5, 0.1])[: len(lines)] if numeric else np.full(len(lines), 0.5 / len(lines))
         shapes = [
-            _singles(alone(lines), singles),
-            _singles(alone(steps), np.full(len(steps), 0.25 / max(len(steps), 1))),
+            singles(alone(lines), chances),
+            singles(alone(steps), np.full(len(steps), 0.25 / max(len(steps), 1))),
         ]
         if len(smooth) > 1:
             shapes.append(_block(alone(smooth), 0.25 if numeric else 0.5, 1.0 if numeric else 0.5))
@@ -74,29 +85,53 @@ def dense_term(basis: Basis) -> Terms:
     return term.select(np.array([count > 2 and len(basis.lines) <= 300]))
 
 
+def prognostic_term(basis: Basis, x: Matrix, target: Target) -> Terms:
+    """The lines that predict the outcome, each as likely to move the effect as it does that (Cox, 1984).
+
+    `x` holds the target's rows. The term's prior fades with the prognosis, as that sinks into the noise.
+    """
+    weights = target.weights / target.weights.sum()
+    prognosis = np.zeros(len(weights)) if target.prognosis is None else target.prognosis - weights @ target.prognosis
+    lines = basis.features(x, basis.lines)
+    lines -= (lines @ weights)[:, None]
+    strength = np.abs(lines @ (weights * prognosis)) / np.sqrt(lines**2 @ weights).clip(1e-9)
+    used = strength > _LEAST_PROGNOSTIC * strength.max()
+    if len(np.unique(basis.owner[basis.lines[used]])) <= 2 or used.sum() > _MOST_FACTORS:
+        return singles(alone(basis.lines[:0]), np.empty(0))
+    noise = np.sum((weights * (target.values - weights @ target.values)) ** 2)
+    prior = _PROGNOSTIC * prognosis_strength(weights @ prognosis**2, noise)
+    spread = 2 * strength[used] / strength[used].sum()
+    return Terms(alone(basis.lines[used]), spread, np.array([used.sum()]), np.array([prior]))
+
+
+def prognosis_strength(variance: float, noise: float) -> float:
+    """From 0 to 1. It is a half when the prognosis varies by ten standard errors of the mean effect."""
+    return float(variance / (variance + 100 * noise))
+
+
 def product_terms(basis: Basis, preference: Vector) -> Terms:
     """Products of two covariates' lines. Of very many covariates, only the most preferred are paired."""
     lines = np.sort(basis.lines[np.argsort(-preference[basis.owner[basis.lines]], kind="stable")[:_MOST_FACTORS]])
     pairs, share = _across(basis, lines)
-    return _singles(pairs, _PRODUCT * share, spread=4.0)
+    return singles(pairs, _PRODUCT * share, spread=4.0)
 
 
 def pocket_terms(basis: Basis, owners: Indices) -> Terms:
     """The people on one side of a threshold, or at one level, in each of two of these covariates."""
-    pairs, share = _across(basis, np.flatnonzero((basis.kind >= ABOVE) & np.isin(basis.owner, owners)))
-    return _singles(pairs, _POCKET * share)
+    pairs, share = _across(basis, np.flatnonzero(np.isin(basis.kind, RANGES) & np.isin(basis.owner, owners)))
+    return singles(pairs, _POCKET * share)
 
 
 def quadrant_terms(basis: Basis, x: Matrix, preference: Vector) -> Terms:
     """The pockets that a product of lines describes worst: one covariate's half within another's half or level."""
-    sides = np.flatnonzero(basis.kind >= ABOVE)
+    sides = basis.of_kind(*RANGES)
     tilt = np.abs(basis.features(x[:, at_most(5_000, np.arange(x.shape[1]))], sides, np.bool_).mean(axis=1) - 0.5)
     least = np.full(len(x), np.inf)
     np.minimum.at(least, basis.owner[sides], tilt)
     sides = sides[(basis.kind[sides] == LEVEL) | (tilt <= least[basis.owner[sides]] + 1e-9)]
     pairs, share = _across(basis, np.sort(sides[np.argsort(-preference[basis.owner[sides]], kind="stable")[:60]]))
     cut = (basis.kind[pairs] != LEVEL).any(axis=1)
-    return _singles(pairs[cut], _POCKET * share[cut])
+    return singles(pairs[cut], _POCKET * share[cut])
 
 
 def sheet_terms(basis: Basis, owners: Indices) -> list[Terms]:
@@ -109,8 +144,11 @@ def sheet_terms(basis: Basis, owners: Indices) -> list[Terms]:
     return [_block(pairs, _SHEET / _pair_count(basis), 2.0) for pairs in grids if 1 < len(pairs) <= 40]
 
 
-def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
-    """The candidates with any hope, judged one at a time. Pockets are sought among as many leaders as is cheap."""
+def shortlist(basis: Basis, x: Matrix, target: Target, room: float = 1.0) -> Terms:
+    """The candidates with any hope, judged one at a time. Pockets are sought among as many leaders as is cheap.
+
+    `room` is the share of the usual number of columns that is wanted.
+    """
     target = target.within(at_most(20_000, np.arange(len(target.rows))))
     x, weights = x[:, target.rows], (target.weights / target.weights.sum()).astype(np.float32)
     signal = weights * (target.values - weights @ target.values)
@@ -135,7 +173,7 @@ def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
 
     def best(terms: Terms, scores: Vector, columns: int) -> Terms:
         order = np.argsort(-scores, kind="stable")
-        return terms.select(np.isin(np.arange(len(order)), order[np.cumsum(terms.sizes[order]) <= columns]))
+        return terms.select(np.isin(np.arange(len(order)), order[np.cumsum(terms.sizes[order]) <= room * columns]))
 
     def by_covariate(terms: Terms, scores: Vector) -> Vector:
         return np.where(terms.involves(basis), scores[:, None], -np.inf).max(axis=0, initial=-np.inf)
@@ -146,7 +184,7 @@ def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
     products = product_terms(basis, promise)
     product_scores = evidence(products)
     leaders = np.argsort(-np.maximum(promise, by_covariate(products, product_scores)), kind="stable")
-    sides = np.bincount(basis.owner[basis.kind >= ABOVE], minlength=len(x))
+    sides = np.bincount(basis.owner[basis.of_kind(*RANGES)], minlength=len(x))
     pockets = pocket_terms(basis, leaders[np.cumsum(sides[leaders]) <= _MOST_SIDES])
     return join(
         [
@@ -154,6 +192,7 @@ def shortlist(basis: Basis, x: Matrix, target: Target) -> Terms:
             best(products, product_scores, 50),
             best(pockets, evidence(pockets), 80),
             dense_term(basis),
+            prognostic_term(basis, x, target),
             *sheet_terms(basis, leaders[:3]),
         ]
     )
@@ -165,7 +204,7 @@ def log_bayes_factor(z_squared: Matrix, variance: Vector) -> Matrix:
     return (z_squared * (ratio / (1 + ratio)) - np.log1p(ratio)) / 2
 
 
-def _singles(pairs: Indices, prior: Vector, spread: float = 1.0) -> Terms:
+def singles(pairs: Indices, prior: Vector, spread: float = 1.0) -> Terms:
     return Terms(pairs, np.full(len(pairs), spread), np.ones(len(pairs), np.intp), prior)
 
 

@@ -12,12 +12,16 @@ from cpce_core.estimation.second_stages import SECOND_STAGES, Problem
 from cpce_core.estimation.surface import Surface, Target
 from cpce_core.settings import Settings
 
+# A picture is coarse when it misses a fifth of the variance: its errors are then half as large as what it shows.
+_COARSE = 0.2
+
 
 @dataclass(frozen=True, eq=False)
 class Effects:
     """The effect by row, the function behind it, and by covariate its importance and its chance of having a part.
 
-    `log_error` gives new people's standard errors where `surface` cannot: for the T-learner.
+    `log_error` gives new people's standard errors where `surface` cannot: for the T-learner. `coarse` says
+    that, if the effect varies at all, the estimates miss much of how.
     """
 
     estimate: Vector
@@ -26,6 +30,7 @@ class Effects:
     importance: Vector
     inclusion: Vector
     log_error: Surface | None = None
+    coarse: bool = False
 
     def predict(self, basis: Basis, x: Matrix) -> tuple[Vector, Vector]:
         estimate, variance = self.surface.predict(basis, x)
@@ -40,19 +45,26 @@ def regress(nuisances: Nuisances, target: Target, settings: Settings, progress: 
     progress(0.7, "Estimating the effect for each person")
     estimate, variance = surface.predict(basis, x, np.arange(x.shape[1]))
     # Importance comes from the model average under every second stage: it alone is fair to columns with few values.
-    spread = problem.averaged.variance
-    if settings.second_stage == "auto" and surface.forest is not None:
-        spread = spread + _forest_spread(basis, x, surface)
-    return Effects(estimate, np.sqrt(variance), surface, np.sqrt(spread), problem.averaged.inclusion)
+    averaged = problem.averaged
+    coarse = _is_coarse(problem, surface, estimate, variance)
+    return Effects(estimate, np.sqrt(variance), surface, np.sqrt(averaged.variance), averaged.inclusion, coarse=coarse)
 
 
-def _forest_spread(basis: Basis, x: Matrix, surface: Surface) -> Vector:
-    """By covariate, the variance of the forest's estimate that shuffling the covariate disturbs."""
-    assert surface.forest is not None
-    x = x[:, at_most(500, np.arange(x.shape[1]))]
-    before, spread = surface.forest.predict(basis, x)[0], np.zeros(len(x))
-    for owner in np.unique(basis.owner[surface.forest.inputs]):
-        shuffled = x.copy()
-        shuffled[owner] = np.random.default_rng(0).permutation(x[owner])
-        spread[owner] = np.mean((surface.forest.predict(basis, shuffled)[0] - before) ** 2) / 2
-    return spread
+def _is_coarse(problem: Problem, surface: Surface, estimate: Vector, variance: Vector) -> bool:
+    """Whether the estimates are expected to miss much of the effect's variance over people.
+
+    Only the default's variance allows for what it misses. Other second stages are held against the model average.
+    """
+    target, averaged = problem.target.within(at_most(5_000, np.arange(len(problem.target.rows)))), problem.averaged
+    weights = target.weights / target.weights.sum()
+
+    def spread(values: Vector) -> float:
+        return float(weights @ (values - weights @ values) ** 2)
+
+    if surface.smooth is not None:
+        missed = float(weights @ variance[target.rows]) - averaged.level_variance
+        whole = spread(estimate[target.rows]) + missed
+    else:
+        terms = averaged.surface.estimate(problem.basis, problem.x[:, target.rows])
+        missed, whole = spread(estimate[target.rows] - terms) + averaged.doubt, spread(terms) + averaged.doubt
+    return averaged.noise > 0 and missed > _COARSE * whole

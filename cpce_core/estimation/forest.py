@@ -1,14 +1,19 @@
 """econml's honest forest, kept as arrays and read out of bag."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import erfcx
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
+from cpce_core.design import Design
 from cpce_core.estimation.basis import Basis
+from cpce_core.estimation.parallel import run_each
 
 _BAG = 4
+# The share of its bag's half-sample that a tree draws: econml's 45% of all rows.
+_OF_A_HALF = 0.9
 _MOST_ROWS = 40_000
 
 
@@ -63,27 +68,56 @@ class Forest:
 
 
 def grow_forest(
-    basis: Basis, x: Matrix, inputs: Indices, rows: Indices, values: Vector, weights: Vector, trees: int, seed: int
+    basis: Basis,
+    x: Matrix,
+    inputs: Indices,
+    rows: Indices,
+    values: Vector,
+    weights: Vector,
+    trees: int,
+    seed: int,
+    design: Design | None = None,
 ) -> Forest:
-    """Fit `values` at the study's `rows`, which are sorted, on the features `inputs`."""
+    """Fit `values` at the study's `rows`, which are sorted and were drawn by `design`, on the features `inputs`."""
     from econml.grf import RegressionForest
 
     used = at_most(_MOST_ROWS, np.arange(len(rows)))
-    rows, values, weights = rows[used], values[used], weights[used]
-    scale = values.std() or 1.0
-    model = RegressionForest(
-        n_estimators=trees,
-        subforest_size=_BAG,
-        min_samples_leaf=max(5, round(len(rows) ** 0.5 / 5)),
-        max_features=min(len(inputs), 20 + round(len(inputs) ** 0.5)),
-        n_jobs=-1 if len(rows) * trees > 200_000 else 1,
-        random_state=seed,
-    )
-    model.fit(basis.features(x[:, rows], inputs, np.float32).T, values / scale, sample_weight=weights / weights.mean())
-    seen = np.zeros((trees // _BAG, len(rows)), dtype=bool)
-    for tree, drawn in enumerate(model.get_subsample_inds()):
-        seen[tree // _BAG, drawn] = True
-    grown = [estimator.tree_ for estimator in model.estimators_]
+    scale = values[used].std() or 1.0
+    table = basis.features(x[:, rows[used]], inputs, np.float32).T
+    values, weights = values[used] / scale, weights[used] / weights[used].mean()
+    options = {
+        "min_samples_leaf": max(5, round(len(used) ** 0.5 / 5)),
+        "max_features": min(len(inputs), 20 + round(len(inputs) ** 0.5)),
+    }
+    heavy, bags = len(used) * trees > 200_000, trees // _BAG
+    if design is not None and design.clustered:
+        # econml draws rows, so each bag is a small forest of its own, on half of the clusters.
+        seen = _halves(design.units, bags, seed)[:, design.unit]
+
+        def grow_bag(bag: int) -> RegressionForest:
+            own = np.flatnonzero(seen[bag, used])
+            model = RegressionForest(_BAG, inference=False, max_samples=_OF_A_HALF, n_jobs=1, **options)
+            model.set_params(random_state=np.random.RandomState([seed, bag]))
+            return model.fit(table[own], values[own], sample_weight=weights[own])
+
+        models = run_each(grow_bag, range(bags), heavy=heavy)
+    else:
+        model = RegressionForest(trees, subforest_size=_BAG, n_jobs=-1 if heavy else 1, random_state=seed, **options)
+        model.fit(table, values, sample_weight=weights)
+        models, rows, seen = [model], rows[used], np.zeros((bags, len(used)), dtype=bool)
+        for tree, drawn in enumerate(model.get_subsample_inds()):
+            seen[tree // _BAG, drawn] = True
+    return _as_arrays([tree.tree_ for model in models for tree in model.estimators_], scale, inputs, rows, seen)
+
+
+def _halves(clusters: int, bags: int, seed: int) -> Mask:
+    """The clusters that each bag draws. Bags come in complementary pairs, so half of them leave out any one cluster."""
+    first = np.random.default_rng(seed).permuted(np.tile(np.arange(clusters) % 2 == 0, (bags, 1)), axis=1)
+    first[1::2] = ~first[: bags - bags % 2 : 2]
+    return first
+
+
+def _as_arrays(grown: list[Any], scale: float, inputs: Indices, rows: Indices, seen: Mask) -> Forest:
     sizes = [tree.node_count for tree in grown]
     roots = np.cumsum([0, *sizes[:-1]])
     children = np.vstack([np.column_stack([tree.children_left, tree.children_right]) for tree in grown])

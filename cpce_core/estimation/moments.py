@@ -1,24 +1,33 @@
-"""A weighted regression reduced to its sums, so that nothing after this step grows with the number of rows."""
+"""A weighted regression reduced to its sums, so that nothing after this step grows with the number of rows.
 
+Rows of one cluster may share a shock. The sums are then those of generalised least squares with a random intercept,
+so that a trait of the clinic has as much evidence as there are clinics, and not as there are people.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
+from scipy.special import ndtri
 
 from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
-from cpce_core.estimation.basis import ONLY_CONSTANT, Basis
+from cpce_core.design import Design
 from cpce_core.estimation.parallel import run_each
 from cpce_core.estimation.surface import Target
 
-# A variance is known to about 1% from this many rows.
+# A variance is known to about 1% from this many independent rows.
 _MOST_NOISE_ROWS = 32_000
+# Columns are made for this many rows at a time. A table of one piece keeps its columns for reuse.
+_PIECE = 5_000
 # Each piece's sums are a large matrix, so only this many are held at once.
 _PIECES_AT_ONCE = 16
+_MOST_DOUBLE_ROWS = 2_500
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """Weighted moments of the design columns, centred at their `means`, and of the target, whose mean is zero."""
+    """The columns' weighted `means`, their covariances as `gram`, and their covariances with the target as `score`."""
 
     means: Vector
     gram: Matrix
@@ -27,71 +36,163 @@ class Moments:
 
     @property
     def spread(self) -> Vector:
-        return np.diag(self.gram)
+        return np.diag(self.gram).clip(0)
 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """The variance of the target's mean, and of each column's score per unit of that column's variance."""
+    """Variances: of a mean of independent rows, of each column's score per unit of its spread, and of the mean.
+
+    The first and last differ only where rows vary together.
+    """
 
     overall: float
     by_column: Vector
+    level: float
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """A target, whose weights sum to one and whose mean is zero, on the design columns `pairs`."""
+    """A target, whose weights sum to one and whose mean is zero, on the `columns` of some people in some precision."""
 
-    basis: Basis
     x: Matrix
     target: Target
-    pairs: Indices
+    columns: Callable[[Matrix, type], Matrix]
 
     @cached_property
     def moments(self) -> Moments:
-        sums = np.zeros((len(self.pairs) + 2, len(self.pairs) + 2))
-        for some in chunks(len(self._pieces), _PIECES_AT_ONCE):
-            sums += sum(run_each(self._cross_products, self._pieces[some], heavy=self._heavy))
-        means = sums[-1, :-2]
-        return Moments(means, sums[:-2, :-2] - np.outer(means, means), sums[-2, :-2], sums[-2, -2])
+        batches = (self._pieces[some] for some in chunks(len(self._pieces), _PIECES_AT_ONCE))
+        by_batch = (np.sum(run_each(self._cross_products, each, heavy=self._long), axis=0) for each in batches)
+        sums = reduce(np.add, by_batch)
+        sums, means = sums[:-1], sums[-1, :-2]
+        centred = sums[:-1, :-1] - np.outer(sums[-1, :-1], sums[-1, :-1]) / sums[-1, -1]
+        return Moments(means, centred[:-1, :-1], centred[-1, :-1], centred[-1, -1])
+
+    def residuals(self, coefficients: Vector, positions: Indices) -> Vector:
+        fitted = [coefficients.astype(self._dtype) @ columns for _, columns in self._with_columns(positions)]
+        return self.target.values[positions] - np.hstack(fitted) + coefficients @ self.moments.means
 
     def noise_after(self, coefficients: Vector) -> Noise:
         """Sandwich variances (White, 1980) from the residuals that these coefficients leave."""
-        target, moments, dtype = self.target, self.moments, self._dtype
-        sample = at_most(_MOST_NOISE_ROWS, np.arange(len(target.rows)))
-
-        def squares(piece: slice) -> Vector:
-            rows = sample[piece]
-            columns = self._columns(rows, self.pairs) - moments.means[:, None].astype(dtype)
-            errors = (target.weights[rows] * (target.values[rows] - coefficients.astype(dtype) @ columns)) ** 2
-            return np.append(columns**2 @ errors.astype(dtype), errors.sum())
-
-        total = np.sum(run_each(squares, list(chunks(len(sample))), heavy=self._heavy), axis=0)
-        total = total * len(target.rows) / len(sample)
-        overall = max(total[-1], 1e-8)
-        own = total[:-1] / moments.spread.clip(1e-12)
+        if self._design.clustered:
+            return self._clustered_noise(coefficients)
+        moments, count = self.moments, len(self.target.rows)
+        sample = at_most(_MOST_NOISE_ROWS, np.arange(count))
+        squares = np.zeros(len(coefficients))
+        total = 0.0
+        for rows, columns in self._with_columns(sample):
+            centred = columns - moments.means[:, None].astype(self._dtype)
+            residuals = self.target.values[rows] - coefficients.astype(self._dtype) @ centred
+            errors = (self.target.weights[rows] * residuals) ** 2 * count / len(sample)
+            squares += np.square(centred, out=centred) @ errors.astype(self._dtype)
+            total += errors.sum()
+        overall = max(total, 1e-8)
+        own = squares / moments.spread.clip(1e-12)
         # A small group's own variance is too uncertain to be believed when it is low.
-        return Noise(overall, np.maximum(own, (own + overall) / 2))
+        return Noise(overall, np.maximum(own, (own + overall) / 2), overall)
 
-    def _cross_products(self, rows: slice) -> Matrix:
-        """Of the columns, then the target, then the constant."""
-        columns = self._columns(rows, np.vstack([self.pairs, ONLY_CONSTANT, ONLY_CONSTANT]))
-        columns[-2] = self.target.values[rows]
-        columns *= np.sqrt(self.target.weights[rows]).astype(self._dtype)
-        return (columns @ columns.T).astype(float)
+    def _clustered_noise(self, coefficients: Vector) -> Noise:
+        """The same from clusters' totals (Liang and Zeger, 1986), and never less than the random intercept implies."""
+        design, weights, everyone = self._design, self.target.weights, np.arange(len(self.target.rows))
+        sizes, shared = self._cluster_weights, self._shared
+        residuals = self.residuals(coefficients, everyone)
+        totals = design.totals(weights * residuals)
+        errors = weights * (residuals - (shared * totals / sizes)[design.unit])
+        # Taking out a part of each cluster's mean takes a known share of the rows' own noise with it.
+        overall = max(errors @ errors / (1 - shared / sizes @ design.totals(weights**2)), 1e-8)
 
-    def _columns(self, rows: slice | Indices, pairs: Indices) -> Matrix:
-        return self.basis.design(self.x[:, self.target.rows[rows]], pairs, self._dtype)
+        def sums(piece: Indices) -> Matrix:
+            means, clusters = self.moments.means[:, None].astype(self._dtype), np.unique(design.unit[piece])
+            scores = np.zeros((len(means), len(clusters)))
+            for rows, columns in self._with_columns(piece):
+                self._add_totals(scores, clusters, rows, (columns - means) * errors[rows].astype(self._dtype))
+            return np.array([scores.sum(axis=1), scores @ sizes[clusters], (scores**2).sum(axis=1)])
+
+        score, overlap, squares = np.sum(run_each(sums, self._pieces, heavy=self._long), axis=0)
+        # Each cluster's score is measured from its share of the total, lest a real term count as its own noise.
+        own = (squares - 2 * score * overlap + score**2 * (sizes @ sizes)) / self.moments.spread.clip(1e-12)
+        few = design.units / max(design.units - 1, 1)
+        return Noise(overall, np.maximum(few * own, overall), max(_variance_of_sum(design, totals), overall))
 
     @cached_property
-    def _pieces(self) -> list[slice]:
-        return list(chunks(len(self.target.rows)))
+    def _shared(self) -> Vector:
+        """By cluster, the part of its mean that is put down to its shock. The shock's variance is by moments."""
+        design, weights, sizes = self._design, self.target.weights, self._cluster_weights
+        errors = weights * self.target.values
+        # A variance from few clusters is often too low, so it is raised as Student's t widens a 95% interval.
+        caution = (design.critical_value(0.95) / ndtri(0.975)) ** 2
+        excess = caution * _variance_of_sum(design, design.totals(errors)) - errors @ errors
+        shock = max(excess, 0) / max(sizes @ sizes - weights @ weights, 1e-12)
+        # The floor keeps some noise within clusters, even if the outcome was measured once for each.
+        own = max(errors @ errors - shock * (weights @ weights), 0.05 * errors @ errors, 1e-300)
+        return shock * sizes / (own + shock * sizes)
+
+    def _cross_products(self, piece: Indices) -> Matrix:
+        """Of the columns, the target and the constant, less what shocks account for. A last row has the plain sums."""
+        clustered, clusters = self._design.clustered, np.unique(self._design.unit[piece])
+        products = np.zeros((self._width + 2, self._width + 2))
+        totals = np.zeros((len(products), len(clusters) if clustered else 0))
+        for rows, columns in self._with_columns(piece):
+            root = np.sqrt(self.target.weights[rows]).astype(self._dtype)
+            scaled = np.vstack([columns, self.target.values[rows], np.ones(len(rows))], dtype=self._dtype)
+            scaled *= root
+            products += scaled @ scaled.T
+            if clustered:
+                self._add_totals(totals, clusters, rows, scaled * root)
+        sums = products[-1].copy()
+        if clustered:
+            totals *= np.sqrt(self._shared[clusters] / self._cluster_weights[clusters])
+            products -= totals @ totals.T
+        return np.vstack([products, sums])
+
+    def _add_totals(self, totals: Matrix, clusters: Indices, rows: Indices, values: Matrix) -> None:
+        """Add the values of rows, which are sorted by cluster, to the totals of their `clusters`."""
+        present, starts = np.unique(self._design.unit[rows], return_index=True)
+        totals[:, np.searchsorted(clusters, present)] += np.add.reduceat(values, starts, axis=1)
+
+    def _with_columns(self, positions: Indices) -> Iterator[tuple[Indices, Matrix]]:
+        for part in chunks(len(positions), _PIECE):
+            rows = positions[part]
+            if self._long:
+                yield rows, self.columns(self.x[:, self.target.rows[rows]], self._dtype)
+            elif np.array_equal(rows, np.arange(len(self.target.rows))):
+                yield rows, self._all_columns
+            else:
+                yield rows, self._all_columns.take(rows, axis=1)
+
+    @cached_property
+    def _all_columns(self) -> Matrix:
+        return self.columns(self.x[:, self.target.rows], self._dtype)
+
+    @cached_property
+    def _width(self) -> int:
+        return len(self.columns(self.x[:, :1], self._dtype) if self._long else self._all_columns)
+
+    @cached_property
+    def _pieces(self) -> list[Indices]:
+        """Runs of whole clusters, each of about one piece of rows."""
+        order = np.argsort(self._design.unit, kind="stable")
+        unit = self._design.unit[order]
+        return np.split(order, np.unique(np.searchsorted(unit, unit[::_PIECE]))[1:])
+
+    @cached_property
+    def _design(self) -> Design:
+        design = self.target.design
+        return design if design is not None and design.clustered else Design.independent(len(self.target.rows))
+
+    @cached_property
+    def _cluster_weights(self) -> Vector:
+        return self._design.totals(self.target.weights).clip(1e-300)
+
+    @property
+    def _long(self) -> bool:
+        return len(self.target.rows) > _PIECE
 
     @property
     def _dtype(self) -> type:
-        """Single precision halves the time of a long table, whose noise dwarfs the rounding."""
-        return np.float32 if len(self._pieces) > 1 else np.float64
+        """Single precision halves the time of a larger table, whose noise dwarfs the rounding."""
+        return np.float32 if len(self.target.rows) > _MOST_DOUBLE_ROWS else np.float64
 
-    @property
-    def _heavy(self) -> bool:
-        return len(self._pieces) > 2
+
+def _variance_of_sum(design: Design, totals: Vector) -> float:
+    return float(totals @ totals * design.units / max(design.units - 2, 1))

@@ -76,9 +76,10 @@ def offer_target(nuisances: Nuisances) -> Target:
 def target_of(nuisances: Nuisances, values: Vector, precision: Vector, rows: Indices | None = None) -> Target:
     """A pseudo-outcome on some rows, or on all, with how those were drawn and their prognosis."""
     design = nuisances.study.design
+    prognosis = np.average(nuisances.outcome, axis=0, weights=nuisances.study.seen_sizes)
     if rows is None:
-        return Target(np.arange(len(values)), values, precision, design, nuisances.prognosis)
-    return Target(rows, values, precision, design.within(rows), nuisances.prognosis[rows])
+        return Target(np.arange(len(values)), values, precision, design, prognosis)
+    return Target(rows, values, precision, design.within(rows), prognosis[rows])
 
 
 def _offer_precision(nuisances: Nuisances) -> Vector:

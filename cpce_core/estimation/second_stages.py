@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from cpce_core.arrays import Indices, Matrix, at_most
+from cpce_core.arrays import Indices, Matrix, Vector, at_most
+from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.estimation.averaging import Averaged, average_models
 from cpce_core.estimation.basis import CURVE, ONLY_CONSTANT, Basis, alone
-from cpce_core.estimation.blending import blend_in_forest
 from cpce_core.estimation.forest import grow_forest
+from cpce_core.estimation.smoothing import add_smooth_fit
 from cpce_core.estimation.surface import Surface, Target
 
 
@@ -30,16 +31,18 @@ class Problem:
 
 
 def auto(problem: Problem) -> Surface:
-    """Average over simple terms; then blend in a forest, as far as it does better out of bag."""
-    return blend_in_forest(problem.basis, problem.x, problem.target, problem.averaged, problem.seed)
+    """Average over simple terms; then add a smooth fit for what they miss."""
+    return add_smooth_fit(problem.basis, problem.x, problem.target, problem.averaged)
 
 
 def forest(problem: Problem) -> Surface:
     basis, target = problem.basis, problem.target
     level = np.average(target.values, weights=target.weights)
-    trees = 1_000 if len(target.rows) <= 2_000 else 600 if len(target.rows) <= 10_000 else 300
+    # The intervals allow for the chance in which trees were grown, so having few costs width and not coverage.
+    trees = 400 if len(target.rows) <= 2_000 else 240
+    values = target.values - level
     grown = grow_forest(
-        basis, problem.x, basis.lines, target.rows, target.values - level, target.weights, trees, problem.seed
+        basis, problem.x, basis.lines, target.rows, values, target.weights, trees, problem.seed, target.design
     )
     return Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1)), forest=grown)
 
@@ -80,9 +83,26 @@ def _least_squares(problem: Problem, features: Indices, name: str) -> Surface:
             f"The {name} second stage needs {len(independent):,} coefficients, too many for {len(target.rows):,} rows. "
             "Use the auto second stage, or fewer characteristics."
         )
+    columns, weights = design[independent], target.weights / target.weights.mean()
     model = StatsModelsLinearRegression(fit_intercept=False, cov_type="HC1")
-    model.fit(design[independent].T, target.values, sample_weight=target.weights / target.weights.mean())
-    return Surface(pairs[independent], model.coef_, model._param_var)
+    model.fit(columns.T, target.values, sample_weight=weights)
+    covariance = model._param_var
+    if target.design is not None and target.design.clustered:
+        covariance = _clustered_covariance(target.design, columns, weights, target.values - model.coef_ @ columns)
+    return Surface(pairs[independent], model.coef_, covariance)
+
+
+def _clustered_covariance(design: Design, columns: Matrix, weights: Vector, residuals: Vector) -> Matrix:
+    """Liang and Zeger's (1986) sandwich, raised for what the fit has taken out of the clusters' residuals.
+
+    Each cluster's total is divided by the root of one less its leverage, as in HC2. That leverage is large when there
+    are few clusters and some columns are traits of the cluster.
+    """
+    bread = np.linalg.pinv((columns * weights) @ columns.T, hermitian=True)
+    sums = design.totals(columns * weights)
+    leverage = np.einsum("ij,ij->j", bread @ sums, sums) / design.totals(weights)
+    influence = bread @ design.totals(columns * (weights * residuals)) / np.sqrt(1 - leverage.clip(max=0.9))
+    return influence @ influence.T
 
 
 SECOND_STAGES: dict[str, Callable[[Problem], Surface]] = {

@@ -26,6 +26,9 @@ _IN_USE, _SPARE_EFFECTS = 0.9, 2
 _SURE = 36.0
 # Sweeps end when they move the fit by less than this share of the variance of the mean.
 _SETTLED, _MOST_SWEEPS = 1e-3, 40
+_STEPWISE_PASSES = 2
+# A column that all but repeats the terms already chosen is taken to be this new, which keeps its coefficient tame.
+_LEAST_NEW = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +76,21 @@ class SingleEffect:
         return (means.T @ means + loadings.T @ spread @ loadings).toarray()
 
 
-def fit_single_effects(terms: Terms, column: Indices, moments: Moments, noise: Noise) -> list[SingleEffect]:
+def fit_single_effects(
+    terms: Terms, column: Indices, moments: Moments, noise: Noise, stepwise: bool
+) -> list[SingleEffect]:
     """Wang et al.'s iterative Bayesian stepwise selection: refit each effect in turn to what the others leave.
 
-    `column` gives the place in `moments` of each of the terms' columns.
+    `column` gives the place in `moments` of each of the terms' columns. A `stepwise` start suits many terms.
     """
-    regression = _SingleEffectRegression(_rotate(terms, column, moments.gram, noise.by_column), noise.overall)
+    atoms = _rotate(terms, column, moments.gram, noise.by_column)
+    regression = _SingleEffectRegression(atoms, atoms.information, noise.overall)
     effects: dict[int, SingleEffect] = {}
-    parts, fitted = np.zeros((2, _MOST_EFFECTS, len(moments.score)))
-    count = _FEWEST_EFFECTS
+    parts = np.zeros((_MOST_EFFECTS, len(moments.score)))
+    start = _stepwise(atoms, moments, noise) if stepwise else parts[:0]
+    parts[: len(start)] = start
+    fitted = parts @ moments.gram
+    count = max(_FEWEST_EFFECTS, len(start) + _SPARE_EFFECTS)
     for _ in range(_MOST_SWEEPS):
         before = parts.copy()
         for index in range(count):
@@ -98,14 +107,45 @@ def fit_single_effects(terms: Terms, column: Indices, moments: Moments, noise: N
     return list(effects.values())
 
 
+def _stepwise(atoms: Atoms, moments: Moments, noise: Noise) -> Matrix:
+    """A start for the sweeps: terms added and then each picked afresh, with the others' sizes free to give way.
+
+    The sweeps hold the other effects fixed. Alone, they would let a rough first term shut out the right ones.
+    """
+    parts = np.empty((0, len(moments.score)))
+    for _ in range(_STEPWISE_PASSES):
+        while len(parts) < _MOST_EFFECTS - _SPARE_EFFECTS:
+            parts, before = _with_best_term(parts, atoms, moments, noise), len(parts)
+            if len(parts) == before:
+                break
+        for _ in range(len(parts)):
+            parts = _with_best_term(parts[1:], atoms, moments, noise)
+    sizes = np.linalg.pinv(parts @ moments.gram @ parts.T, hermitian=True) @ (parts @ moments.score)
+    return parts * sizes[:, None]
+
+
+def _with_best_term(parts: Matrix, atoms: Atoms, moments: Moments, noise: Noise) -> Matrix:
+    """The parts, and the likeliest term once they are partialled out (Frisch, Waugh and Lovell), if any is likely."""
+    used = np.flatnonzero(parts.any(axis=0))
+    fitted = parts[:, used] @ moments.gram[used]
+    inverse = np.linalg.pinv(fitted @ parts.T, hermitian=True)
+    overlap = atoms.loadings @ fitted.T
+    information = atoms.information - np.einsum("ij,ij->i", overlap @ inverse, overlap)
+    regression = _SingleEffectRegression(atoms, information.clip(_LEAST_NEW * atoms.information), noise.overall)
+    effect = regression.fit(moments.score - inverse @ (parts @ moments.score) @ fitted, _LATER_CHANCE)
+    if effect.chance.sum() < _IN_USE:
+        return parts
+    return np.vstack([parts, atoms.to_columns @ (effect.mean * (atoms.term == effect.chance.argmax()))])
+
+
 class _SingleEffectRegression:
     """Wang et al.'s single-effect regression. Arrays have a row for each prior size and a column for each atom."""
 
-    def __init__(self, atoms: Atoms, overall_noise: float) -> None:
+    def __init__(self, atoms: Atoms, information: Vector, overall_noise: float) -> None:
         self.atoms, self.overall_noise = atoms, overall_noise
         # The gap between two halves has four times the variance of the mean.
         prior_variance = (4 * overall_noise * _SIZES**2)[:, None]
-        signal_to_noise = prior_variance * atoms.information / atoms.noise
+        signal_to_noise = prior_variance * information / atoms.noise
         self.posterior_variance = prior_variance / (1 + signal_to_noise)
         log_prior = np.log(_SIZE_CHANCES[:, None] * atoms.terms.prior)
         self.log_odds_without_fit = log_prior - atoms.by_term(np.log1p(signal_to_noise)) / 2

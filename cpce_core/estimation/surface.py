@@ -9,14 +9,18 @@ from cpce_core.design import Design
 from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.forest import Forest
 from cpce_core.estimation.parallel import run_each
+from cpce_core.estimation.waves import Smooth
+
+# Past this many people, the smooth fit is read in single precision, which is several times as quick.
+_MOST_IN_DOUBLE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
     """What a second stage regresses on X: a pseudo-outcome and its precision, on some rows of the study.
 
-    `design` says which of these rows vary together, and `prognosis` is each one's held-out expected outcome without
-    the program. Both are aligned with `rows`.
+    `design` says which of these rows vary together, and `prognosis` is each one's held-out expected outcome,
+    averaged over the cells so that its error has nothing in common with the effect's. Both are aligned with `rows`.
     """
 
     rows: Indices
@@ -37,7 +41,7 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A linear model on products of features, plus a forest if there is one.
+    """A linear model on products of features, plus a smooth fit or a forest if there is one.
 
     `extra_variance` is the part of the uncertainty that is the same for everyone.
     """
@@ -47,18 +51,26 @@ class Surface:
     covariance: Matrix
     extra_variance: float = 0.0
     forest: Forest | None = None
+    smooth: Smooth | None = None
+
+    def estimate(self, basis: Basis, x: Matrix, dtype: type = np.float64) -> Vector:
+        """The linear model's part alone."""
+        return self.coefficients.astype(dtype) @ basis.design(x, self.pairs, dtype)
 
     def predict(self, basis: Basis, x: Matrix, own_rows: Indices | None = None) -> tuple[Vector, Vector]:
         """Estimates and their variances. For the study's `own_rows`, trees that saw a row have no say in it."""
+        dtype = np.float32 if x.shape[1] > _MOST_IN_DOUBLE else np.float64
 
         def predict_chunk(rows: slice) -> Matrix:
             design = basis.design(x[:, rows], self.pairs)
             estimate = self.coefficients @ design
             variance = np.einsum("ij,ij->j", self.covariance @ design, design).clip(0) + self.extra_variance
-            if self.forest is None:
-                return np.array([estimate, variance])
-            own = None if own_rows is None else own_rows[rows]
-            return np.array([estimate, variance]) + self.forest.predict(basis, x[:, rows], own)
+            total = np.array([estimate, variance])
+            if self.smooth is not None:
+                total += self.smooth.predict(basis, x[:, rows], estimate, dtype)
+            if self.forest is not None:
+                total += self.forest.predict(basis, x[:, rows], None if own_rows is None else own_rows[rows])
+            return total
 
         pieces = list(chunks(x.shape[1], 2_000))
         estimate, variance = np.hstack(run_each(predict_chunk, pieces, heavy=len(pieces) > 4 or bool(self.forest)))

@@ -1,18 +1,22 @@
 """SHAP values by original column."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Indices, Matrix, Vector, at_most
-from cpce_core.estimation.basis import Basis
+from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
+from cpce_core.estimation.basis import Basis, alone
 from cpce_core.estimation.forest import Forest
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.surface import Surface
+from cpce_core.estimation.waves import Smooth
 
 _BACKGROUND = 100
+_MOST_FOR_EVERY_ORDER, _DRAWN_ORDERS = 4, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,25 +42,78 @@ def explain_units(
 
 
 def shapley_values(nuisances: Nuisances, surface: Surface, rows: Indices, background: Indices) -> tuple[float, Matrix]:
-    """The background's mean, and values by covariate: shap explains the linear part and the forest, and they add up."""
-    import shap
-
-    study, basis, pairs = nuisances.study, nuisances.basis, surface.pairs
+    """The background's mean, and values by covariate. Each part of the surface is explained alone, and they add up."""
+    study, basis = nuisances.study, nuisances.basis
     x, reference = study.x[:, rows], study.x[:, at_most(_BACKGROUND, background)]
-    explainer = shap.LinearExplainer((surface.coefficients, 0.0), basis.design(reference, pairs).T)
-    by_term, base = explainer.shap_values(basis.design(x, pairs).T).T, float(explainer.expected_value)
-    # A product's value is shared between its two factors as in the two-player game.
-    left, right = (basis.features(x, pairs[:, side]) for side in (0, 1))
-    left_mean, right_mean = (basis.features(reference, pairs[:, side]).mean(axis=1)[:, None] for side in (0, 1))
-    lead = surface.coefficients[:, None] * (left * right_mean - left_mean * right)
-    values = np.zeros((len(study.x) + 1, len(rows)))
-    np.add.at(values, basis.owner[pairs[:, 0]], (by_term + lead) / 2)
-    np.add.at(values, basis.owner[pairs[:, 1]], (by_term - lead) / 2)
+    base = float(surface.estimate(basis, reference).mean())
+    values = _product_values(basis, surface.pairs, surface.coefficients, x, reference)
+    if surface.smooth is not None:
+        base += float(surface.smooth.coefficients @ surface.smooth.waves.columns(basis, reference).mean(axis=1))
+        values += np.hstack(
+            [_smooth_values(basis, surface.smooth, x[:, some], reference) for some in chunks(len(rows), 500)]
+        )
     if surface.forest is not None:
         by_input, forest_base = _forest_values(basis, surface.forest, x, rows, reference)
         np.add.at(values, basis.owner[surface.forest.inputs], by_input)
         base += forest_base
-    return base, values[:-1]
+    return base, values
+
+
+def _product_values(basis: Basis, pairs: Indices, coefficients: Vector, x: Matrix, reference: Matrix) -> Matrix:
+    """Exact values for products of features: the mean, over the orders of the factors, of what each adds in turn."""
+    own, others = (np.array([basis.features(each, factor) for factor in pairs.T]) for each in (x, reference))
+
+    def worth(known: tuple[int, ...]) -> Matrix:
+        is_known = np.isin(np.arange(len(own)), known)
+        return own[is_known].prod(axis=0) * (coefficients * others[~is_known].prod(axis=0).mean(axis=1))[:, None]
+
+    # The last row is the constant's, whose owner is -1.
+    values, orders = np.zeros((len(x) + 1, x.shape[1])), list(permutations(range(len(own))))
+    for order in orders:
+        for place, factor in enumerate(order):
+            np.add.at(values, basis.owner[pairs[:, factor]], worth(order[: place + 1]) - worth(order[:place]))
+    return values[:-1] / len(orders)
+
+
+def _smooth_values(basis: Basis, smooth: Smooth, x: Matrix, reference: Matrix) -> Matrix:
+    """Values for the waves by walking through orders of the covariates, as shap's permutation explainer does.
+
+    A wave is the real part of a product with one factor for each covariate, so the background is averaged once for a
+    step and not once for each person.
+    """
+    waves = smooth.waves
+    direct, amplitudes = np.split(smooth.coefficients[1:], [waves.direct])
+    values = _product_values(basis, alone(waves.inputs[: waves.direct]), direct, x, reference)
+    features = basis.features(np.hstack([x, reference]), waves.inputs)
+    owner, people = basis.owner[waves.inputs], x.shape[1]
+    slopes = waves.frequencies @ waves.projection
+    # Each covariate turns only some of the waves. Sorting by effect makes the orders independent of the table's.
+    turned = {each: np.flatnonzero(slopes[:, owner == each].any(axis=1)) for each in np.unique(owner)}
+    turns = {each: slopes[np.ix_(live, owner == each)] @ features[owner == each] for each, live in turned.items()}
+    players = sorted(
+        turns, key=lambda each: float(np.abs(amplitudes[turned[each]]) @ turns[each][:, people:].std(axis=1))
+    )
+    factors = {each: np.exp(1j * turn) for each, turn in turns.items()}
+    start = amplitudes[:, None] * np.exp(1j * (waves.phases[:, None] + slopes @ features[:, people:]))
+    orders = _orders(players)
+    for order in orders:
+        known, unknown = np.ones((len(amplitudes), people), complex), start.copy()
+        for each in order:
+            live = turned[each]
+            before = unknown[live].mean(axis=1) @ known[live]
+            known[live] *= factors[each][:, :people]
+            unknown[live] *= factors[each][:, people:].conj()
+            values[each] += (unknown[live].mean(axis=1) @ known[live] - before).real / len(orders)
+    return values
+
+
+def _orders(players: list[int]) -> list[Sequence[int]]:
+    """Every order of a few players. Of more, a fixed sample and its reverses, which is exact for pairs of them."""
+    if len(players) <= _MOST_FOR_EVERY_ORDER:
+        return list(permutations(players))
+    rng = np.random.default_rng(0)
+    drawn = [rng.permutation(players).tolist() for _ in range(_DRAWN_ORDERS)]
+    return [*drawn, *(order[::-1] for order in drawn)]
 
 
 def _forest_values(basis: Basis, forest: Forest, x: Matrix, rows: Indices, reference: Matrix) -> tuple[Matrix, float]:

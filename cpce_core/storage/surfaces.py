@@ -9,6 +9,7 @@ from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.forest import Forest
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.surface import Surface
+from cpce_core.estimation.waves import Smooth, Waves
 from cpce_core.intake.study import Study
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.values import number_in, of
@@ -58,6 +59,7 @@ def write_effects(out: Writer, effects: Effects) -> dict[str, Any]:
     return {
         "surface": write_surface(out, "effects/surface", effects.surface),
         "log_error": effects.log_error and write_surface(out, "effects/log_error", effects.log_error),
+        "coarse": effects.coarse,
     }
 
 
@@ -71,6 +73,7 @@ def read_effects(saved: Reader, nuisances: Nuisances) -> Effects:
         importance=saved.numbers("effects/importance", covariates),
         inclusion=saved.numbers("effects/inclusion", covariates),
         log_error=read_surface(saved, nuisances, "effects/log_error", fields["log_error"]) if has_log_error else None,
+        coarse=of(bool, fields.get("coarse", False)),
     )
 
 
@@ -88,18 +91,53 @@ def write_surface(out: Writer, folder: str, surface: Surface) -> dict[str, Any]:
             rows=forest.rows,
             seen=forest.seen,
         )
-    return {"extra_variance": float(surface.extra_variance), "forest": forest is not None}
+    return {
+        "extra_variance": float(surface.extra_variance),
+        "forest": forest is not None,
+        "smooth": surface.smooth and _write_smooth(out, f"{folder}/smooth", surface.smooth),
+    }
+
+
+def _write_smooth(out: Writer, folder: str, smooth: Smooth) -> dict[str, Any]:
+    waves = smooth.waves
+    out.arrays(
+        folder,
+        inputs=waves.inputs,
+        projection=waves.projection,
+        frequencies=waves.frequencies,
+        phases=waves.phases,
+        coefficients=smooth.coefficients,
+        root=smooth.root,
+    )
+    return {"direct": waves.direct}
 
 
 def read_surface(saved: Reader, nuisances: Nuisances, folder: str, fields: dict[str, Any]) -> Surface:
-    pairs = saved.indices(f"{folder}/pairs", None, 2, below=len(nuisances.basis.kind))
-    require(len(pairs))
+    pairs = saved.indices(f"{folder}/pairs", None, None, below=len(nuisances.basis.kind))
+    require(len(pairs) and pairs.shape[1] in (2, 3))
+    # Version 1 has no smooth fits.
+    smooth = fields.get("smooth")
     return Surface(
         pairs=pairs,
         coefficients=saved.numbers(f"{folder}/coefficients", len(pairs)),
         covariance=saved.numbers(f"{folder}/covariance", len(pairs), len(pairs)),
         extra_variance=number_in(fields["extra_variance"], 0),
         forest=_forest(saved, nuisances, f"{folder}/forest") if of(bool, fields["forest"]) else None,
+        smooth=None if smooth is None else _smooth(saved, nuisances, f"{folder}/smooth", smooth),
+    )
+
+
+def _smooth(saved: Reader, nuisances: Nuisances, folder: str, fields: dict[str, Any]) -> Smooth:
+    inputs = saved.indices(f"{folder}/inputs", None, least=1, below=len(nuisances.basis.kind))
+    projection = saved.numbers(f"{folder}/projection", None, len(inputs))
+    frequencies = saved.numbers(f"{folder}/frequencies", None, len(projection))
+    direct = of(int, fields["direct"])
+    require(0 <= direct <= len(inputs))
+    columns = 1 + direct + len(frequencies)
+    return Smooth(
+        Waves(inputs, direct, projection, frequencies, saved.numbers(f"{folder}/phases", len(frequencies))),
+        coefficients=saved.numbers(f"{folder}/coefficients", columns),
+        root=saved.numbers(f"{folder}/root", None, columns + 1),
     )
 
 

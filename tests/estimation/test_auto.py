@@ -1,15 +1,19 @@
 """The default second stage is flat when the effect is, and follows shapes that the data support."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.surfaces import SURFACES
 from cpce_core import Roles
 from cpce_core.estimation.basis import ABOVE, build_basis
 from cpce_core.estimation.candidates import shortlist
 from cpce_core.estimation.second_stages import Problem, auto
 from cpce_core.estimation.surface import Target
 from cpce_core.intake.building import build_study
+from tests.trials import run, simple
 
 
 def laid_out(x):
@@ -35,6 +39,8 @@ SHAPES = {
     "curve": lambda x: np.sin(2 * x[1]),
     "product": lambda x: 0.5 * x[0] * x[1],
     "pocket": lambda x: 1.5 * ((x[0] > 0) & (x[2] < 0.5)),
+    "index": lambda x: 2 * np.maximum(x[0] + x[1] - x[2], 0),
+    "soft steps": lambda x: (1 + np.tanh(2 * x[0])) * (1 + np.tanh(2 * x[1])),
 }
 
 
@@ -51,16 +57,44 @@ def test_follows_a_shape(shape):
     assert np.mean(errors**2 < 1.96**2 * variance) > 0.85
 
 
-def test_a_forest_takes_over_a_pocket_cut_three_ways():
+def test_follows_a_pocket_cut_three_ways():
     truth = 4.0 * (NARROW[1][:3] > 0).all(axis=0)
-    surface, errors, _ = fit(*NARROW, truth)
-    assert surface.forest is not None
+    _, errors, _ = fit(*NARROW, truth)
     assert errors.std() < 0.3 * truth.std()
 
 
-def test_the_luckiest_of_many_columns_do_not_earn_a_forest():
+def test_the_luckiest_of_many_columns_draw_no_pattern():
     basis, x = laid_out(np.random.default_rng(0).normal(size=(600, 60)))
-    assert not any(fit(basis, x, 0.5 * x[2], seed)[0].forest for seed in range(10))
+    # Least squares on the true column alone would err by √(1 / 600) = 0.04, and on all of them by 0.32.
+    assert np.mean([fit(basis, x, 0.5 * x[2], seed)[1].std() for seed in range(4)]) < 0.1
+
+
+def test_intervals_widen_as_far_as_variation_is_missed():
+    x = NARROW[1]
+    _, _, simple = fit(*NARROW, x[0])
+    _, errors, rich = fit(*NARROW, x[0] + np.tanh(x[1] + x[2] - x[3]) * np.tanh(x[4] + 1))
+    assert rich.mean() > 4 * simple.mean()
+    assert np.mean(errors**2 < 1.96**2 * rich) > 0.85
+
+
+def test_an_effect_that_follows_the_prognosis_is_found_through_it():
+    rng = np.random.default_rng(3)
+    basis, x = laid_out(rng.normal(size=(1500, 25)))
+    prognosis, rows = x.sum(axis=0) / 5, np.arange(1500)
+    truth = 0.25 * np.exp(prognosis)
+    target = Target(rows, truth + rng.normal(size=1500), np.ones(1500))
+    told, untold = (
+        np.std(auto(Problem(basis, x, each, 0)).predict(basis, x)[0] - truth)
+        for each in (replace(target, prognosis=prognosis), target)
+    )
+    assert told < 0.8 * untold
+
+
+def test_the_picture_is_coarse_only_where_much_is_missed():
+    assert run(SURFACES["many_small"](0).frame).is_coarse
+    assert not run(simple(800, effect=lambda x: x["age"]).frame).is_coarse
+    assert not run(simple(800).frame).is_coarse
+    assert run(simple(800, effect=lambda x: 2 * x["age"] ** 2).frame, second_stage="linear").is_coarse
 
 
 def test_a_pocket_is_sought_beyond_the_leading_few_columns():

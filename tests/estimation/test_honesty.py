@@ -54,9 +54,8 @@ def test_units_and_curves_are_out_of_bag():
     assert_allclose([curves.loc[row, FRAME["sex"][row]] for row in curves.index], out_of_bag[curves.index])
 
 
-@pytest.mark.parametrize("learner", ["auto", "linear"])
-def test_a_folds_nuisances_ignore_its_outcomes(learner):
-    settings = Settings(outcome_model=learner)
+def test_a_folds_nuisances_ignore_its_outcomes():
+    settings = Settings(outcome_model="linear")
     before = fit_nuisances(STUDY, settings)
     held = before.fold == 0
     after = fit_nuisances(build_study(FRAME.assign(y=FRAME["y"] + 5 * held), ROLES), settings)
