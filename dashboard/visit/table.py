@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from cpce_core import InputError, Roles, tables
-from cpce_core.trial import latest_horizon
+from cpce_core.notes import Note
+from cpce_core.trial import latest_horizon, open_trial
 
 _MOST_LEVELS = 200
 _Seen = TypeVar("_Seen")
@@ -100,6 +101,18 @@ class Table:
 
     def latest_day(self, roles: Roles) -> float:
         return self._once(("latest day", roles), lambda: latest_horizon(self.frame, roles))
+
+    def refusal(self, roles: Roles) -> Note | None:
+        """Why the table cannot be analysed under these roles; None if it can."""
+
+        def check() -> Note | None:
+            try:
+                open_trial(self.frame, roles)
+            except InputError as refusal:
+                return refusal.note
+            return None
+
+        return self._once(("refusal", roles), check)
 
     def _cleaned(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any] | None) -> pd.Series:
         """A shape that does not fit is passed over here, so that the controls that can mend it are still drawn."""

@@ -1,18 +1,14 @@
 """From an upload to slides, for trials that need more than three columns named."""
 
-import io
-
-from pptx import Presentation
-
 from cpce_core import Roles, Settings, analyze
 from sample_data import SAMPLES
+from tests.exports.contents import deck_text, titles
 from tests.views.tables import keen
 
 
-def slide_text(visitor):
+def slides(visitor):
     visitor.go_to("Share")
-    slides = Presentation(io.BytesIO(visitor.download("Slides"))).slides
-    return " ".join(node.text or "" for slide in slides for node in slide._element.iter("{*}t"))
+    return visitor.download("Slides")
 
 
 def test_a_clash_leads_through_the_question_to_slides_with_her_answer(arrive):
@@ -27,9 +23,11 @@ def test_a_clash_leads_through_the_question_to_slides_with_her_answer(arrive):
     assert unsure in visitor.finding and excluded in visitor.main.locator(".callout.warning").first.inner_text()
     visitor.main.get_by_role("radiogroup").get_by_text("No", exact=True).click()
     visitor.settle()
-    assert excluded in visitor.finding and visitor.main.locator(".callout.warning").count() == 0
-    words = slide_text(visitor)
-    assert excluded in words and excluded in words.partition(unsure)[0]
+    finding = visitor.finding
+    assert excluded in finding and visitor.main.locator(".callout.warning").count() == 0
+    deck = slides(visitor)
+    headlines = " ".join(titles(deck))
+    assert finding in deck_text(deck) and excluded in headlines and unsure not in headlines
 
 
 def test_the_clinic_trial_as_an_upload_reaches_slides_that_allow_for_its_clinics(arrive):
@@ -39,5 +37,5 @@ def test_the_clinic_trial_as_an_upload_reaches_slides_that_allow_for_its_clinics
     visitor.show_findings()
     average = analyze(sample.load(), Roles(**sample.roles)).average
     assert f"by {-average.estimate:.1f} (95% interval {-average.upper:.1f} to {-average.lower:.1f})" in visitor.finding
-    words = slide_text(visitor)
-    assert f"{-average.estimate:.1f}" in words and "24" in words
+    finding, words = visitor.finding, deck_text(slides(visitor))
+    assert finding in words and "by clinic" in words

@@ -187,6 +187,14 @@ def test_opening_another_outcome_keeps_the_rest():
     assert set(work.trial().roles.other_outcomes) == set(roles.other_outcomes)
 
 
+def test_another_outcome_that_cannot_be_read_is_named_at_once(monkeypatch):
+    frame = tables.awkward()[["z", "s", "y", "quit", "age"]]
+    work, screen = on_columns(frame, monkeypatch, intermediate="s", outcome="y")
+    assert "Mend or remove quit" in screen.set("multiselect", "Other outcomes to report", ["quit"])
+    screen.set("multiselect", "Value that means it happened", ["Yes"])
+    assert not screen.is_refused and work.trial().roles.other_outcomes == {"quit": {"event": ("Yes",)}}
+
+
 def test_a_saved_analysis_keeps_its_numbers_through_an_unrelated_choice(monkeypatch):
     roles = Roles(
         *("arm", "visits", "readmitted", ["age", "site", "income", "born"]),

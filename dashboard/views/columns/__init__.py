@@ -28,6 +28,7 @@ def show(work: Workspace) -> None:
         trial = work.trial()
     tally.show(work.choices, trial)
     work.strata()
+    outcomes.require_readable(work)
     assumption.ask(work)
     characteristics.confirm(work.choices, "summary")
 

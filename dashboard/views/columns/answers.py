@@ -45,7 +45,9 @@ def outcome_values(choices: Choices, column: str) -> None:
 
 
 def outcome_unit(work: Workspace, column: str) -> None:
-    if not work.choices.values.yes("event", column):
+    values = work.choices.values
+    is_number = work.table.holds_numbers(column) or values.scale(column) or work.wording.outcome(column).unit
+    if is_number and not values.yes("event", column):
         bound = controls.bound(work.choices, ("unit", column), work.wording.outcome(column).unit)
         st.text_input("Unit of the outcome", max_chars=20, placeholder="Such as days, mmHg or $", **bound)
 

@@ -30,7 +30,10 @@ def show(choices: Choices) -> None:
         text.paragraph("Use only what was known before the offer. Anything measured later can bias the results.")
     else:
         text.callout("With no characteristics, you will learn whether it worked, but not for whom.")
-    _left_out({name: reason for name, reason in choices.characteristics.doubts().items() if name not in chosen})
+    reasons = {name: reason for name, reason in choices.characteristics.doubts().items() if name not in chosen}
+    _left_out(reasons)
+    if any(choices.table.holds_dates(name) for name in reasons):
+        text.small("A date that you add is used as its year, or as an age.")
     identifier, categories, gaps = st.columns(3)
     with identifier:
         explanation = "Joins the estimates back to your records."

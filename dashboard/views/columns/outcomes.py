@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from cpce_core import InputError
 from dashboard.views import naming, text
 from dashboard.views.columns import answers, controls
 from dashboard.visit.choices.columns import TABLE_ROLES
@@ -39,3 +40,11 @@ def _describe(work: Workspace, column: str) -> None:
         answers.outcome_values(work.choices, column)
     with direction:
         naming.direction(work, column)
+
+
+def require_readable(work: Workspace) -> None:
+    """The trial is checked for its main outcome alone. She should not first hear of another's fault on the Summary."""
+    roles = work.trial().roles
+    for column in roles.other_outcomes:
+        if refusal := work.table.refusal(roles.with_main(column)):
+            raise InputError(f'Mend or remove {column} under "Other outcomes". {text.said(refusal)}')

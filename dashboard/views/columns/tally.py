@@ -58,9 +58,12 @@ def _by_arm(trial: Trial) -> None:
 
 
 def _left_out(trial: Trial) -> None:
-    if not trial.left_out.empty:
-        rows = ([reason, *(f"{count:,}" for count in counts)] for reason, counts in trial.left_out.iterrows())
-        text.table(["Rows left out", *trial.left_out.columns], rows)
+    counts = trial.left_out
+    if counts.empty:
+        return
+    counts = counts[[arm for arm in counts if arm in ARMS or counts[arm].any()]]
+    rows = ([reason, *(f"{count:,}" for count in by_arm)] for reason, by_arm in counts.iterrows())
+    text.table(["Rows left out", *counts.columns], rows)
 
 
 def _strata(trial: Trial) -> None:
