@@ -48,6 +48,8 @@ def test_a_titled_workbook_reaches_its_findings_with_text_as_typed(arrive, trial
     visitor = arrive()
     map_columns(visitor, trial)
     assert "888 rows can be used" in visitor.text
+    visitor.main.get_by_text("Lower, or less often").click()
+    visitor.settle()
     visitor.show_findings()
     average = analyze(trial, Roles("Offered", "Attended", OUTCOME, [COLUMN, "Age"])).average
     assert f"lowered {OUTCOME} by {-100 * average.estimate:.0f} percentage points" in visitor.finding

@@ -43,12 +43,13 @@ def one_column():
 def test_every_page_draws(frame, method, expected, monkeypatch):
     work = uploaded(frame, intermediate="s")
     work.method.update(method)
+    work.wording.typed["higher_is_better", "y"] = True
     screen = Screen(work, monkeypatch)
     assert f"{len(frame)} rows can be used" in screen.show("Columns")
     assert expected in screen.show("Summary")
     for page in RESULT_PAGES:
         assert f"Based on all {len(frame)} rows" in screen.show(page)
-        assert not screen.app.get("page_link") or page == "Summary", screen.text
+        assert not screen.is_refused, screen.text
 
 
 def test_changing_page_covariate_or_grouping_refits_nothing(monkeypatch):
@@ -74,7 +75,8 @@ def test_results_follow_the_columns(monkeypatch):
     screen.show("Columns")
     screen.set("selectbox", "Outcome (Y)", "depress2")
     assert "depressive symptoms at follow-up" in screen.show("Summary")
-    assert "A lower outcome is taken to be better" in screen.text
+    assert "Which way is better has not been stated" in screen.text
+    assert "A lower outcome is better" in screen.set("radio", "Which is better?", False)
     screen.show("Columns")
     screen.set("selectbox", "Outcome (Y)", "job_seek")
     assert screen.show("Summary").split("For whom?")[0] == first.split("For whom?")[0]
