@@ -230,3 +230,13 @@ def test_no_hidden_count_in_the_flow_follows_from_those_shown():
     # A small arm, in a trial of 300.
     assert len({str(flow(Counted(200, 100 - small, 0, small))) for small in range(1, 11)}) == 1
     assert "11 did not take part" in str(flow(Counted(300, 0, 11, 79)))
+
+
+def test_no_share_gives_away_a_hidden_count():
+    frame = decks.readmissions(-0.25, 600)
+    frame["s"] = frame["z"]
+    frame.loc[frame.index[frame["z"] == 1][:8], "s"] = 0
+    said = told(decks.told(frame, decks.words()))
+    assert "Fewer than 11 did not take part" in str(said["Who was studied"].picture)
+    assert "%" not in said["Who was studied"].title
+    assert [card.heading for card in said["What follows"].picture.cards] == ["Offer it to", "Expect about"]

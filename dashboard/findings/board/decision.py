@@ -8,6 +8,7 @@ from cpce_core.answers import Estimate
 from dashboard.figures.diagram import Card
 from dashboard.findings import clash, outcomes
 from dashboard.findings.board import whom, words
+from dashboard.findings.board.result import has_small_cell
 from dashboard.findings.board.words import slide
 from dashboard.findings.phrases import Finding, listing, sentences
 from dashboard.findings.story import Story
@@ -94,7 +95,7 @@ def _only_the_clash_warns(story: Story) -> bool:
 
 
 def _uptake(story: Story, offers: int) -> list[Card]:
-    if not story.applies("take_up") or story.result.settings.stratum != "compliers":
+    if not story.applies("take_up") or story.result.settings.stratum != "compliers" or has_small_cell(story):
         return []
     count = math.floor(offers * story.result.share.estimate / 10 + 0.5) * 10
     return [Card("Roughly", f"{count:,}", "more would take part")] if count else []
@@ -107,7 +108,8 @@ def unclear_offer(story: Story) -> Finding:
 
 def outcome_missing(story: Story) -> tuple[Finding, list[Card]]:
     """Where the offer has no overall effect, since some people have no outcome."""
-    share = Card("This result covers", f"About {story.result.share.estimate:.0%}", f"of people: {words.those(story)}")
+    size = "Part" if has_small_cell(story) else f"About {story.result.share.estimate:.0%}"
+    share = Card("This result covers", size, f"of the trial: {words.those(story)}")
     if not story.result.trial.survival:
         return slide("This result does not cover everyone who would be offered the program"), [share]
     rest = Card("It leaves out", "Survival", "which the offer may also change")

@@ -86,8 +86,8 @@ def no_variation(story: Story) -> Finding:
     caption = "Gaps like these can arise by chance."
     if clash.is_open(story):
         caption += " They use the first answer."
-    if not 0 < gap <= story.result.trial.outcome_range:
-        return slide("The trial is too small to show whether the effect differs between groups", caption)
+    if words.cannot_tell(story) or not 0 < gap <= story.result.trial.outcome_range:
+        return slide("This trial cannot show whether the effect differs between groups", caption)
     gained = average.excludes_zero and story.worth(average.estimate) == "benefit" and not clash.is_open(story)
     found = "no group that gained more" if gained else "no group with a different effect"
     return slide(f"We found {found}, though a gap under {words.amount(story, gap)} could be missed", caption)

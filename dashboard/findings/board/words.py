@@ -88,8 +88,8 @@ def two_figures(count: float) -> int:
 def amount(story: Story, effect: float, signed: bool = False) -> str:
     """`Story.amount`, but in whole points where the counts are whole, and never a small effect as none."""
     points = 100 * effect
-    if story.result.trial.yes_no and crowd(story) == _CROWDS[0] and abs(points) >= 1.5:
-        return f"{plain_number(points, 0, signed)} points"
+    if story.result.trial.yes_no and crowd(story) == _CROWDS[0] and abs(points) >= 0.95:
+        return f"{plain_number(points, 0, signed)} {'point' if abs(points) < 1.5 else 'points'}"
     if not signed and round(effect * story.scale, story.decimals) == 0:
         return "almost 0"
     return story.amount(effect, signed)
