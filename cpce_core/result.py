@@ -186,7 +186,7 @@ class Result:
     @property
     def is_coarse(self) -> bool:
         """Whether real variation remains that the unit estimates do not capture."""
-        return self.heterogeneity.varies and bool(getattr(self.effects, "coarse", False))
+        return self.heterogeneity.varies and self.effects.coarse
 
     @property
     @kept

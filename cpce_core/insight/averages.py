@@ -15,6 +15,8 @@ from cpce_core.settings import Settings
 
 # From this many standard errors of the share, Fieller's interval and the usual one are within a few percent.
 _STRONG_OFFER = 10
+# Where outcomes hardly vary within cells, a gap under this share of their spread is only the models' rounding.
+_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def clash_of(nuisances: Nuisances, level: float) -> Clash | None:
         average_of(study, usual, level),
         average_of(study, instrumental, level),
         study.design.ratio(others, 1 - usual.g, level, bound),
-        study.design.p_value(gap.estimate / max(gap.std_error, 1e-9 * bound)),
+        study.design.p_value(gap.estimate / max(gap.std_error, _ROUNDING * np.nanstd(study.y))),
     )
 
 

@@ -35,7 +35,6 @@ def _uptake(story: Story, yes: int, no: int, marked: bool) -> list[Flow]:
 
 
 def _follow_up(story: Story, missing: int) -> str:
-    """Like other rows left out, the lost are counted exactly: the count says nothing about who they are."""
     if not any(story.result.trial.lost):
         return ""
-    return f"{missing:,} lost to follow-up" if missing else "none lost to follow-up"
+    return f"{story.people(missing)} lost to follow-up" if missing else "none lost to follow-up"

@@ -127,4 +127,5 @@ def effect_for(story: Story, group: str, found: Estimate | pd.Series) -> str:
 
 def _ranked(story: Story, column: str) -> pd.DataFrame:
     table = story.result.subgroups(column).loc[comparable_levels(story, column)]
-    return table.sort_values("estimate", ascending=not story.highest_first)
+    # The index bears her column's name, which may be "estimate" too.
+    return table.rename_axis(None).sort_values("estimate", ascending=not story.highest_first)

@@ -177,3 +177,9 @@ def test_figure_files_match_the_report_and_carry_their_caveats():
     verdict = summary.variation(story).text
     assert all(verdict in Page(files[name]).text for name in drawings if re.search("spread|moves|groups", name))
     assert b"From a test." in files["source.txt"]
+
+
+def test_columns_may_share_a_name_with_the_tables_of_results():
+    frame = stories.trial(400).rename(columns={"age": "estimate", "site": "n"})
+    story = Story(analyze(frame, Roles("z", "s", "y", ["estimate", "n"])), Labels())
+    assert "differs by estimate" in deck_text(make_slides(story))
