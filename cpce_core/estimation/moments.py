@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
-from scipy.special import ndtri
 
 from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
 from cpce_core.design import Design
@@ -23,6 +22,8 @@ _PIECE = 5_000
 # Each piece's sums are a large matrix, so only this many are held at once.
 _PIECES_AT_ONCE = 16
 _MOST_DOUBLE_ROWS = 2_500
+# One dominant cluster would otherwise make a variance infinite.
+_MOST_LEVERAGE = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,16 +113,14 @@ class Regression:
         # Each cluster's score is measured from its share of the total, lest a real term count as its own noise.
         own = (squares - 2 * score * overlap + score**2 * (sizes @ sizes)) / self.moments.spread.clip(1e-12)
         few = design.units / max(design.units - 1, 1)
-        return Noise(overall, np.maximum(few * own, overall), max(_variance_of_sum(design, totals), overall))
+        return Noise(overall, np.maximum(few * own, overall), max(_variance_of_sum(totals, sizes), overall))
 
     @cached_property
     def _shared(self) -> Vector:
         """By cluster, the part of its mean that is put down to its shock. The shock's variance is by moments."""
         design, weights, sizes = self._design, self.target.weights, self._cluster_weights
         errors = weights * self.target.values
-        # A variance from few clusters is often too low, so it is raised as Student's t widens a 95% interval.
-        caution = (design.critical_value(0.95) / ndtri(0.975)) ** 2
-        excess = caution * _variance_of_sum(design, design.totals(errors)) - errors @ errors
+        excess = _variance_of_sum(design.totals(errors), sizes) - errors @ errors
         shock = max(excess, 0) / max(sizes @ sizes - weights @ weights, 1e-12)
         # The floor keeps some noise within clusters, even if the outcome was measured once for each.
         own = max(errors @ errors - shock * (weights @ weights), 0.05 * errors @ errors, 1e-300)
@@ -194,5 +193,9 @@ class Regression:
         return np.float32 if len(self.target.rows) > _MOST_DOUBLE_ROWS else np.float64
 
 
-def _variance_of_sum(design: Design, totals: Vector) -> float:
-    return float(totals @ totals * design.units / max(design.units - 2, 1))
+def _variance_of_sum(totals: Vector, sizes: Vector) -> float:
+    """The jackknife over clusters, since the plain sandwich is too low when they are few or unequal.
+
+    A cluster's leverage is its share of its own arm, which is about twice its share of all.
+    """
+    return float(np.sum((totals / (1 - (2 * sizes).clip(max=_MOST_LEVERAGE))) ** 2))
