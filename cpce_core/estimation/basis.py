@@ -32,12 +32,32 @@ class Lookup:
     lines: int
 
     def at(self, values: Vector, features: Indices, dtype: type) -> Matrix:
-        place = np.interp(values, self.knots, np.arange(len(self.knots)))
-        place[np.isnan(values)] = len(self.knots)
+        place = self._place(values)
         left = place.astype(np.intp)
-        table: Matrix = self.table[features].astype(dtype)
-        slopes = np.diff(table, append=table[:, -1:])
-        return table.take(left, axis=1) + slopes.take(left, axis=1) * (place - left).astype(dtype)
+        at_left: Matrix = self.table[features].astype(dtype).take(left, axis=1)
+        onward = place - left
+        if onward.any():
+            at_left += self._slopes[features].astype(dtype).take(left, axis=1) * onward.astype(dtype)
+        return at_left
+
+    def _place(self, values: Vector) -> Vector:
+        """How many knots along each value lies. Levels' codes and yes/no columns need no search."""
+        first, last, count = self.knots[0], self.knots[-1], len(self.knots)
+        if self._is_coded:
+            place = values.clip(first, last)
+        elif ((values == first) | (values == last)).all():
+            place = (values == last) * (count - 1.0)
+        else:
+            place = np.interp(values, self.knots, np.arange(count))
+        return np.where(np.isnan(values), count, place)
+
+    @cached_property
+    def _is_coded(self) -> bool:
+        return np.array_equal(self.knots, np.arange(len(self.knots)))
+
+    @cached_property
+    def _slopes(self) -> Matrix:
+        return np.diff(self.table, append=self.table[:, -1:])
 
 
 @dataclass(frozen=True, eq=False)

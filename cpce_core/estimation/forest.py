@@ -1,6 +1,8 @@
 """econml's honest forest, kept as arrays and read out of bag."""
 
+from copy import copy
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ _BAG = 4
 # The share of its bag's half-sample that a tree draws: econml's 45% of all rows.
 _OF_A_HALF = 0.9
 _MOST_ROWS = 40_000
+# On fewer rows a tree is grown so quickly that threads would only queue for the interpreter.
+_FEW_ROWS = 3_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +83,7 @@ def grow_forest(
     design: Design | None = None,
 ) -> Forest:
     """Fit `values` at the study's `rows`, which are sorted and were drawn by `design`, on the features `inputs`."""
-    from econml.grf import RegressionForest
-
-    used = at_most(_MOST_ROWS, np.arange(len(rows)))
+    forest_type, used = _quick_forest(), at_most(_MOST_ROWS, np.arange(len(rows)))
     scale = values[used].std() or 1.0
     table = basis.features(x[:, rows[used]], inputs, np.float32).T
     values, weights = values[used] / scale, weights[used] / weights[used].mean()
@@ -89,25 +91,42 @@ def grow_forest(
         "min_samples_leaf": max(5, round(len(used) ** 0.5 / 5)),
         "max_features": min(len(inputs), 20 + round(len(inputs) ** 0.5)),
     }
-    heavy, bags = len(used) * trees > 200_000, trees // _BAG
+    heavy, bags = len(used) > _FEW_ROWS, trees // _BAG
     if design is not None and design.clustered:
         # econml draws rows, so each bag is a small forest of its own, on half of the clusters.
         seen = _halves(design.units, bags, seed)[:, design.unit]
 
-        def grow_bag(bag: int) -> RegressionForest:
-            own = np.flatnonzero(seen[bag, used])
-            model = RegressionForest(_BAG, inference=False, max_samples=_OF_A_HALF, n_jobs=1, **options)
-            model.set_params(random_state=np.random.RandomState([seed, bag]))
+        def grow_bag(bag: int) -> Any:
+            own, rng = np.flatnonzero(seen[bag, used]), np.random.RandomState([seed, bag])
+            model = forest_type(_BAG, inference=False, max_samples=_OF_A_HALF, n_jobs=1, random_state=rng, **options)
             return model.fit(table[own], values[own], sample_weight=weights[own])
 
         models = run_each(grow_bag, range(bags), heavy=heavy)
     else:
-        model = RegressionForest(trees, subforest_size=_BAG, n_jobs=-1 if heavy else 1, random_state=seed, **options)
+        model = forest_type(trees, subforest_size=_BAG, n_jobs=-1 if heavy else 1, random_state=seed, **options)
         model.fit(table, values, sample_weight=weights)
         models, rows, seen = [model], rows[used], np.zeros((bags, len(used)), dtype=bool)
         for tree, drawn in enumerate(model.get_subsample_inds()):
             seen[tree // _BAG, drawn] = True
     return _as_arrays([tree.tree_ for model in models for tree in model.estimators_], scale, inputs, rows, seen)
+
+
+@cache
+def _quick_forest() -> Any:
+    """econml's forest, with new trees copied. Cloning them inspects signatures, which costs as much as growing."""
+    from econml.grf import RegressionForest
+
+    class QuickForest(RegressionForest):
+        _blank = None
+
+        def _make_estimator(self, append: bool, random_state: np.random.RandomState) -> Any:
+            if self._blank is None:
+                self._blank = super()._make_estimator(append=False)
+            tree = copy(self._blank)
+            tree.random_state = random_state.randint(np.iinfo(np.int32).max)
+            return tree
+
+    return QuickForest
 
 
 def _halves(clusters: int, bags: int, seed: int) -> Mask:

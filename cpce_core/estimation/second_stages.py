@@ -39,7 +39,7 @@ def forest(problem: Problem) -> Surface:
     basis, target = problem.basis, problem.target
     level = np.average(target.values, weights=target.weights)
     # The intervals allow for the chance in which trees were grown, so having few costs width and not coverage.
-    trees = 400 if len(target.rows) <= 2_000 else 240
+    trees = 340 if len(target.rows) <= 2_000 else 180
     values = target.values - level
     grown = grow_forest(
         basis, problem.x, basis.lines, target.rows, values, target.weights, trees, problem.seed, target.design
