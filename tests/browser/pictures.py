@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 from run import ROOT, find_browser
 from tests.browser.visitor import Visitor, serving
 
-HEIGHTS = {"Summary": 1050, "Columns": 1230, "People": 900, "Groups": 780, "Checks": 860}
+HEIGHTS = {"Summary": 1150, "Columns": 1680, "People": 920, "Groups": 800, "Checks": 790}
 
 
 def take(visitor, name, height):
@@ -27,7 +27,7 @@ if __name__ == "__main__":
         sync_playwright() as playwright,
     ):
         visitor = Visitor(playwright.chromium.launch(executable_path=find_browser()), address)
-        take(visitor, "Data", 700)
+        take(visitor, "Data", 780)
         visitor.open_sample("JOBS II")
         for name, height in HEIGHTS.items():
             visitor.go_to(name)

@@ -24,7 +24,9 @@ def result():
 
 
 def in_words(average):
-    return f"by {average.estimate:.2f} (95% interval {average.lower:.2f} to {average.upper:.2f})"
+    """A bound that would round to zero gets another digit."""
+    digits = 2 if round(average.lower, 2) else 3
+    return f"by {average.estimate:.2f} (95% interval {average.lower:.{digits}f} to {average.upper:.2f})"
 
 
 def test_one_click_reaches_the_findings_and_every_page_draws(arrive, result):
