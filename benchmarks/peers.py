@@ -22,6 +22,7 @@ from sklearn.preprocessing import scale
 from benchmarks.harness import command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.scoring import analyze_trial, unit_error
 from benchmarks.surfaces import SURFACES
+from cpce_core.arrays import Mask
 from sample_data.simulated import Trial, Vector
 
 Limits = tuple[Vector, Vector, Vector]
@@ -70,7 +71,7 @@ def causal_forest(trial: Trial, seed: int) -> Limits:
 METHODS: dict[str, Callable[[Trial, int], Limits]] = {"cpce": cpce, "bcf": bcf, "causal_forest": causal_forest}
 
 
-def _arrays(trial: Trial) -> tuple[Vector, Vector, Vector, Vector]:
+def _arrays(trial: Trial) -> tuple[Vector, Vector, Vector, Mask]:
     frame = trial.frame
     x, z, y = frame[trial.covariates].to_numpy(float), frame["z"].to_numpy(float), frame["y"].to_numpy(float)
     return x, z, y, (frame["z"] == frame["s"]).to_numpy()

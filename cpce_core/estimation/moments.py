@@ -70,7 +70,8 @@ class Regression:
         return Moments(means, centred[:-1, :-1], centred[-1, :-1], centred[-1, -1])
 
     def residuals(self, coefficients: Vector, positions: Indices) -> Vector:
-        fitted = [coefficients.astype(self._dtype) @ columns for _, columns in self._with_columns(positions)]
+        rounded: Vector = coefficients.astype(self._dtype)
+        fitted = [rounded @ columns for _, columns in self._with_columns(positions)]
         return self.target.values[positions] - np.hstack(fitted) + coefficients @ self.moments.means
 
     def noise_after(self, coefficients: Vector) -> Noise:
@@ -103,7 +104,8 @@ class Regression:
         overall = max(errors @ errors / (1 - shared / sizes @ design.totals(weights**2)), 1e-8)
 
         def sums(piece: Indices) -> Matrix:
-            means, clusters = self.moments.means[:, None].astype(self._dtype), np.unique(design.unit[piece])
+            means: Matrix = self.moments.means[:, None].astype(self._dtype)
+            clusters = np.unique(design.unit[piece])
             scores = np.zeros((len(means), len(clusters)))
             for rows, columns in self._with_columns(piece):
                 self._add_totals(scores, clusters, rows, (columns - means) * errors[rows].astype(self._dtype))
@@ -132,8 +134,8 @@ class Regression:
         products = np.zeros((self._width + 2, self._width + 2))
         totals = np.zeros((len(products), len(clusters) if clustered else 0))
         for rows, columns in self._with_columns(piece):
-            root = np.sqrt(self.target.weights[rows]).astype(self._dtype)
-            scaled = np.vstack([columns, self.target.values[rows], np.ones(len(rows))], dtype=self._dtype)
+            root: Vector = np.sqrt(self.target.weights[rows]).astype(self._dtype)
+            scaled: Matrix = np.vstack([columns, self.target.values[rows], np.ones(len(rows))], dtype=self._dtype)
             scaled *= root
             products += scaled @ scaled.T
             if clustered:

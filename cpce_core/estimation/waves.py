@@ -24,7 +24,7 @@ class Waves:
     def columns(self, basis: Basis, x: Matrix, dtype: type = np.float64) -> Matrix:
         """The constant, the direct inputs and the waves, one to a row."""
         features = basis.features(x, self.inputs, dtype)
-        angles = self.frequencies.astype(dtype) @ (self.projection.astype(dtype) @ features)
+        angles: Matrix = self.frequencies.astype(dtype) @ (self.projection.astype(dtype) @ features)
         angles += self.phases[:, None].astype(dtype)
         return np.vstack([np.ones((1, x.shape[1]), dtype), features[: self.direct], np.cos(angles, out=angles)])
 
