@@ -67,4 +67,4 @@ def _is_coarse(problem: Problem, surface: Surface, estimate: Vector, variance: V
     else:
         terms = averaged.surface.estimate(problem.basis, problem.x[:, target.rows])
         missed, whole = spread(estimate[target.rows] - terms) + averaged.doubt, spread(terms) + averaged.doubt
-    return averaged.noise > 0 and missed > _COARSE * whole
+    return bool(averaged.noise > 0 and missed > _COARSE * whole)
