@@ -1,10 +1,8 @@
 """What `analyze` promises whatever the method: references, repeatability, reuse, invariance and a clean layout."""
 
-import ast
 import gc
 import weakref
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import joblib
 import numpy as np
@@ -13,7 +11,6 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from sklearn.linear_model import Ridge
 
-import cpce_core
 from cpce_core import Roles, Settings, analyze
 from cpce_core.estimation import parallel
 from cpce_core.estimation.strata import STRATA
@@ -144,25 +141,3 @@ def test_units_and_names_change_nothing(change, stage):
     assert_allclose(after.effects.importance / abs(factor), before.effects.importance, atol=1e-4)
     assert_allclose(after.heterogeneity.covariate_p_values, before.heterogeneity.covariate_p_values, atol=0.002)
     assert_allclose(after.scan()["p_value"], before.scan()["p_value"], atol=1e-4)
-
-
-def imported_by(folder):
-    for path in Path(cpce_core.__file__).parent.joinpath(folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize(
-    ("folder", "barred"),
-    [
-        (".", ("streamlit", "plotly", "matplotlib", "dashboard", "sample_data", "benchmarks")),
-        ("insight", ("cpce_core.result", "cpce_core.analysis")),
-        ("estimation", ("cpce_core.result", "cpce_core.analysis", "cpce_core.insight")),
-        ("intake", ("cpce_core.result", "cpce_core.analysis", "cpce_core.insight", "cpce_core.estimation")),
-    ],
-)
-def test_imports_run_one_way(folder, barred):
-    assert [name for name in imported_by(folder) if name.startswith(barred)] == []

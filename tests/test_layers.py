@@ -1,26 +1,25 @@
-"""The dashboard reaches the core through a small, named surface, and the core knows nothing of the dashboard."""
+"""Imports run one way, and the dashboard reaches the core through a small, named surface."""
 
-import ast
+import re
+
+import pytest
 
 from run import ROOT
 
 SURFACE = {"cpce_core"} | {
     f"cpce_core.{name}" for name in ("analysis", "answers", "choices", "notes", "storage", "tables", "trial")
 }
-INSIDES = {"study", "_study", "nuisances", "effects", "_kept"}
 
 
-def nodes(package):
-    for path in (ROOT / package).rglob("*.py"):
-        yield from ((path.name, node) for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+def found_in(folder, pattern):
+    """Text is searched because Python 3.11's `ast` can fail while another thread, such as a page's, is parsing."""
+    texts = [path.read_text("utf-8") for path in (ROOT / folder).rglob("*.py")]
+    assert texts
+    return {found for text in texts for found in re.findall(pattern, text, re.MULTILINE)}
 
 
-def imports(package):
-    for _, node in nodes(package):
-        if isinstance(node, ast.ImportFrom):
-            yield node.module
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+def imports(folder):
+    return found_in(folder, r"^\s*(?:from|import) ([\w.]+)(?: import | as |$)")
 
 
 def test_the_dashboard_imports_only_the_surface():
@@ -29,9 +28,20 @@ def test_the_dashboard_imports_only_the_surface():
 
 
 def test_the_dashboard_does_not_read_a_results_insides():
-    reads = [(file, node.attr) for file, node in nodes("dashboard") if isinstance(node, ast.Attribute)]
-    assert reads and [read for read in reads if read[1] in INSIDES] == []
+    attributes = found_in("dashboard", r"[\w)\]]\.(\w+)")
+    assert "trial" in attributes and attributes.isdisjoint({"study", "_study", "nuisances", "effects", "_kept"})
 
 
-def test_the_core_knows_no_screen():
-    assert {name.split(".")[0] for name in imports("cpce_core")}.isdisjoint({"dashboard", "streamlit", "plotly"})
+@pytest.mark.parametrize(
+    ("folder", "barred"),
+    [
+        (".", ("streamlit", "plotly", "matplotlib", "dashboard", "sample_data", "benchmarks")),
+        ("insight", ("cpce_core.result", "cpce_core.analysis")),
+        ("estimation", ("cpce_core.result", "cpce_core.analysis", "cpce_core.insight")),
+        ("intake", ("cpce_core.result", "cpce_core.analysis", "cpce_core.insight", "cpce_core.estimation")),
+    ],
+)
+def test_imports_run_one_way(folder, barred):
+    names = imports(f"cpce_core/{folder}")
+    names |= {f"cpce_core.{name}" for name in found_in(f"cpce_core/{folder}", r"^\s*from cpce_core import (\w+)")}
+    assert [name for name in names if name.startswith(barred)] == []

@@ -29,7 +29,9 @@ def show(work: Workspace, story: Story) -> None:
     with working() as progress:
         targeting = story.result.targeting(story.labels.higher_is_better, progress)
     count = story.result.rows_used
-    offers, eligible = work.views.get("offers", max(count // 4, 1)), work.views.get("eligible", count)
+    # A quarter of a small trial would be too few to judge.
+    usual = max(count // 4, min(count, 30))
+    offers, eligible = work.views.get("offers", usual), work.views.get("eligible", count)
     ranking = captions.RANKING if story.applies("take_up") else ""
     chart = figures.gain(story, targeting, min(offers / eligible, 1))
     parts.figure(story, "gain", chart, target.gain(story, targeting).text, sentences(ranking, captions.GAIN))

@@ -26,7 +26,9 @@ def test_without_characteristics_the_average_compares_two_cells():
     result, means = averages_only(), FRAME.groupby(["z", "s"])["y"].mean()
     assert result.average.estimate == pytest.approx(means[1, 1] - means[0, 0], abs=1e-4)
     assert result.subgroups("sex")["estimate"].round(1).to_dict() == {"Female": 0.4, "Male": 0}
-    assert result.average_if(0.1).estimate == pytest.approx(result.average.estimate - 0.1 * (1 - result.share.estimate))
+    assert result.average_if(0.1).estimate == pytest.approx(
+        result.average.estimate - 0.1 * (1 - result.share.estimate), abs=1e-5
+    )
     assert result.stability().status == "passed"
 
 

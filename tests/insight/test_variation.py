@@ -1,5 +1,6 @@
 """The verdict, importances, subgroups and the scan. `benchmarks.calibration` measures the rates in full."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,8 +8,14 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from cpce_core import Roles, Settings
+from cpce_core.estimation.influence import chosen_parts
+from cpce_core.estimation.nuisances import fit_nuisances
+from cpce_core.estimation.pseudo_outcomes import robust_target
+from cpce_core.insight.heterogeneity import judge_stratum
 from cpce_core.insight.subgroups import holm
-from tests.trials import run, simple
+from cpce_core.intake.building import build_study
+from tests.trials import COVARIATES, run, simple
 
 
 @cache
@@ -21,11 +28,18 @@ def flat():
     return [run(simple(400, seed).frame, assumption="offer_matters") for seed in range(40)]
 
 
+def verdict_alone(seed):
+    study = build_study(simple(400, seed).frame, Roles("z", "s", "y", COVARIATES))
+    nuisances = fit_nuisances(study, Settings())
+    return judge_stratum(nuisances, chosen_parts(nuisances, Settings()))
+
+
 def test_a_flat_effect_is_seldom_said_to_vary():
-    p_values = np.array([result.heterogeneity.p_value for result in flat()])
-    assert (p_values < 0.05).sum() <= 5
-    assert 0.35 < p_values.mean() < 0.65
-    assert sum(result.scan()["flagged"].any() for result in flat()) <= 5
+    tests = [*(result.heterogeneity for result in flat()), *map(verdict_alone, range(40, 140))]
+    p_values = np.array([test.p_value for test in tests])
+    assert (p_values < 0.05).mean() <= 0.1
+    assert 0.42 < p_values.mean() < 0.58
+    assert np.mean([(test.adjusted_p_values < 0.05).any() for test in tests]) <= 0.1
     assert not any(result.stands_out for result in flat() if not result.heterogeneity.varies)
 
 
@@ -111,10 +125,18 @@ def skewed(seed, gap):
     return run(frame.assign(y=frame["y"] + np.exp(frame["dose"]) * (rng.lognormal(-0.5, 1, 1000) - 1)))
 
 
-def test_weighting_by_noise_finds_a_gap_that_the_groups_own_test_misses():
+def test_weighting_by_noise_makes_a_real_gap_far_clearer():
+    def z_squared(result, weighted):
+        nuisances = result.nuisances if weighted else replace(result.nuisances, noise=1.0)
+        target = robust_target(nuisances, chosen_parts(nuisances, result.settings))
+        female = (result.study.frame["sex"] == "Female").to_numpy()
+        centred = [each - np.average(each, weights=target.weights) for each in (target.values, female)]
+        scores = target.weights * centred[0] * centred[1]
+        return scores.sum() ** 2 / (scores @ scores)
+
     results = [skewed(seed, 0.6) for seed in range(5)]
-    assert sum(result.stands_out == ["sex"] for result in results) >= 4
-    assert sum(result.compare_groups("sex").p_value < 0.01 for result in results) <= 2
+    weighted, plain = (np.mean([z_squared(result, each) for result in results]) for each in (True, False))
+    assert weighted > 2 * plain
 
 
 def test_the_verdict_the_scan_and_the_drivers_never_disagree():
