@@ -34,10 +34,11 @@ class Lookup:
     def at(self, values: Vector, features: Indices, dtype: type) -> Matrix:
         place = self._place(values)
         left = place.astype(np.intp)
-        at_left: Matrix = self.table[features].astype(dtype).take(left, axis=1)
-        onward = place - left
+        table: Matrix = self.table[features].astype(dtype)
+        at_left, onward = table.take(left, axis=1), place - left
         if onward.any():
-            at_left += self._slopes[features].astype(dtype).take(left, axis=1) * onward.astype(dtype)
+            # Saved forests split on these very numbers, so their rounding must not change.
+            at_left += np.diff(table, append=table[:, -1:]).take(left, axis=1) * onward.astype(dtype)
         return at_left
 
     def _place(self, values: Vector) -> Vector:
@@ -54,10 +55,6 @@ class Lookup:
     @cached_property
     def _is_coded(self) -> bool:
         return np.array_equal(self.knots, np.arange(len(self.knots)))
-
-    @cached_property
-    def _slopes(self) -> Matrix:
-        return np.diff(self.table, append=self.table[:, -1:])
 
 
 @dataclass(frozen=True, eq=False)

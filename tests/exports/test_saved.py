@@ -85,6 +85,24 @@ def test_every_later_version_opens_version_1_with_the_same_numbers(monkeypatch):
     np.testing.assert_allclose(result.targeting(True).overall.estimate, expected["targeting"])
 
 
+def test_every_later_version_opens_version_2_with_the_same_numbers(monkeypatch):
+    forbid(monkeypatch, *FITTING)
+    expected = json.loads((FIXTURES / "version-2.json").read_text("utf-8"))
+    story = open_analysis((FIXTURES / "version-2.cpce").read_bytes())
+    result = story.result
+    assert story.labels.simulated and result.settings.assumption == "exclusion"
+    assert result.rows_used == expected["rows_used"] and result.heterogeneity.p_value == expected["p_value"]
+    assert list(result.notes) == expected["notes"] and list(result.trial.lost) == expected["lost"]
+    assert asdict(result.average) == pytest.approx(expected["average"])
+    assert asdict(result.unadjusted) == pytest.approx(expected["unadjusted"])
+    np.testing.assert_allclose(result.units.head(5), expected["first_units"])
+    np.testing.assert_allclose(result.subgroups("age"), expected["by_age"])
+    np.testing.assert_allclose(result.scan().astype(float), expected["scan"])
+    np.testing.assert_allclose(result.outcomes().astype(float), expected["outcomes"])
+    np.testing.assert_allclose(result.predict(result.trial.frame.head(5)).iloc[:, :4], expected["predicted"])
+    np.testing.assert_allclose(result.targeting(False).overall.estimate, expected["targeting"])
+
+
 @pytest.mark.parametrize("make", [stories.hostile, stories.survival, stories.two_sided])
 def test_reopening_fits_nothing_and_gives_the_same_exports(make, monkeypatch):
     story = make()
