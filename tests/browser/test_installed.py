@@ -47,7 +47,7 @@ def test_streamlit_runs_the_app_in_the_checkout(browser, tmp_path):
     with serving(command, ROOT, tmp_path / "log.txt") as address:
         visitor = Visitor(browser, address)
         visitor.open_sample("the two-sided trial")
-        assert visitor.page.get_by_role("radio").count() == 3
+        assert visitor.page.get_by_test_id("stSidebar").get_by_role("radio").count() == 3
 
 
 def test_the_wheel_tells_type_checkers_that_it_is_typed(installed):
