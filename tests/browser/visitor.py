@@ -41,7 +41,7 @@ def serving(command, folder, log, env=None):
 
 class Visitor:
     def __init__(self, browser, address):
-        self.page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
+        self.page = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce").new_page()
         self.page.set_default_timeout(PATIENCE)
         self.hosts = set()
         self.page.on("request", lambda request: self.hosts.add(urlsplit(request.url).netloc))
