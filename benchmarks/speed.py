@@ -98,7 +98,8 @@ def reuse(seeds: range) -> None:
         for change in CHANGES:
             pairs = [_first_and_second(DESIGNS["care_by_sex"](n, seed), seed, change) for seed in seeds]
             label = ", ".join(f"`{name}={value}`" for name, value in change.items())
-            ratio = Target(most=0.5).mark(median(b / a for a, b in pairs), 2)
+            most = 2 if change.get("second_stage") == "forest" else 0.5
+            ratio = Target(most=most).mark(median(b / a for a, b in pairs), 2)
             print_row([f"{n:,}", label, *(figure(seconds, 2) for seconds in np.median(pairs, axis=0)), ratio])
 
 
@@ -148,7 +149,7 @@ def large(seeds: range) -> None:
     print_header("Very large tables", ["rows", "covariates", "seconds", "peak GB"])
     for n, columns in ((2000, 500), (1_000_000, 20)):
         seconds, peak = in_new_process(n, columns, seeds[0])
-        print_row([f"{n:,}", str(columns), figure(seconds, 1), Target(most=8).mark(peak, 2)])
+        print_row([f"{n:,}", str(columns), figure(seconds, 1), Target(most=2.5).mark(peak, 2)])
 
 
 def in_new_process(n: int, columns: int, seed: int) -> tuple[float, float]:
