@@ -6,10 +6,11 @@
 
 The peers are fitted, untuned, to the two cells that the compliers' effect compares. The interval score is the width
 plus 40 times the distance by which the truth lies outside: lower is better, and widening alone does not help.
-Bayesian causal forests take 10 to 40 seconds a trial.
+Each peer takes 10 to 40 seconds a trial.
 """
 
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
@@ -63,7 +64,10 @@ def causal_forest(trial: Trial, seed: int) -> Limits:
 
     x, z, y, compared = _arrays(trial)
     model = CausalForestDML(discrete_treatment=True, n_estimators=400, n_jobs=1, random_state=seed)
-    model.fit(y[compared], z[compared], X=x[compared])
+    with warnings.catch_warnings():
+        # Its first stages use arguments that scikit-learn is retiring.
+        warnings.simplefilter("ignore", FutureWarning)
+        model.fit(y[compared], z[compared], X=x[compared])
     lower, upper = model.effect_interval(x)
     return model.effect(x), lower, upper
 

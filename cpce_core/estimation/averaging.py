@@ -9,23 +9,26 @@ from functools import cached_property
 
 import numpy as np
 
-from cpce_core.arrays import Indices, Matrix, Vector, at_most
-from cpce_core.estimation.basis import ONLY_CONSTANT, Basis
-from cpce_core.estimation.candidates import Terms, join, shortlist
+from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
+from cpce_core.estimation.basis import ONLY_CONSTANT, Basis, carried_over
+from cpce_core.estimation.candidates import Terms, join, line_terms, shortlist
 from cpce_core.estimation.moments import Noise, Regression
 from cpce_core.estimation.refinements import refinements
-from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects
+from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects, summed
 from cpce_core.estimation.surface import Surface, Target
 
 # What a fit explains was counted as noise. Above this share of the variance, the noise is measured again; and if it
 # falls below this share of what it was, weaker terms deserve another try.
 _MUCH_EXPLAINED, _MUCH_QUIETER = 0.05, 0.9
 # The candidates are refined while the last round explained this many times the variance of the mean: more than the
-# luckiest of a thousand useless terms would. Each round costs as much as the first, so long tables get fewer.
-_WORTH_REFINING, _MOST_ROUNDS, _MOST_ROUNDS_IF_LONG, _LONG = 14.0, 3, 1, 200_000
-_MOST_SCREENED_ROWS = 20_000
+# luckiest of a thousand useless terms would.
+_WORTH_REFINING, _MOST_ROUNDS = 14.0, 3
+# A long table is searched on a sample, and the likeliest terms and all lines are then fitted to the whole.
+_MOST_SCREENED_ROWS, _MOST_SEARCHED_ROWS = 20_000, 100_000
 # Predicting a variance costs the square of the columns kept. Those left out add their variance to everyone's.
 _MOST_COLUMNS, _NEGLIGIBLE = 200, 1e-4
+# The smooth fit weighs this many of the terms' columns again.
+_MOST_HANDED_ON = 120
 # Within the term of all covariates, one has a part if its own is this many standard errors.
 _STANDS_OUT = 3
 
@@ -35,7 +38,8 @@ class Averaged:
     """The fitted surface and, by covariate, the variance of the effect due to it and the chance that it has a part.
 
     `noise` is the variance of a typical column's score per unit of its spread, and `level_variance` that of the mean.
-    `doubt` is the posterior variance of the terms, averaged over people.
+    `doubt` is the posterior variance of the terms, averaged over people, and `terms` are the likeliest that are
+    not spread over all covariates.
     """
 
     surface: Surface
@@ -44,6 +48,7 @@ class Averaged:
     noise: float = 0.0
     level_variance: float = 0.0
     doubt: float = 0.0
+    terms: Terms | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +64,10 @@ class _Fit:
     @cached_property
     def coefficients(self) -> Vector:
         return np.sum([effect.coefficients for effect in self.effects], axis=0)
+
+    @cached_property
+    def covariance(self) -> Matrix:
+        return summed(self.effects).covariance
 
     @property
     def explained(self) -> float:
@@ -76,12 +85,22 @@ def average_models(basis: Basis, x: Matrix, target: Target) -> Averaged:
         return Averaged(Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1))), nothing, nothing)
     # In these units the weighted mean of independent rows has a standard error of one while nothing is explained.
     standard = replace(target, values=(target.values - level) / scale, weights=weights)
-    fit, explained_before = _fit(basis, x, standard, shortlist(basis, x, target)), 0.0
-    for _ in range(_MOST_ROUNDS if len(weights) <= _LONG else _MOST_ROUNDS_IF_LONG):
+    sample = standard.within(at_most(_MOST_SEARCHED_ROWS, np.arange(len(weights))))
+    share = sample.weights / sample.weights.sum()
+    fit = _search(basis, x, replace(sample, values=sample.values - share @ sample.values, weights=share))
+    if len(sample.rows) < len(weights):
+        terms = join([_likeliest(fit, fit.terms.sizes > 0, _MOST_COLUMNS), line_terms(basis, basis.lines)])
+        fit = _fit(basis, x, standard, terms.distinct(), fit)
+    return _summarise(basis, fit, level, scale)
+
+
+def _search(basis: Basis, x: Matrix, target: Target) -> _Fit:
+    fit, explained_before = _fit(basis, x, target, shortlist(basis, x, target)), 0.0
+    for _ in range(_MOST_ROUNDS):
         if fit.explained - explained_before < _WORTH_REFINING * fit.noise.overall:
             break
-        fit, explained_before = _fit(basis, x, standard, _refined_terms(basis, fit), fit), fit.explained
-    return _summarise(basis, fit, level, scale)
+        fit, explained_before = _fit(basis, x, target, _refined_terms(basis, fit), fit), fit.explained
+    return fit
 
 
 def _fit(basis: Basis, x: Matrix, target: Target, terms: Terms, earlier: _Fit | None = None) -> _Fit:
@@ -89,15 +108,11 @@ def _fit(basis: Basis, x: Matrix, target: Target, terms: Terms, earlier: _Fit | 
     pairs, column = np.unique(terms.pairs, axis=0, return_inverse=True)
     regression = Regression(x, target, lambda people, dtype: basis.design(people, pairs, dtype))
     moments = regression.moments
-    noise = regression.noise_after(np.zeros(len(pairs)) if earlier is None else _carried_over(earlier, pairs))
+    start = np.zeros(len(pairs)) if earlier is None else carried_over(earlier.pairs, earlier.coefficients, pairs)
+    noise, effects = regression.noise_after(start), None
     while True:
-        fit = _Fit(
-            terms,
-            pairs,
-            regression,
-            fit_single_effects(terms, column.ravel(), moments, noise, earlier is not None),
-            noise,
-        )
+        effects = fit_single_effects(terms, column.ravel(), moments.gram, moments.score, noise, effects)
+        fit = _Fit(terms, pairs, regression, effects, noise)
         if fit.explained <= _MUCH_EXPLAINED * moments.target_variance:
             return fit
         noise = regression.noise_after(fit.coefficients)
@@ -105,33 +120,27 @@ def _fit(basis: Basis, x: Matrix, target: Target, terms: Terms, earlier: _Fit | 
             return replace(fit, noise=noise)
 
 
-def _carried_over(earlier: _Fit, pairs: Indices) -> Vector:
-    """An earlier fit's coefficients on these columns."""
-    padding = (0,) * (pairs.shape[1] - earlier.pairs.shape[1])
-    known = {(*pair, *padding): value for pair, value in zip(earlier.pairs.tolist(), earlier.coefficients, strict=True)}
-    return np.array([known.get(tuple(pair), 0.0) for pair in pairs.tolist()])
+def _likeliest(fit: _Fit, among: Mask, columns: int) -> Terms:
+    """The terms with most chance, up to this many columns."""
+    order = np.argsort(-np.sum([effect.chance for effect in fit.effects], axis=0), kind="stable")
+    order = order[among[order]]
+    chosen = order[np.cumsum(fit.terms.sizes[order]) <= columns]
+    return fit.terms.select(np.isin(np.arange(len(among)), chosen)).with_third_factor()
 
 
 def _refined_terms(basis: Basis, fit: _Fit) -> Terms:
     """The terms that have any chance, and new ones that promise to explain what they leave."""
-    regression, terms = fit.regression, fit.terms
-    order = np.argsort(-np.sum([effect.chance for effect in fit.effects], axis=0), kind="stable")
-    kept = terms.select(np.isin(np.arange(len(order)), order[np.cumsum(terms.sizes[order]) <= _MOST_COLUMNS]))
+    regression, kept = fit.regression, _likeliest(fit, fit.terms.sizes > 0, _MOST_COLUMNS)
     sample = at_most(_MOST_SCREENED_ROWS, np.arange(len(regression.target.rows)))
-    left = replace(
-        regression.target.within(sample), values=regression.residuals(fit.coefficients, sample), prognosis=None
-    )
+    left = replace(regression.target.within(sample), values=regression.residuals(fit.coefficients, sample))
     by_column = fit.coefficients**2 * regression.moments.spread / fit.noise.overall
-    new = refinements(basis, regression.x, left, fit.pairs, by_column, _by_covariate(basis, fit)[0])
-    return join([kept.with_third_factor(), new]).distinct()
+    new = refinements(basis, regression.x, left, fit.pairs, by_column, _variance_by_covariate(basis, fit))
+    return join([kept, new]).distinct()
 
 
 def _summarise(basis: Basis, fit: _Fit, level: float, scale: float) -> Averaged:
     """Go back to the outcome's units, keep the columns that matter, and restore the constant that centring took out."""
-    moments, noise = fit.regression.moments, fit.noise
-    parts = np.array([effect.coefficients for effect in fit.effects])
-    # The effects are independent in Wang et al.'s approximate posterior, so their covariances add.
-    covariance = np.sum([effect.second_moment for effect in fit.effects], axis=0) - parts.T @ parts
+    moments, noise, covariance = fit.regression.moments, fit.noise, fit.covariance
     doubt = np.diag(covariance).clip(0) * moments.spread
     size = doubt + fit.coefficients**2 * moments.spread
     matters = np.zeros(len(size), dtype=bool)
@@ -146,29 +155,31 @@ def _summarise(basis: Basis, fit: _Fit, level: float, scale: float) -> Averaged:
         uncentre @ covariance[np.ix_(matters, matters)] @ uncentre.T,
         extra_variance=float(noise.level + doubt[~matters].sum()) * scale**2,
     )
-    variance, inclusion = _by_covariate(basis, fit)
+    variance = _variance_by_covariate(basis, fit)
     return Averaged(
         surface,
         variance * scale**2,
-        inclusion,
+        _inclusion(basis, fit, variance),
         noise=max(float(np.median(noise.by_column)), noise.overall) * scale**2,
         level_variance=noise.level * scale**2,
         doubt=float(np.sum(covariance * moments.gram)) * scale**2,
+        terms=_likeliest(fit, ~_is_dense(basis, fit.terms), _MOST_HANDED_ON),
     )
 
 
-def _by_covariate(basis: Basis, fit: _Fit) -> tuple[Vector, Vector]:
-    """A term counts in full for each covariate in it, except that the term of all covariates is shared out."""
+def _is_dense(basis: Basis, terms: Terms) -> Mask:
+    return (terms.involves(basis).sum(axis=1) > 2) & (terms.sizes > 1)
+
+
+def _variance_by_covariate(basis: Basis, fit: _Fit) -> Vector:
+    """The expected variance of the sum of the columns that involve each covariate."""
+    involved = (basis.owner[fit.pairs][:, :, None] == np.arange(len(basis.lookups))).any(axis=1)
+    products = (np.outer(fit.coefficients, fit.coefficients) + fit.covariance) * fit.regression.moments.gram
+    return np.einsum("ij,ij->j", products @ involved, involved).clip(0)
+
+
+def _inclusion(basis: Basis, fit: _Fit, variance: Vector) -> Vector:
+    """A term counts for each covariate in it, but the term of all covariates only for those that stand out."""
     involved = fit.terms.involves(basis)
-    dense = (involved.sum(axis=1) > 2) & (fit.terms.sizes > 1)
-    owner = basis.owner[fit.pairs[:, 0]]
-    variance, absent = np.zeros(len(basis.lookups)), np.ones(len(basis.lookups))
-    for effect in fit.effects:
-        size = effect.chance * np.bincount(effect.atoms.term, effect.mean**2 * effect.atoms.information)
-        variance += size[~dense] @ involved[~dense]
-        absent *= (1 - effect.chance[~dense] @ involved[~dense]).clip(0)
-        for coefficients in effect.term_means[np.flatnonzero(dense)].toarray():
-            own = np.bincount(owner, coefficients**2 * fit.regression.moments.spread, len(variance))
-            variance += own
-            absent *= 1 - effect.chance[dense].sum() * (own > _STANDS_OUT**2 * fit.noise.overall)
-    return variance, 1 - absent
+    involved[_is_dense(basis, fit.terms)] = variance > _STANDS_OUT**2 * fit.noise.overall
+    return 1 - np.prod([(1 - effect.chance @ involved).clip(0) for effect in fit.effects], axis=0)

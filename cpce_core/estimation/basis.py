@@ -1,4 +1,4 @@
-"""The features from which every model here is built: lines, curves and ranges of single covariates.
+"""The features from which every model here is built: lines, curves, ranges and soft steps of single covariates.
 
 Features are in units of a gap: an indicator moves by 1, and a line by 1 over two standard deviations. One prior
 on coefficients then treats a yes/no column and a continuous one alike, whatever their scales.
@@ -13,11 +13,13 @@ from sklearn.preprocessing import SplineTransformer
 from cpce_core.arrays import Indices, Matrix, Vector, at_most
 from cpce_core.intake.study import Study
 
-CONSTANT, LINE, CURVE, ABOVE, BELOW, LEVEL = range(6)
+CONSTANT, LINE, CURVE, ABOVE, BELOW, LEVEL, RISE = range(7)
 RANGES = (ABOVE, BELOW, LEVEL)
 ONLY_CONSTANT = np.zeros((1, 2), np.intp)
 _CURVES = 7
 _THRESHOLDS = 19
+# A soft step rises over this share of the people, and the next starts this much further on.
+_RISES = ((0.2, 0.05), (0.4, 0.1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +63,8 @@ class Lookup:
 class Basis:
     """Feature f has a `kind` and an `owner`, its covariate. Feature 0 is the constant.
 
-    For a line or a curve, `position` is its row in the owner's lookup. Any other is 1 where `low` < x ≤ `high`.
+    For a line or a curve, `position` is its row in the owner's lookup. A range is 1 where `low` < x ≤ `high`.
+    A soft step is the logistic curve that rises from 0.12 at `low` to 0.88 at `high`.
     """
 
     lookups: tuple[Lookup, ...]
@@ -90,7 +93,11 @@ class Basis:
         for covariate in np.unique(owner[tabulated]):
             rows = np.flatnonzero(tabulated & (owner == covariate))
             values[rows] = self.lookups[covariate].at(x[covariate], self.position[wanted[rows]], dtype)
-        ranges = np.flatnonzero(kind >= ABOVE)
+        rises = np.flatnonzero(kind == RISE)
+        low, high = self.low[wanted[rises], None], self.high[wanted[rises], None]
+        along = ((x[owner[rises]] - low) / (high - low)).astype(dtype)
+        values[rises] = np.nan_to_num(0.5 + np.tanh(2 * along - 1) / 2, copy=False)
+        ranges = np.flatnonzero(np.isin(kind, RANGES))
         source = x[owner[ranges]]
         values[ranges] = (source > self.low[wanted[ranges], None]) & (source <= self.high[wanted[ranges], None])
         return values
@@ -104,14 +111,25 @@ class Basis:
         features, inverse = self.features(x, wanted, dtype), inverse.reshape(pairs.shape)
         design = features[inverse[:, 0]]
         for factor in range(1, pairs.shape[1]):
-            products = np.flatnonzero(pairs[:, factor])
-            design[products] *= features[inverse[products, factor]]
+            if len(products := np.flatnonzero(pairs[:, factor])):
+                # Multiplying the rows in between by the constant is quicker than picking the products out.
+                rows = slice(products[0], products[-1] + 1)
+                design[rows] *= features[inverse[rows, factor]]
         return design
 
 
 def alone(features: Indices) -> Indices:
     """Features as pairs for `Basis.design`."""
     return np.column_stack([features, np.zeros_like(features)])
+
+
+def carried_over(pairs: Indices, coefficients: Vector, wanted: Indices) -> Vector:
+    """The coefficients of `pairs` on the products `wanted`, whatever the order of their factors, or else zero."""
+    carried, place = np.zeros(len(wanted)), {frozenset((0, *pair)): row for row, pair in enumerate(wanted.tolist())}
+    for pair, value in zip(pairs.tolist(), coefficients, strict=True):
+        if (row := place.get(frozenset((0, *pair)))) is not None:
+            carried[row] += value
+    return carried
 
 
 def build_basis(study: Study) -> Basis:
@@ -123,6 +141,7 @@ def build_basis(study: Study) -> Basis:
             lookup = _numeric_lookup(np.append(present, [covariate.low, covariate.high]), np.isnan(values).mean())
             cuts = _thresholds(present)
             ranges = [(ABOVE, cut, np.inf) for cut in cuts] + [(BELOW, -np.inf, cut) for cut in cuts]
+            ranges += [(RISE, low, high) for low, high in _rises(present)] if len(cuts) > _THRESHOLDS // 2 else []
         else:
             lookup = _level_lookup(values, len(covariate.levels) + 1)
             ranges = [(LEVEL, code - 0.5, code + 0.5) for code in range(len(covariate.levels))]
@@ -185,3 +204,10 @@ def _thresholds(values: Vector) -> Vector:
     wanted = np.arange(1, _THRESHOLDS + 1) / (_THRESHOLDS + 1)
     nearest = np.unique(np.abs(below[:, None] - wanted).argmin(axis=0))
     return (distinct[nearest] + distinct[nearest + 1]) / 2
+
+
+def _rises(values: Vector) -> Matrix:
+    """Where each soft step starts and ends."""
+    shares = [(start, start + width) for width, step in _RISES for start in np.arange(0, 1.01 - width, step)]
+    ends = np.unique(np.quantile(values, np.clip(shares, 0.01, 0.99)), axis=0)
+    return ends[ends[:, 0] < ends[:, 1]]

@@ -10,12 +10,10 @@ from itertools import combinations
 import numpy as np
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
-from cpce_core.estimation.basis import ABOVE, CURVE, LEVEL, LINE, RANGES, Basis, alone
+from cpce_core.estimation.basis import ABOVE, CURVE, LEVEL, LINE, RANGES, RISE, Basis, alone
 from cpce_core.estimation.surface import Target
 
 _MAIN, _PRODUCT, _POCKET, _SHEET, _DENSE = 0.76, 0.08, 0.08, 0.03, 0.05
-# The prognostic term's prior is in addition. It leaves out lines that are under this share of the strongest.
-_PROGNOSTIC, _LEAST_PROGNOSTIC = 0.25, 0.15
 _MOST_FACTORS = 100
 _MOST_SIDES = 240
 
@@ -57,19 +55,24 @@ def join(parts: Iterable[Terms]) -> Terms:
     return Terms(*map(np.concatenate, zip(*((t.pairs, t.spread, t.sizes, t.prior) for t in parts), strict=True)))
 
 
-def main_terms(basis: Basis, every: int = 1) -> Terms:
-    """Each covariate alone: as a line or one level, as a curve or all its levels, or as a step at some threshold."""
+def main_terms(basis: Basis, rough: bool = False) -> Terms:
+    """Each covariate alone: as a line or one level, as a curve or all its levels, or as a sharp or soft step.
+
+    A `rough` list has a third of the sharp steps, and no soft ones.
+    """
     parts = []
     for owner, lookup in enumerate(basis.lookups):
         own = np.flatnonzero(basis.owner == owner)
         lines, smooth, steps = own[: lookup.lines], own[: len(lookup.table)], own[basis.kind[own] == ABOVE]
-        steps = steps[every // 2 :: every] if len(steps) > 2 * every else steps
+        steps = steps[1::3] if rough and len(steps) > 6 else steps
         numeric = len(steps) > 0
         chances = np.array([0.5, 0.1])[: len(lines)] if numeric else np.full(len(lines), 0.5 / len(lines))
         shapes = [
             singles(alone(lines), chances),
             singles(alone(steps), np.full(len(steps), 0.25 / max(len(steps), 1))),
         ]
+        if len(rises := own[basis.kind[own] == RISE]) and not rough:
+            shapes.append(singles(alone(rises), np.full(len(rises), 0.25 / len(rises)), spread=1.5))
         if len(smooth) > 1:
             shapes.append(_block(alone(smooth), 0.25 if numeric else 0.5, 1.0 if numeric else 0.5))
         terms = join(shapes)
@@ -85,28 +88,11 @@ def dense_term(basis: Basis) -> Terms:
     return term.select(np.array([count > 2 and len(basis.lines) <= 300]))
 
 
-def prognostic_term(basis: Basis, x: Matrix, target: Target) -> Terms:
-    """The lines that predict the outcome, each as likely to move the effect as it does that (Cox, 1984).
-
-    `x` holds the target's rows. The term's prior fades with the prognosis, as that sinks into the noise.
-    """
-    weights = target.weights / target.weights.sum()
-    prognosis = np.zeros(len(weights)) if target.prognosis is None else target.prognosis - weights @ target.prognosis
-    lines = basis.features(x, basis.lines)
-    lines -= (lines @ weights)[:, None]
-    strength = np.abs(lines @ (weights * prognosis)) / np.sqrt(lines**2 @ weights).clip(1e-9)
-    used = strength > _LEAST_PROGNOSTIC * strength.max()
-    if len(np.unique(basis.owner[basis.lines[used]])) <= 2 or used.sum() > _MOST_FACTORS:
-        return singles(alone(basis.lines[:0]), np.empty(0))
-    noise = np.sum((weights * (target.values - weights @ target.values)) ** 2)
-    prior = _PROGNOSTIC * prognosis_strength(weights @ prognosis**2, noise)
-    spread = 2 * strength[used] / strength[used].sum()
-    return Terms(alone(basis.lines[used]), spread, np.array([used.sum()]), np.array([prior]))
-
-
-def prognosis_strength(variance: float, noise: float) -> float:
-    """From 0 to 1. It is a half when the prognosis varies by ten standard errors of the mean effect."""
-    return float(variance / (variance + 100 * noise))
+def line_terms(basis: Basis, features: Indices) -> Terms:
+    """The lines and levels among these features, each alone."""
+    lines = np.intersect1d(features, basis.lines)
+    alike = np.bincount(basis.owner[basis.lines])[basis.owner[lines]]
+    return singles(alone(lines), _MAIN / len(basis.lookups) / 2 / alike).with_third_factor()
 
 
 def product_terms(basis: Basis, preference: Vector) -> Terms:
@@ -192,7 +178,6 @@ def shortlist(basis: Basis, x: Matrix, target: Target, room: float = 1.0) -> Ter
             best(products, product_scores, 50),
             best(pockets, evidence(pockets), 80),
             dense_term(basis),
-            prognostic_term(basis, x, target),
             *sheet_terms(basis, leaders[:3]),
         ]
     )

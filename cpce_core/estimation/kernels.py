@@ -1,111 +1,168 @@
-"""The kinds of smooth effect that are allowed for. Each is a kernel: a pattern of prior variances over columns."""
+"""The kinds of smooth effect that are allowed for. Each is a kernel: a pattern of prior variances over columns.
+
+The columns are the likeliest products of up to three lines and curves, which are the leading terms of an ANOVA kernel,
+and then waves along three scores: the prognosis, and two indexes of the effect itself, one straight and one curved.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, solve
+from scipy.linalg import block_diag
+from scipy.special import zeta
 
 from cpce_core.arrays import Indices, Matrix, Vector, at_most
+from cpce_core.estimation.additive import Additive
 from cpce_core.estimation.averaging import Averaged
 from cpce_core.estimation.basis import Basis
+from cpce_core.estimation.processes import Kernel
 from cpce_core.estimation.surface import Target
 from cpce_core.estimation.waves import Waves
 
 _MOST_ROWS = 5_000
-_MOST_LINES, _MOST_INPUTS = 150, 600
-# Waves run through the leading covariates only. In more dimensions than this, no trial can resolve a curved surface.
-MOST_LEADERS, _MOST_COORDINATES, _MOST_CURVED = 10, 40, 6
-# Two families of surfaces. Each has a number of frequencies; their typical size, in radians for a standard deviation;
-# and the power of importance by which they are shared out. The broad one gives covariates that show little alone a
-# chance to act together, and the close one follows the few that matter most in detail.
-_FAMILIES = ((55, 1.6, 0.25), (60, 1.8, 0.75))
-# Sizes scatter within a family, which gives the heavier spectrum of a Matérn kernel and so follows a kink better.
-_SCATTER = 0.35
+_MOST_LINES, _MOST_PRODUCTS, _MOST_FACTORS = 200, 200, 60
+# The variance of a covariate's curves falls as a power of their degree: the fourth for a kink, the second for a step.
+_GENTLE, _ROUGH, _IN_PRODUCTS = 4.0, 2.0, 2.2
+# Covariates that move the effect are the likeliest to curve and to interact, though not in full proportion, and
+# hardly more once that is plain. The prognosis hints at which they are, as strongly as a term of two standard errors.
+_HEREDITY, _PLAIN, _HINT = 0.6, 100.0, 4.0
+# In choosing columns, what one, two and three factors are worth.
+_WORTH = np.array([1.0, 0.5, 0.15])
 # A curve in one score needs few frequencies. The first is so low that its sine is the score's straight line.
-_SCORE_FREQUENCIES = np.array([0.25, 0.5, 1.0, 1.5, 2.25])
-# Before the data speak, the prognosis hints at which covariates matter, as strongly as a term of two standard errors.
-_HINT = 4.0
-
-ALL_LINES, PROGNOSTIC_LINES, CURVES, PROGNOSIS, INDEX, BROAD, CLOSE = range(7)
+_FREQUENCIES = np.array([0.25, 0.5, 1.0, 1.5, 2.25])
+_WAVES = 2 * len(_FREQUENCIES)
 
 
 @dataclass(frozen=True, eq=False)
 class Kernels:
-    """`patterns` has a row for each kernel and a column for each of the waves' columns but the constant.
+    """Kernels on the columns of `pairs` and then of `waves`, in the order in which they are sized."""
 
-    Column `index_line` is the straight line of the effect's own index.
-    """
-
+    pairs: Indices
     waves: Waves
-    patterns: Matrix
-    index_line: int
-    prognosis_variance: float
+    each: list[Kernel]
+
+    @property
+    def index_waves(self) -> Indices:
+        """A row for each index, with the columns of its waves. The first is its straight line."""
+        return len(self.pairs) + np.arange(_WAVES, len(self.waves.phases)).reshape(-1, _WAVES)
 
 
-def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged) -> Kernels:
-    """Lines; curves in the prognosis and in the effect's own linear index; and surfaces in the leading covariates."""
+def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, noise: float) -> Kernels:
+    """Sizes are in multiples of `noise`, the variance of the mean."""
+    rows = target.weights.sum() ** 2 / (target.weights @ target.weights)
     target = target.within(at_most(_MOST_ROWS, np.arange(len(target.rows))))
     x, weights = x[:, target.rows], target.weights / target.weights.sum()
-    inputs = basis.smooth if len(basis.smooth) <= _MOST_INPUTS else basis.lines
-    features = basis.features(x, inputs)
-    means = features @ weights
-    features -= means[:, None]
-    features *= np.sqrt(weights)
-    gram, owner, is_line = features @ features.T, basis.owner[inputs], np.isin(inputs, basis.lines)
+    additive, terms = Additive.of(basis, x, weights), averaged.surface.estimate(basis, x)
+    told = np.zeros(len(weights)) if target.prognosis is None else target.prognosis
+    prognosis = additive.through(told, np.ones(len(additive.inputs), bool))
+    # A curve in an index is nothing new unless at least two covariates are in it.
+    moving = averaged.inclusion > 0.5
+    used = moving[additive.owner] & (moving.sum() > 1)
+    indexes = [additive.through(terms, each) for each in (used & (additive.degree == 1), used)]
 
-    def through(values: Vector, used: Indices) -> Vector:
-        """Coefficients of the `used` features that reproduce these values, steadied by one row's worth of ridge."""
-        coefficients, score = np.zeros(len(inputs)), features @ (np.sqrt(weights) * (values - weights @ values))
-        steadied = gram[np.ix_(used, used)] + np.eye(len(used)) / len(weights)
-        coefficients[used] = solve(steadied, score[used], assume_a="pos")
-        return coefficients
+    # The data break ties, so that the order of the columns does not matter.
+    ties = 1e-6 * _shares(np.bincount(additive.owner, additive.score(target.values) ** 2))
+    prognostic = _shares(additive.by_covariate(prognosis))
+    moves = averaged.variance / (noise + averaged.variance / _PLAIN)
+    relevance = _shares((moves + _HINT * (prognostic + 1 / len(x)) / 2 + ties) ** _HEREDITY)
+    pairs, on_products, beyond = _product_patterns(additive, relevance, _shares(np.sqrt(prognostic) + ties))
+    waves, on_waves = _wave_patterns(additive, np.array([prognosis, *indexes]))
 
-    prognosis = through(np.zeros(len(weights)) if target.prognosis is None else target.prognosis, np.arange(len(gram)))
-    index = through(averaged.surface.estimate(basis, x), np.flatnonzero(is_line))
-    prognostic = _shares(np.bincount(owner, prognosis * ((gram * (owner == owner[:, None])) @ prognosis)))
-    relevance = _shares(averaged.variance + _HINT * averaged.noise * prognostic)
+    variances = np.array(
+        [prognosis @ additive.gram @ prognosis, weights @ (terms - weights @ terms) ** 2, averaged.doubt]
+    )
+    each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], _expected(rows, *variances / noise)))
+    # The prognosis goes first, since one curve in it can do the work of many lines.
+    return Kernels(pairs, waves, [each[-3], *each[:-3], *each[-2:]])
 
-    # The data set each line's place and direction, so that neither the order of columns nor levels' names matter.
-    trend = features @ (np.sqrt(weights) * target.values)
-    lines = np.flatnonzero(is_line)
-    lines = lines[np.lexsort((-np.abs(trend[lines]), -relevance[owner[lines]]))][:_MOST_LINES]
-    leaders = np.argsort(-relevance, kind="stable")[:MOST_LEADERS]
-    leading = lines[np.isin(owner[lines], leaders)][:_MOST_COORDINATES]
-    # A line moves by one over two standard deviations.
-    stretch = 2 * np.where(trend[leading] < 0, -1, 1)
-    scores = [each / (np.sqrt(max(each @ gram @ each, 0)) or 1) for each in (prognosis, index)]
-    projection = np.vstack([*scores, np.eye(len(inputs))[leading] * stretch[:, None]])
 
-    frequencies, wave_patterns = _spectrum(relevance[leaders], relevance[owner[leading]])
-    phases = np.tile([-np.pi / 2, 0], len(frequencies) // 2) - frequencies @ (projection @ means)
-    curves = np.flatnonzero(~is_line & np.isin(owner, leaders[:_MOST_CURVED]))
-    direct = np.append(lines, curves)
-    order = np.append(direct, np.setdiff1d(np.arange(len(inputs)), direct))
-    line_patterns = np.array([np.ones(len(lines)), np.sqrt(prognostic[owner[lines]])])
-    return Kernels(
-        Waves(inputs[order], len(direct), projection[:, order], frequencies, phases),
-        block_diag(line_patterns, relevance[owner[curves]][None] ** 0.75, wave_patterns),
-        index_line=len(direct) + 2 * len(_SCORE_FREQUENCIES),
-        prognosis_variance=float(prognosis @ gram @ prognosis),
+def _expected(rows: float, prognosis: float, found: float, doubt: float) -> Vector:
+    """The prior median of each kernel's size, which the data then overrule. These were set by simulation.
+
+    Straight variation is expected as far as a row's noise, the `prognosis` and the terms already `found` vary. Curved
+    variation is expected once the terms have plainly found some, and as far as they are in `doubt` about its shape.
+    """
+    straight = 0.0005 * rows + 0.025 * prognosis + 0.01 * found
+    curved = doubt * found**2 / (found**2 + 70**2) + 0.003 * found + 0.03 * straight
+    return np.array(
+        [
+            0.35 * straight,
+            0.5 * straight,
+            0.3 * curved,
+            curved,
+            curved,
+            curved / 2,
+            straight / 5,
+            curved / 5,
+            curved / 5,
+        ]
     )
 
 
-def _spectrum(of_leaders: Vector, of_coordinates: Vector) -> tuple[Matrix, Matrix]:
-    """Each frequency twice, for a sine and a cosine, over the two scores and the coordinates; and kernels' patterns.
+def _product_patterns(additive: Additive, relevance: Vector, prognostic: Vector) -> tuple[Indices, Matrix, Vector]:
+    """The likeliest products; six patterns on them; and the share of each pattern that lies beyond them.
 
-    The arguments are the importance of each leading covariate, and of the covariate behind each coordinate.
+    The six are lines by their part in the prognosis, all lines alike, gentle curves, rough curves, pairs and triples.
     """
-    rng = np.random.default_rng(0)
-    surfaces = []
-    for count, size, power in _FAMILIES:
-        directions = rng.normal(size=(count, _MOST_COORDINATES))[:, : len(of_coordinates)]
-        shares = of_coordinates**power / np.sum(of_leaders**power)
-        surfaces.append(directions * np.sqrt(shares) * size * rng.lognormal(0, _SCATTER, (count, 1)))
-    score = _SCORE_FREQUENCIES[:, None]
-    # Equal prior variance for each wave's slope, falling away for the quicker ones.
-    decay = (1 / (score**2 * (1 + score**2))).T
-    patterns = block_diag(decay, decay, *(np.ones((1, count)) for count, _, _ in _FAMILIES))
-    return np.repeat(block_diag(score, score, np.vstack(surfaces)), 2, axis=0), np.repeat(patterns, 2, axis=1)
+    is_line = additive.degree == 1
+    singles = [additive.shared_out(each, np.inf) for each in (prognostic, np.full(len(relevance), 1 / len(relevance)))]
+    singles += [additive.shared_out(relevance, power) * ~is_line / (1 - 1 / zeta(power)) for power in (_GENTLE, _ROUGH)]
+    factor = additive.shared_out(relevance, _IN_PRODUCTS)
+    # What all products of one, two and three covariates' shares add up to, by Newton's identities.
+    squares, cubes = np.sum(relevance**2), np.sum(relevance**3)
+    in_all = np.array([1, (1 - squares) / 2, (1 - 3 * squares + 2 * cubes) / 6]).clip(1e-9)
+
+    def count_of(products: Indices) -> Indices:
+        return (products >= 0).sum(axis=1)
+
+    def share_of(products: Indices) -> Vector:
+        return np.append(factor, 1)[products].prod(axis=1) / in_all[count_of(products) - 1]
+
+    # Of very many lines, the prognosis chooses. The effect's own noise must not, or it would be fitted.
+    lines = np.flatnonzero(is_line)[np.argsort(-singles[0][is_line], kind="stable")[:_MOST_LINES]]
+    others = np.vstack([_padded(np.flatnonzero(~is_line)[:, None]), _crossed(additive.owner, factor)])
+    likeliest = np.argsort(-share_of(others) * _WORTH[count_of(others) - 1], kind="stable")[:_MOST_PRODUCTS]
+    products = np.vstack([_padded(lines[:, None]), others[likeliest]])
+    count = count_of(products)
+    shares = np.array(
+        [each[products[:, 0]] * (count == 1) for each in singles] + [share_of(products) * (count == n) for n in (2, 3)]
+    )
+    curved = relevance @ additive.curved
+    beyond = (np.array([1, 1, curved, curved, 1, 1]) - shares.sum(axis=1)).clip(0)
+    spread = np.append(additive.spread, 1)[products].prod(axis=1)
+    return np.append(additive.inputs, 0)[products], shares / spread, beyond
+
+
+def _crossed(owner: Indices, factor: Vector) -> Indices:
+    """Products of two and of three of the likeliest features, each of a different covariate."""
+    best = np.argsort(-factor, kind="stable")[:_MOST_FACTORS]
+    owner, factor = owner[best], factor[best]
+    pairs = np.column_stack(np.nonzero(np.triu(owner != owner[:, None])))
+    pairs = pairs[np.argsort(-factor[pairs].prod(axis=1), kind="stable")[:_MOST_PRODUCTS]]
+    later = (np.arange(len(best)) > pairs[:, 1:]) & (owner != owner[pairs[:, :1]]) & (owner != owner[pairs[:, 1:]])
+    pair, last = np.nonzero(later)
+    return np.vstack([_padded(best[pairs]), best[np.column_stack([pairs[pair], last])]])
+
+
+def _padded(products: Indices) -> Indices:
+    """To three factors, with −1 for none."""
+    return np.pad(products, ((0, 0), (0, 3 - products.shape[1])), constant_values=-1)
+
+
+def _wave_patterns(additive: Additive, scores: Matrix) -> tuple[Waves, Matrix]:
+    """Sines and cosines along the prognosis and the indexes, and a pattern for each. A flat score is switched off."""
+    spread = np.sqrt(np.einsum("ij,ij->i", scores @ additive.gram, scores).clip(0))
+    scores = scores / np.where(spread > 0, spread, 1)[:, None]
+    # Features that hardly move a score would only slow the prediction.
+    used = np.flatnonzero((scores**2 * additive.spread > 1e-4).any(axis=0))
+    frequency = np.repeat(_FREQUENCIES, 2)[:, None]
+    frequencies = block_diag(*[frequency] * len(scores))
+    phases = np.tile([-np.pi / 2, 0], len(frequencies) // 2) - frequencies @ scores[:, used] @ additive.means[used]
+    # Equal prior variance for each wave's slope, falling away for the quicker ones. A sine and a cosine of a normal
+    # score together have a variance of 1 − exp(−frequency²). Less its line, a curve has about a seventh of that.
+    pattern = 1 / (frequency**2 * (1 + frequency**2))
+    pattern = pattern.T / (np.sum(pattern * (1 - np.exp(-(frequency**2)))) / 2)
+    patterns = block_diag(pattern, 7 * pattern, 7 * pattern) * (spread > 0)[:, None]
+    return Waves(additive.inputs[used], scores[:, used], frequencies, phases), patterns
 
 
 def _shares(sizes: Vector) -> Vector:

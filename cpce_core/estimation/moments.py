@@ -53,6 +53,14 @@ class Noise:
 
 
 @dataclass(frozen=True, eq=False)
+class Posterior:
+    """Of a regression's coefficients."""
+
+    coefficients: Vector
+    covariance: Matrix
+
+
+@dataclass(frozen=True, eq=False)
 class Regression:
     """A target, whose weights sum to one and whose mean is zero, on the `columns` of some people in some precision."""
 

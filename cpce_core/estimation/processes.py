@@ -1,56 +1,94 @@
-"""A Gaussian process as a ridge regression whose kernels' sizes the data choose."""
+"""A Gaussian process beside a few terms, whose kernels' sizes the data choose. The noise has a variance of one."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from cpce_core.arrays import Matrix, Vector
+from cpce_core.estimation.moments import Posterior
 
-# How hard the prior pulls a kernel's size up from zero and down from above what is expected, in degrees of freedom.
-_PULL_UP, _PULL_DOWN = 1.0, 2.0
-# MacKay's updates are slow near their end, so each is lengthened by this power.
-_UPDATES, _STRIDE = 6, 1.4
+# The sizes that are tried, from one that changes nothing to more than is ever fitted.
+_SIZES = np.geomspace(1e-3, 1e7, 47)
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
-    """The posterior of the columns' coefficients, and the fit's degrees of freedom."""
+class Kernel:
+    """A column's prior variance is its entry in `pattern` times the kernel's size, which is a variance over people.
 
-    coefficients: Vector
-    covariance: Matrix
-    freedom: float
-
-
-def fit_process(gram: Matrix, score: Vector, noise: float, patterns: Matrix, expected: Vector) -> Process:
-    """Each kernel's size by MacKay's (1992) evidence updates, under a heavy-tailed prior around what is `expected`.
-
-    A kernel is a row of `patterns`, and `noise` is the variance of the mean. The prior keeps a size from collapsing to
-    zero, which would claim a certainty that the data do not give.
+    The share `beyond` of that lies in columns too unlikely to be fitted. `expected` is the size's prior median.
     """
-    sizes = 2 * expected
-    for _ in range(_UPDATES):
-        by_kernel = patterns * sizes[:, None]
-        prior = by_kernel.sum(axis=0)
-        scale = np.sqrt(prior / noise)
-        precision = gram * scale * scale[:, None] + np.eye(len(scale))
-        half = lapack.dtrtri(lapack.dpotrf(precision, lower=True)[0], lower=True)[0]
-        standardised = half.T @ (half @ (score * scale))
-        owned = by_kernel / np.where(prior > 0, prior, 1)
-        fitted = owned @ standardised**2 / noise
-        freedom = owned @ (1 - np.einsum("ij,ij->j", half, half)).clip(0)
-        held_back = (_PULL_UP + _PULL_DOWN) * sizes / (expected + sizes)
-        sizes = sizes * ((fitted + _PULL_UP) / (freedom + held_back)) ** _STRIDE
-    root = half * scale
-    return Process(standardised * scale, noise * root.T @ root, float(freedom.sum()))
+
+    pattern: Vector
+    beyond: float
+    expected: float
 
 
-def leading_directions(covariance: Matrix, gram: Matrix, most: int) -> tuple[Matrix, float]:
-    """A short root of the covariance that keeps most of the variance over people, and the variance that it leaves."""
-    # The rank is judged on correlations, since the coefficients are not all in the same units.
-    scale = np.sqrt(np.diag(covariance))
-    unit = np.where(scale > 0, scale, 1)
-    triangle, order, rank, _ = lapack.dpstrf(covariance / unit / unit[:, None])
-    root = np.triu(triangle)[:rank, np.argsort(order)] * scale
-    variances, directions = np.linalg.eigh(root @ gram @ root.T)
-    return directions[:, -most:].T @ root, float(variances[:-most].clip(0).sum())
+class Process:
+    """The kernels' columns come first in `gram` and `score`, and the terms' columns after them.
+
+    `left` holds the cross products of all columns and, last, of the target, with the process integrated out.
+    """
+
+    def __init__(self, gram: Matrix, score: Vector, kernels: list[Kernel]) -> None:
+        self.kernels, self.width = kernels, len(kernels[0].pattern)
+        self.sizes = np.zeros(len(kernels))
+        self.spread = np.diag(gram)
+        self.left = np.block([[gram, score[:, None]], [score, 0]])
+
+    @property
+    def for_terms(self) -> tuple[Matrix, Vector]:
+        """The Gram matrix and score from which the terms are to be chosen."""
+        return self.left[self.width : -1, self.width : -1], self.left[self.width : -1, -1]
+
+    @property
+    def beyond(self) -> float:
+        """The variance that these sizes imply in the columns that were not fitted."""
+        return float(self.sizes @ [kernel.beyond for kernel in self.kernels])
+
+    def learn(self, terms: Posterior, noise: Vector) -> None:
+        """Size each kernel in turn, by how well it predicts what the terms and the other kernels leave.
+
+        `noise` is by column. A kernel whose own rows are noisier than most needs more evidence.
+        """
+        for number, kernel in enumerate(self.kernels):
+            columns = np.flatnonzero(kernel.pattern)
+            if len(columns) == 0:
+                continue
+            root, size = np.sqrt(kernel.pattern[columns]), self.sizes[number]
+            rows = self.left[columns] * root[:, None]
+            information, directions = np.linalg.eigh(rows[:, columns] * root)
+            rows, information = directions.T @ rows, information.clip(0)
+            on_terms = rows[:, self.width : -1]
+            squares = (rows[:, -1] - on_terms @ terms.coefficients) ** 2
+            squares += np.einsum("ij,ij->i", on_terms @ terms.covariance, on_terms)
+            squares /= max(1, np.average(noise[columns], weights=root**2 * self.spread[columns] + 1e-300))
+            # Dividing by this puts back what the kernel took out at its former size.
+            kept = (1 - size * information).clip(1e-12)
+            new = _typical_size(information / kept, squares / kept**2, kernel.expected)
+            # Woodbury's identity.
+            self.left -= (rows.T * ((new - size) / (kept + new * information))) @ rows
+            self.sizes[number] = new
+
+    def joined_with(self, terms: Posterior) -> Posterior:
+        """The posterior of all columns. The process gives way to the terms wherever they overlap."""
+        prior, own = self.sizes @ [kernel.pattern for kernel in self.kernels], self.left[: self.width]
+        moves = np.vstack([-prior[:, None] * own[:, self.width : -1], np.eye(len(terms.coefficients))])
+        coefficients, covariance = moves @ terms.coefficients, moves @ terms.covariance @ moves.T
+        coefficients[: self.width] += prior * own[:, -1]
+        covariance[: self.width, : self.width] += np.diag(prior) - prior[:, None] * own[:, : self.width] * prior
+        return Posterior(coefficients, covariance)
+
+
+def _typical_size(information: Vector, squares: Vector, expected: float) -> float:
+    """The size whose degrees of freedom are their posterior mean, under a log-logistic prior around `expected`.
+
+    The likeliest size is often zero, which would claim a certainty that the data do not give.
+    """
+    signal = _SIZES[:, None] * information
+    fit = (_SIZES[:, None] / (1 + signal)) @ squares - np.log1p(signal).sum(axis=1)
+    log_chance = fit / 2 + np.log(_SIZES) - 2 * np.log(_SIZES + expected)
+    chance = np.exp(log_chance - log_chance.max())
+    freedom = (signal / (1 + signal)).sum(axis=1)
+    if freedom[-1] < 0.5:
+        return 0.0
+    return float(np.exp(np.interp(chance @ freedom / chance.sum(), freedom, np.log(_SIZES))))

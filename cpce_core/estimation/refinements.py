@@ -6,13 +6,13 @@ As in Friedman's (1991) adaptive regression splines, an interaction is sought as
 import numpy as np
 
 from cpce_core.arrays import Indices, Matrix, Vector
-from cpce_core.estimation.basis import ABOVE, BELOW, CURVE, LEVEL, LINE, Basis
+from cpce_core.estimation.basis import ABOVE, BELOW, CURVE, LEVEL, LINE, RISE, Basis
 from cpce_core.estimation.candidates import Terms, join, log_bayes_factor, shortlist, singles
 from cpce_core.estimation.surface import Target
 
 # A product's prior is the product of its factors' chances. Each covariate has the same chance in all, shared by its
 # kinds of feature as here, so that a needless factor costs as much as it would have cost to find alone.
-_CHANCE_OF_KIND = {LINE: 0.35, LEVEL: 0.65, CURVE: 0.05, ABOVE: 0.3, BELOW: 0.3}
+_CHANCE_OF_KIND = {LINE: 0.35, LEVEL: 0.65, CURVE: 0.05, ABOVE: 0.3, BELOW: 0.3, RISE: 0.3}
 # A column can be extended if it carries the variance of the mean.
 _LEAST_SIZE, _MOST_PARENTS = 1.0, 16
 # Thresholds are many, so only the leading covariates offer theirs as a further factor.
@@ -54,7 +54,7 @@ def _factors(basis: Basis, leaders: Indices) -> Indices:
     plain = basis.of_kind(LINE, LEVEL)
     plain = plain[np.argsort(np.argsort(leaders)[basis.owner[plain]], kind="stable")[:_MOST_LINES]]
     first_curve = np.array([lookup.lines for lookup in basis.lookups])[basis.owner]
-    shaped = np.isin(basis.kind, (ABOVE, BELOW)) | (basis.kind == CURVE) & (basis.position == first_curve)
+    shaped = np.isin(basis.kind, (ABOVE, BELOW, RISE)) | (basis.kind == CURVE) & (basis.position == first_curve)
     return np.union1d(plain, np.flatnonzero(shaped & np.isin(basis.owner, leaders[:_MOST_CUT])))
 
 

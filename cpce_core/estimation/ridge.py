@@ -29,7 +29,8 @@ class Fit:
     def predict(self, features: Matrix, group: int, shifts: Matrix | None = None) -> Vector:
         """The mean within one group. `shifts` are each person's own changes to the coefficients."""
         used = np.isin(self.terms[:, 2], (SHARED, group))
-        design = design_of(with_constant(features), self.terms[used], np.full(features.shape[1], group))
+        first, second = with_constant(features)[self.terms[used, :2].T]
+        design = np.multiply(first, second, dtype=np.float64)
         score = (self.coefficients * self.scale)[used] @ design
         if shifts is not None:
             score += np.einsum("ij,ij->j", design, shifts[used] * self.scale[used, None])

@@ -9,23 +9,23 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from cpce_core.arrays import Indices, Matrix, Vector
+from cpce_core.arrays import Indices, Mask, Matrix, Vector
 from cpce_core.estimation.candidates import Terms
-from cpce_core.estimation.moments import Moments, Noise
+from cpce_core.estimation.moments import Noise, Posterior
 
 # A term's likely size, in standard errors of the gap between two halves of the people, and the chance of each size.
 # Trials are planned to be just large enough, so most terms are near the edge of detection; the tail spares large ones.
 _SIZES = np.array([2.5, 5.0, 12.0, 35.0, 120.0])
 _SIZE_CHANCES = np.array([0.55, 0.25, 0.11, 0.06, 0.03])
 # The prior chance that an effect picks any term. The first is near even odds; later ones are low to keep noise out.
-_FIRST_CHANCE, _LATER_CHANCE = 0.6, 0.15
+_FIRST_CHANCE, _LATER_CHANCE = 0.45, 0.15
 _FEWEST_EFFECTS, _MOST_EFFECTS = 4, 16
 # An effect is in use above this chance. Some are always kept spare, so that a further term has room to show.
 _IN_USE, _SPARE_EFFECTS = 0.9, 2
 # A squared z of six standard errors, past which no choice of noise estimate could make a term doubtful.
 _SURE = 36.0
 # Sweeps end when they move the fit by less than this share of the variance of the mean.
-_SETTLED, _MOST_SWEEPS = 1e-3, 40
+_SETTLED, _MOST_SWEEPS = 1e-2, 40
 _STEPWISE_PASSES = 2
 # A column that all but repeats the terms already chosen is taken to be this new, which keeps its coefficient tame.
 _LEAST_NEW = 0.02
@@ -62,80 +62,84 @@ class SingleEffect:
     def coefficients(self) -> Vector:
         return self.atoms.to_columns @ (self.chance[self.atoms.term] * self.mean)
 
-    @property
-    def term_means(self) -> sparse.csr_array:
-        """Each term's coefficients if it is the one, times the root of its chance."""
-        term = self.atoms.term
-        values = np.sqrt(self.chance)[term] * self.mean
-        return sparse.csr_array((values, (term, np.arange(len(values))))) @ self.atoms.loadings
-
-    @property
-    def second_moment(self) -> Matrix:
-        means, loadings = self.term_means, self.atoms.loadings
-        spread = sparse.diags_array(self.chance[self.atoms.term] * self.variance)
-        return (means.T @ means + loadings.T @ spread @ loadings).toarray()
-
 
 def fit_single_effects(
-    terms: Terms, column: Indices, moments: Moments, noise: Noise, stepwise: bool
+    terms: Terms, column: Indices, gram: Matrix, score: Vector, noise: Noise, earlier: list[SingleEffect] | None
 ) -> list[SingleEffect]:
     """Wang et al.'s iterative Bayesian stepwise selection: refit each effect in turn to what the others leave.
 
-    `column` gives the place in `moments` of each of the terms' columns. A `stepwise` start suits many terms.
+    `column` gives the place in `gram` and `score` of each of the terms' columns. The sweeps start from `earlier`
+    effects over the same terms, if given.
     """
-    atoms = _rotate(terms, column, moments.gram, noise.by_column)
+    atoms = _rotate(terms, column, gram, noise.by_column)
     regression = _SingleEffectRegression(atoms, atoms.information, noise.overall)
     effects: dict[int, SingleEffect] = {}
-    parts = np.zeros((_MOST_EFFECTS, len(moments.score)))
-    start = _stepwise(atoms, moments, noise) if stepwise else parts[:0]
-    parts[: len(start)] = start
-    fitted = parts @ moments.gram
-    count = max(_FEWEST_EFFECTS, len(start) + _SPARE_EFFECTS)
+    parts = np.zeros((_MOST_EFFECTS, len(score)))
+    if earlier is None:
+        start = list(_stepwise(atoms, gram, score, noise.overall))
+        count = max(_FEWEST_EFFECTS, len(start) + _SPARE_EFFECTS)
+    else:
+        start = [effect.coefficients for effect in earlier]
+        count = max(_FEWEST_EFFECTS, len(start))
+    parts[: len(start)] = np.reshape(start, (-1, len(score)))
+    fitted = parts @ gram
     for _ in range(_MOST_SWEEPS):
         before = parts.copy()
         for index in range(count):
-            left = moments.score - fitted.sum(axis=0) + fitted[index]
+            left = score - fitted.sum(axis=0) + fitted[index]
             effects[index] = regression.fit(left, _LATER_CHANCE if index else _FIRST_CHANCE)
             parts[index] = effects[index].coefficients
-            fitted[index] = moments.gram @ parts[index]
+            fitted[index] = gram @ parts[index]
         in_use = sum(effect.chance.sum() > _IN_USE for effect in effects.values())
         needed = min(_MOST_EFFECTS, in_use + _SPARE_EFFECTS)
-        moved = np.einsum("ij,ij->", (parts - before) @ moments.gram, parts - before)
+        moved = np.einsum("ij,ij->", (parts - before) @ gram, parts - before)
         if needed <= count and moved < _SETTLED * noise.overall:
             break
         count = max(count, needed)
     return list(effects.values())
 
 
-def _stepwise(atoms: Atoms, moments: Moments, noise: Noise) -> Matrix:
+def summed(effects: list[SingleEffect]) -> Posterior:
+    """The effects are independent in Wang et al.'s approximate posterior, so their covariances add."""
+    atoms, parts = effects[0].atoms, np.array([effect.coefficients for effect in effects])
+    chance = np.array([effect.chance for effect in effects])[:, atoms.term]
+    mean, variance = np.array([effect.mean for effect in effects]), np.array([effect.variance for effect in effects])
+    second_moment = (chance * mean).T @ mean * (atoms.term == atoms.term[:, None]) + np.diag((chance * variance).sum(0))
+    return Posterior(parts.sum(axis=0), atoms.to_columns @ (atoms.to_columns @ second_moment).T - parts.T @ parts)
+
+
+def _stepwise(atoms: Atoms, gram: Matrix, score: Vector, noise: float) -> Matrix:
     """A start for the sweeps: terms added and then each picked afresh, with the others' sizes free to give way.
 
-    The sweeps hold the other effects fixed. Alone, they would let a rough first term shut out the right ones.
+    The sweeps hold the other effects fixed. Alone, they would let a rough first term shut out the right ones. For the
+    same reason the first pass takes only single features: one pocket can pass for two steps.
     """
-    parts = np.empty((0, len(moments.score)))
-    for _ in range(_STEPWISE_PASSES):
+    terms = atoms.terms
+    plain = (terms.sizes == 1) & ~terms.pairs[terms.starts, 1:].any(axis=1)
+
+    def with_best_term(parts: Matrix, allowed: Mask) -> Matrix:
+        """The parts, and the likeliest term once they are partialled out (Frisch, Waugh and Lovell), if any is."""
+        used = np.flatnonzero(parts.any(axis=0))
+        fitted = parts[:, used] @ gram[used]
+        inverse = np.linalg.pinv(fitted @ parts.T, hermitian=True)
+        overlap = atoms.loadings @ fitted.T
+        information = atoms.information - np.einsum("ij,ij->i", overlap @ inverse, overlap)
+        regression = _SingleEffectRegression(atoms, information.clip(_LEAST_NEW * atoms.information), noise)
+        regression.log_odds_without_fit[:, ~allowed] = -np.inf
+        effect = regression.fit(score - inverse @ (parts @ score) @ fitted, _LATER_CHANCE)
+        if effect.chance.sum() < _IN_USE:
+            return parts
+        return np.vstack([parts, atoms.to_columns @ (effect.mean * (atoms.term == effect.chance.argmax()))])
+
+    parts = np.empty((0, len(score)))
+    for allowed in (plain, *[terms.sizes > 0] * _STEPWISE_PASSES):
         while len(parts) < _MOST_EFFECTS - _SPARE_EFFECTS:
-            parts, before = _with_best_term(parts, atoms, moments, noise), len(parts)
+            parts, before = with_best_term(parts, allowed), len(parts)
             if len(parts) == before:
                 break
         for _ in range(len(parts)):
-            parts = _with_best_term(parts[1:], atoms, moments, noise)
-    sizes = np.linalg.pinv(parts @ moments.gram @ parts.T, hermitian=True) @ (parts @ moments.score)
-    return parts * sizes[:, None]
-
-
-def _with_best_term(parts: Matrix, atoms: Atoms, moments: Moments, noise: Noise) -> Matrix:
-    """The parts, and the likeliest term once they are partialled out (Frisch, Waugh and Lovell), if any is likely."""
-    used = np.flatnonzero(parts.any(axis=0))
-    fitted = parts[:, used] @ moments.gram[used]
-    inverse = np.linalg.pinv(fitted @ parts.T, hermitian=True)
-    overlap = atoms.loadings @ fitted.T
-    information = atoms.information - np.einsum("ij,ij->i", overlap @ inverse, overlap)
-    regression = _SingleEffectRegression(atoms, information.clip(_LEAST_NEW * atoms.information), noise.overall)
-    effect = regression.fit(moments.score - inverse @ (parts @ moments.score) @ fitted, _LATER_CHANCE)
-    if effect.chance.sum() < _IN_USE:
-        return parts
-    return np.vstack([parts, atoms.to_columns @ (effect.mean * (atoms.term == effect.chance.argmax()))])
+            parts = with_best_term(parts[1:], allowed)
+    return parts * (np.linalg.pinv(parts @ gram @ parts.T, hermitian=True) @ (parts @ score))[:, None]
 
 
 class _SingleEffectRegression:

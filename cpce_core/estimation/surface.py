@@ -67,7 +67,7 @@ class Surface:
             variance = np.einsum("ij,ij->j", self.covariance @ design, design).clip(0) + self.extra_variance
             total = np.array([estimate, variance])
             if self.smooth is not None:
-                total += self.smooth.predict(basis, x[:, rows], estimate, dtype)
+                total += self.smooth.predict(basis, x[:, rows], dtype)
             if self.forest is not None:
                 total += self.forest.predict(basis, x[:, rows], None if own_rows is None else own_rows[rows])
             return total

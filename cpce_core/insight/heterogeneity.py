@@ -70,7 +70,7 @@ def judge_variation(nuisances: Nuisances, target: Target) -> Heterogeneity:
     error = float(np.linalg.norm(signal))
     if error <= 1e-12 * study.outcome_range:
         return Heterogeneity(1.0, 0.0, *np.ones((3, len(study.x))))
-    mains, preference = main_terms(basis, every=3), _prognostic(nuisances)
+    mains, preference = main_terms(basis, rough=True), _prognostic(nuisances)
     pairs = (product_terms(basis, preference), quadrant_terms(basis, study.x, preference))
     terms = join([mains, *pairs, dense_term(basis)])
     evidence = _log_evidence(basis, study, terms, weights, signal / error)

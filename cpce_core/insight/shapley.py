@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
-from cpce_core.estimation.basis import Basis, alone
+from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.forest import Forest
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.surface import Surface
@@ -47,11 +47,9 @@ def shapley_values(nuisances: Nuisances, surface: Surface, rows: Indices, backgr
     x, reference = study.x[:, rows], study.x[:, at_most(_BACKGROUND, background)]
     base = float(surface.estimate(basis, reference).mean())
     values = _product_values(basis, surface.pairs, surface.coefficients, x, reference)
-    if surface.smooth is not None:
-        base += float(surface.smooth.coefficients @ surface.smooth.waves.columns(basis, reference).mean(axis=1))
-        values += np.hstack(
-            [_smooth_values(basis, surface.smooth, x[:, some], reference) for some in chunks(len(rows), 500)]
-        )
+    if (smooth := surface.smooth) is not None:
+        base += float(smooth.predict(basis, reference)[0].mean())
+        values += np.hstack([_smooth_values(basis, smooth, x[:, some], reference) for some in chunks(len(rows), 500)])
     if surface.forest is not None:
         by_input, forest_base = _forest_values(basis, surface.forest, x, rows, reference)
         np.add.at(values, basis.owner[surface.forest.inputs], by_input)
@@ -82,8 +80,8 @@ def _smooth_values(basis: Basis, smooth: Smooth, x: Matrix, reference: Matrix) -
     step and not once for each person.
     """
     waves = smooth.waves
-    direct, amplitudes = np.split(smooth.coefficients[1:], [waves.direct])
-    values = _product_values(basis, alone(waves.inputs[: waves.direct]), direct, x, reference)
+    on_products, amplitudes = np.split(smooth.coefficients, [len(smooth.pairs)])
+    values = _product_values(basis, smooth.pairs, on_products, x, reference)
     features = basis.features(np.hstack([x, reference]), waves.inputs)
     owner, people = basis.owner[waves.inputs], x.shape[1]
     slopes = waves.frequencies @ waves.projection

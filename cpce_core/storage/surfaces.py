@@ -1,16 +1,19 @@
 """The fitted effects, and the basis and surfaces that they are made of."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cpce_core.estimation.basis import CURVE, LEVEL, LINE, Basis, Lookup
+from cpce_core.arrays import Indices
+from cpce_core.estimation.basis import CURVE, LINE, RISE, Basis, Lookup
 from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.forest import Forest
 from cpce_core.estimation.nuisances import Nuisances
 from cpce_core.estimation.surface import Surface
 from cpce_core.estimation.waves import Smooth, Waves
 from cpce_core.intake.study import Study
+from cpce_core.storage import version_2
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.values import number_in, of
 
@@ -32,7 +35,7 @@ def read_basis(saved: Reader, study: Study) -> Basis:
         require(len(knots) and 0 < of(int, lines) <= len(table))
         lookups.append(Lookup(knots=knots, table=table, lines=lines))
     require(len(lookups) == len(study.x))
-    kind, sizes = saved.indices("basis/kind", None, below=LEVEL + 1), np.array([len(each.table) for each in lookups])
+    kind, sizes = saved.indices("basis/kind", None, below=RISE + 1), np.array([len(each.table) for each in lookups])
     basis = Basis(
         lookups=tuple(lookups),
         kind=kind,
@@ -44,6 +47,8 @@ def read_basis(saved: Reader, study: Study) -> Basis:
     tabulated = basis.of_kind(LINE, CURVE)
     require(kind[0] == 0 and (kind[1:] > 0).all() and (basis.owner[1:] >= 0).all())
     require((basis.position[tabulated] < sizes[basis.owner[tabulated]]).all())
+    rise = basis.high[kind == RISE] - basis.low[kind == RISE]
+    require((np.isfinite(rise) & (rise > 0)).all())
     require(len(np.unique(basis.owner[basis.lines])) == len(lookups))
     return basis
 
@@ -91,54 +96,56 @@ def write_surface(out: Writer, folder: str, surface: Surface) -> dict[str, Any]:
             rows=forest.rows,
             seen=forest.seen,
         )
-    return {
-        "extra_variance": float(surface.extra_variance),
-        "forest": forest is not None,
-        "smooth": surface.smooth and _write_smooth(out, f"{folder}/smooth", surface.smooth),
-    }
-
-
-def _write_smooth(out: Writer, folder: str, smooth: Smooth) -> dict[str, Any]:
-    waves = smooth.waves
-    out.arrays(
-        folder,
-        inputs=waves.inputs,
-        projection=waves.projection,
-        frequencies=waves.frequencies,
-        phases=waves.phases,
-        coefficients=smooth.coefficients,
-        root=smooth.root,
-    )
-    return {"direct": waves.direct}
+    if (smooth := surface.smooth) is not None:
+        out.arrays(
+            f"{folder}/smooth",
+            pairs=smooth.pairs,
+            inputs=smooth.waves.inputs,
+            projection=smooth.waves.projection,
+            frequencies=smooth.waves.frequencies,
+            phases=smooth.waves.phases,
+            coefficients=smooth.coefficients,
+            root=smooth.root,
+        )
+    return {"extra_variance": float(surface.extra_variance), "forest": forest is not None, "smooth": smooth is not None}
 
 
 def read_surface(saved: Reader, nuisances: Nuisances, folder: str, fields: dict[str, Any]) -> Surface:
-    pairs = saved.indices(f"{folder}/pairs", None, None, below=len(nuisances.basis.kind))
-    require(len(pairs) and pairs.shape[1] in (2, 3))
-    # Version 1 has no smooth fits.
-    smooth = fields.get("smooth")
-    return Surface(
+    pairs = _pairs(saved, nuisances, folder)
+    surface = Surface(
         pairs=pairs,
         coefficients=saved.numbers(f"{folder}/coefficients", len(pairs)),
         covariance=saved.numbers(f"{folder}/covariance", len(pairs), len(pairs)),
         extra_variance=number_in(fields["extra_variance"], 0),
         forest=_forest(saved, nuisances, f"{folder}/forest") if of(bool, fields["forest"]) else None,
-        smooth=None if smooth is None else _smooth(saved, nuisances, f"{folder}/smooth", smooth),
     )
+    # Version 1 has no smooth fits.
+    if not fields.get("smooth"):
+        return surface
+    folder += "/smooth"
+    waves = _waves(saved, nuisances, folder)
+    if saved.version == 2:
+        return replace(surface, smooth=version_2.smooth(saved, folder, fields["smooth"], waves, surface))
+    products = _pairs(saved, nuisances, folder)
+    columns = len(products) + len(waves.phases)
+    coefficients, root = (
+        saved.numbers(f"{folder}/coefficients", columns),
+        saved.numbers(f"{folder}/root", None, columns),
+    )
+    return replace(surface, smooth=Smooth(products, waves, coefficients, root))
 
 
-def _smooth(saved: Reader, nuisances: Nuisances, folder: str, fields: dict[str, Any]) -> Smooth:
+def _pairs(saved: Reader, nuisances: Nuisances, folder: str) -> Indices:
+    pairs = saved.indices(f"{folder}/pairs", None, None, below=len(nuisances.basis.kind))
+    require(len(pairs) and pairs.shape[1] in (2, 3))
+    return pairs
+
+
+def _waves(saved: Reader, nuisances: Nuisances, folder: str) -> Waves:
     inputs = saved.indices(f"{folder}/inputs", None, least=1, below=len(nuisances.basis.kind))
     projection = saved.numbers(f"{folder}/projection", None, len(inputs))
     frequencies = saved.numbers(f"{folder}/frequencies", None, len(projection))
-    direct = of(int, fields["direct"])
-    require(0 <= direct <= len(inputs))
-    columns = 1 + direct + len(frequencies)
-    return Smooth(
-        Waves(inputs, direct, projection, frequencies, saved.numbers(f"{folder}/phases", len(frequencies))),
-        coefficients=saved.numbers(f"{folder}/coefficients", columns),
-        root=saved.numbers(f"{folder}/root", None, columns + 1),
-    )
+    return Waves(inputs, projection, frequencies, saved.numbers(f"{folder}/phases", len(frequencies)))
 
 
 def _forest(saved: Reader, nuisances: Nuisances, folder: str) -> Forest:

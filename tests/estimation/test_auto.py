@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.surfaces import SURFACES
 from cpce_core import Roles
-from cpce_core.estimation.basis import ABOVE, build_basis
+from cpce_core.estimation.basis import RANGES, build_basis
 from cpce_core.estimation.candidates import shortlist
 from cpce_core.estimation.second_stages import Problem, auto
 from cpce_core.estimation.surface import Target
@@ -103,5 +103,5 @@ def test_a_pocket_is_sought_beyond_the_leading_few_columns():
     truth = 0.18 * x[2:8].sum(axis=0) + 0.7 * ((x[0] > 1) & (x[1] > 1))
     rows = np.arange(3000)
     pairs = shortlist(basis, x, Target(rows, truth + rng.normal(size=3000), np.ones(3000))).pairs
-    pockets = pairs[(basis.kind[pairs] >= ABOVE).all(axis=1)]
+    pockets = pairs[np.isin(basis.kind[pairs], RANGES).all(axis=1)]
     assert [0, 1] in basis.owner[pockets].tolist()

@@ -1,0 +1,77 @@
+"""A few terms and a Gaussian process, fitted three ways and averaged by how well each would predict new rows.
+
+The terms stand alone; or the process is added to them; or it goes first, and they take only what stands out from it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import softmax
+
+from cpce_core.arrays import Indices, Matrix, Vector
+from cpce_core.estimation.candidates import Terms
+from cpce_core.estimation.moments import Noise, Posterior
+from cpce_core.estimation.processes import Kernel, Process
+from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects, summed
+
+# The estimates favour the simplest fit by these prior odds, so that a flat effect is drawn flat. The intervals favour
+# none, and halve the evidence, as do Leung and Barron (2006).
+_ODDS = np.array([20.0, 2.0, 1.0])
+# The process and the terms are each refitted to the other this many times.
+_TURNS = 2
+# It matters which goes first only if the terms have this chance of having found something.
+_LIKELY = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """The moments of the kernels' columns and then the terms', in units in which the mean has a variance of one.
+
+    `column` gives the place of each of the terms' columns, counting from the first that is not the kernels'.
+    """
+
+    kernels: list[Kernel]
+    terms: Terms
+    column: Indices
+    gram: Matrix
+    score: Vector
+    noise: Noise
+
+    def average(self) -> tuple[Posterior, float]:
+        """The coefficients with their expected squared error, and the variance expected beyond the columns."""
+        fits, beyond = zip(*self._fits(), strict=True)
+        gains, means = np.array([self._gain(fit) for fit in fits]), np.array([fit.coefficients for fit in fits])
+        coefficients, chances = softmax(gains + np.log(_ODDS)) @ means, softmax(gains / 2)
+        errors = [
+            fit.covariance + np.outer(apart, apart) for fit, apart in zip(fits, means - coefficients, strict=True)
+        ]
+        return Posterior(coefficients, np.tensordot(chances, errors, 1)), float(chances @ np.array(beyond))
+
+    def _fits(self) -> list[tuple[Posterior, float]]:
+        idle = Process(self.gram, self.score, self.kernels)
+        alone = self._fit_terms(idle, None)
+        terms = summed(alone)
+        added = first = self._together(alone, terms)
+        if any(effect.chance.sum() > _LIKELY for effect in alone):
+            first = self._together([], Posterior(0 * terms.coefficients, 0 * terms.covariance))
+        return [(idle.joined_with(terms), 0.0), added, first]
+
+    def _together(self, effects: list[SingleEffect], terms: Posterior) -> tuple[Posterior, float]:
+        process = Process(self.gram, self.score, self.kernels)
+        for _ in range(_TURNS):
+            process.learn(terms, self.noise.by_column)
+            effects = self._fit_terms(process, effects)
+            terms = summed(effects)
+        return process.joined_with(terms), process.beyond
+
+    def _fit_terms(self, process: Process, earlier: list[SingleEffect] | None) -> list[SingleEffect]:
+        noise = replace(self.noise, by_column=self.noise.by_column[process.width :])
+        return fit_single_effects(self.terms, self.column, *process.for_terms, noise, earlier)
+
+    def _gain(self, fit: Posterior) -> float:
+        """Half the fall in squared error on new rows, by Stein's (1981) estimate.
+
+        By Tweedie's formula, a fit's optimism on its own rows is its posterior variance.
+        """
+        on_own_rows = fit.coefficients @ (self.score - self.gram @ fit.coefficients / 2)
+        return float(on_own_rows - np.sum(fit.covariance * self.gram))
