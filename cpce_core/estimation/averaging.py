@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector, at_most
-from cpce_core.estimation.basis import ONLY_CONSTANT, Basis, carried_over
+from cpce_core.estimation.basis import LINE, ONLY_CONSTANT, Basis, carried_over
 from cpce_core.estimation.candidates import Terms, join, line_terms, shortlist
 from cpce_core.estimation.moments import Noise, Regression
 from cpce_core.estimation.refinements import refinements
@@ -38,8 +38,8 @@ class Averaged:
     """The fitted surface and, by covariate, the variance of the effect due to it and the chance that it has a part.
 
     `noise` is the variance of a typical column's score per unit of its spread, and `level_variance` that of the mean.
-    `doubt` is the posterior variance of the terms, averaged over people, and `terms` are the likeliest that are
-    not spread over all covariates.
+    `doubt` is the posterior variance of the terms, averaged over people, and `doubt_of_shape` the part that is not
+    about straight lines. `terms` are the likeliest that are not spread over all covariates.
     """
 
     surface: Surface
@@ -48,6 +48,7 @@ class Averaged:
     noise: float = 0.0
     level_variance: float = 0.0
     doubt: float = 0.0
+    doubt_of_shape: float = 0.0
     terms: Terms | None = None
 
 
@@ -155,14 +156,16 @@ def _summarise(basis: Basis, fit: _Fit, level: float, scale: float) -> Averaged:
         uncentre @ covariance[np.ix_(matters, matters)] @ uncentre.T,
         extra_variance=float(noise.level + doubt[~matters].sum()) * scale**2,
     )
-    variance = _variance_by_covariate(basis, fit)
+    variance, doubts = _variance_by_covariate(basis, fit), covariance * moments.gram * scale**2
+    shaped = (basis.kind[fit.pairs[:, 0]] != LINE) | fit.pairs[:, 1:].any(axis=1)
     return Averaged(
         surface,
         variance * scale**2,
         _inclusion(basis, fit, variance),
         noise=max(float(np.median(noise.by_column)), noise.overall) * scale**2,
         level_variance=noise.level * scale**2,
-        doubt=float(np.sum(covariance * moments.gram)) * scale**2,
+        doubt=float(doubts.sum()),
+        doubt_of_shape=float(min(doubts.sum(), shaped @ doubts @ shaped)),
         terms=_likeliest(fit, ~_is_dense(basis, fit.terms), _MOST_HANDED_ON),
     )
 

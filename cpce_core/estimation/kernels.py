@@ -67,35 +67,24 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
     pairs, on_products, beyond = _product_patterns(additive, relevance, _shares(np.sqrt(prognostic) + ties))
     waves, on_waves = _wave_patterns(additive, np.array([prognosis, *indexes]))
 
-    variances = np.array(
-        [prognosis @ additive.gram @ prognosis, weights @ (terms - weights @ terms) ** 2, averaged.doubt]
-    )
+    found = weights @ (terms - weights @ terms) ** 2
+    variances = np.array([prognosis @ additive.gram @ prognosis, found, averaged.doubt_of_shape])
     each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], _expected(rows, *variances / noise)))
     # The prognosis goes first, since one curve in it can do the work of many lines.
     return Kernels(pairs, waves, [each[-3], *each[:-3], *each[-2:]])
 
 
-def _expected(rows: float, prognosis: float, found: float, doubt: float) -> Vector:
+def _expected(rows: float, prognosis: float, found: float, doubt: float) -> list[float]:
     """The prior median of each kernel's size, which the data then overrule. These were set by simulation.
 
     Straight variation is expected as far as a row's noise, the `prognosis` and the terms already `found` vary. Curved
-    variation is expected once the terms have plainly found some, and as far as they are in `doubt` about its shape.
+    variation is expected once the terms have plainly found some, as far as they are in `doubt` about its shape.
     """
+    plainly = found**2 / (found**2 + 70**2)
     straight = 0.0005 * rows + 0.025 * prognosis + 0.01 * found
-    curved = doubt * found**2 / (found**2 + 70**2) + 0.003 * found + 0.03 * straight
-    return np.array(
-        [
-            0.35 * straight,
-            0.5 * straight,
-            0.3 * curved,
-            curved,
-            curved,
-            curved / 2,
-            straight / 5,
-            curved / 5,
-            curved / 5,
-        ]
-    )
+    curved = 0.003 * found + 0.03 * straight + plainly * doubt
+    on_products = [0.35 * straight, 0.5 * straight, 0.3 * curved, curved, curved, 0.5 * curved]
+    return [*on_products, 0.2 * straight, 0.2 * curved, 0.2 * curved]
 
 
 def _product_patterns(additive: Additive, relevance: Vector, prognostic: Vector) -> tuple[Indices, Matrix, Vector]:
