@@ -16,7 +16,7 @@ from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects
 
 # The estimates favour the simplest fit by these prior odds, so that a flat effect is drawn flat. The intervals favour
 # none, and halve the evidence, as do Leung and Barron (2006).
-_ODDS = np.array([20.0, 2.0, 1.0])
+_ODDS = np.array([25.0, 2.0, 1.0])
 # The process and the terms are each refitted to the other this many times.
 _TURNS = 2
 # It matters which goes first only if the terms have this chance of having found something.

@@ -69,22 +69,30 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
 
     found = weights @ (terms - weights @ terms) ** 2
     variances = np.array([prognosis @ additive.gram @ prognosis, found, averaged.doubt_of_shape])
-    each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], _expected(rows, *variances / noise)))
+    each = list(
+        map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], _expected(rows, len(x), *variances / noise))
+    )
     # The prognosis goes first, since one curve in it can do the work of many lines.
     return Kernels(pairs, waves, [each[-3], *each[:-3], *each[-2:]])
 
 
-def _expected(rows: float, prognosis: float, found: float, doubt: float) -> list[float]:
+def _expected(rows: float, covariates: int, prognosis: float, found: float, doubt: float) -> list[float]:
     """The prior median of each kernel's size, which the data then overrule. These were set by simulation.
 
-    Straight variation is expected as far as a row's noise, the `prognosis` and the terms already `found` vary. Curved
-    variation is expected once the terms have plainly found some, as far as they are in `doubt` about its shape.
+    Straight variation is expected in a trial that could see it, the more so the more covariates there are and the
+    more the `prognosis` varies. Curved variation is expected once the terms have plainly `found` some, as far as they
+    are in `doubt` about its shape.
     """
-    plainly = found**2 / (found**2 + 70**2)
-    straight = 0.0005 * rows + 0.025 * prognosis + 0.01 * found
-    curved = 0.003 * found + 0.03 * straight + plainly * doubt
+    straight = 36 * covariates / (covariates + 24) * _plainly(prognosis + rows / 100)
+    straight += 0.003 * prognosis + 0.01 * found + 0.1
+    curved = _plainly(found) * doubt + 0.003 * found + 0.01 * straight
     on_products = [0.35 * straight, 0.5 * straight, 0.3 * curved, curved, curved, 0.5 * curved]
     return [*on_products, 0.2 * straight, 0.2 * curved, 0.2 * curved]
+
+
+def _plainly(variance: float) -> float:
+    """From 0 to 1. It is a half for a spread of about eight standard errors of the mean."""
+    return variance**2 / (variance**2 + 70**2)
 
 
 def _product_patterns(additive: Additive, relevance: Vector, prognostic: Vector) -> tuple[Indices, Matrix, Vector]:

@@ -12,7 +12,7 @@ from cpce_core.estimation.basis import ONLY_CONSTANT, Basis, carried_over
 from cpce_core.estimation.candidates import join, line_terms
 from cpce_core.estimation.joint import Joint
 from cpce_core.estimation.kernels import choose_kernels
-from cpce_core.estimation.moments import Noise, Regression
+from cpce_core.estimation.moments import Moments, Noise, Regression
 from cpce_core.estimation.surface import Surface, Target
 from cpce_core.estimation.waves import Smooth, smooth_columns
 
@@ -45,9 +45,7 @@ def add_smooth_fit(basis: Basis, x: Matrix, target: Target, averaged: Averaged) 
     noise = Noise(measured.overall + added, measured.by_column[place] + added, measured.level)
 
     loadings = _loadings(moments.gram, place, kernels.index_waves)
-    gram = loadings @ (loadings @ moments.gram).T
-    # The sums may be in single precision, and must not round to a negative variance.
-    gram += np.diag(1e-6 * np.diag(gram))
+    gram = loadings @ (loadings @ _definite(moments)).T
     fit, beyond = Joint(kernels.each, terms, column.ravel(), gram, loadings @ moments.score, noise).average()
     root, left_out = _short_root(loadings.T @ (loadings.T @ fit.covariance).T, moments.gram)
 
@@ -57,6 +55,15 @@ def add_smooth_fit(basis: Basis, x: Matrix, target: Target, averaged: Averaged) 
     smooth = Smooth(np.pad(pairs, ((1, 0), (0, 0))), waves, rows[0], rows[1:])
     shared = averaged.level_variance + unit**2 * (left_out + beyond)
     return Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1)), float(shared), smooth=smooth)
+
+
+def _definite(moments: Moments) -> Matrix:
+    """The Gram matrix with a slight ridge. Sums in single precision can round to a negative variance without it."""
+    ridge = 1e-6 * (moments.spread + moments.means**2).clip(1e-12)
+    # LAPACK's second result is zero once a Cholesky factor exists.
+    while lapack.dpotrf(moments.gram + np.diag(ridge / 4))[1] > 0 and ridge.max() < 1:
+        ridge *= 10
+    return moments.gram + np.diag(ridge)
 
 
 def _loadings(gram: Matrix, place: Indices, index_waves: Indices) -> sparse.csr_array:
