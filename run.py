@@ -54,7 +54,9 @@ def main(arguments: list[str]) -> int:
 def run_tests(arguments: list[str]) -> int:
     os.environ["CPCE_BROWSER"] = find_browser() or install_browser()
     os.chdir(ROOT)
-    return hand_over([program("python"), "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments])
+    # The browser's files are few and slow, so they must not be put last. They also wait, which a third worker fills.
+    spread = ["-n", "3", "--dist", "loadfile", "--no-loadscope-reorder"]
+    return hand_over([program("python"), "-m", "pytest", *spread, *arguments])
 
 
 def python_fault() -> str | None:

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import expit
 
 from benchmarks.surfaces import SURFACES
 from cpce_core import Roles
+from cpce_core.estimation import averaging
 from cpce_core.estimation.basis import RANGES, build_basis
 from cpce_core.estimation.candidates import shortlist
 from cpce_core.estimation.second_stages import Problem, auto
@@ -52,9 +54,47 @@ def test_flat_when_the_effect_is_flat():
 @pytest.mark.parametrize("shape", SHAPES)
 def test_follows_a_shape(shape):
     truth = SHAPES[shape](NARROW[1])
-    _, errors, variance = fit(*NARROW, truth)
-    assert errors.std() < 0.3 * truth.std()
-    assert np.mean(errors**2 < 1.96**2 * variance) > 0.85
+    errors, variance = np.array([fit(*NARROW, truth, seed)[1:] for seed in range(3)]).transpose(1, 0, 2)
+    assert errors.std(axis=1).mean() < 0.3 * truth.std()
+    assert np.mean(errors**2 < 1.96**2 * variance) > 0.9
+
+
+def test_a_soft_step_costs_little_more_than_if_its_shape_were_known():
+    truth = 2 * expit(8 * (NARROW[1][2] - 0.3))
+    # Its level, height, place and width are four numbers, each known to √(1 / 1500).
+    assert np.mean([fit(*NARROW, truth, seed)[1].std() for seed in range(4)]) < 1.5 * np.sqrt(4 / 1500)
+
+
+def test_intervals_allow_for_variation_at_the_edge_of_detection():
+    # Two lines of 2.7 standard errors each, among twelve. The terms alone often settle on none.
+    basis, x = laid_out(np.random.default_rng(4).normal(size=(2000, 12)))
+    rows, truth, covered = np.arange(2000), 0.06 * (x[0] + x[1]), []
+    for seed in range(10):
+        values = truth + np.random.default_rng([3, seed]).normal(size=2000)
+        problem = Problem(basis, x, Target(rows, values, np.ones(2000), prognosis=0.1 * x[:4].sum(axis=0)), 0)
+        fits = np.array([surface.predict(basis, x) for surface in (problem.averaged.surface, auto(problem))])
+        covered.append(np.mean((fits[:, 0] - truth) ** 2 < 1.96**2 * fits[:, 1], axis=1))
+    terms_alone, whole = np.mean(covered, axis=0)
+    assert terms_alone < 0.85 < whole
+
+
+@pytest.mark.parametrize("size", [1e2, 1e4, 1e8])
+def test_an_effect_that_dwarfs_the_noise_survives_single_precision(size):
+    basis, x = laid_out(np.random.default_rng(5).integers(0, 3, (3000, 5)))
+    truth = size * ((x[0] > 0) + 0.02 * (x[1] > 1))
+    _, errors, variance = fit(basis, x, truth)
+    assert np.abs(errors).max() < 0.3 + 1e-3 * size
+    assert np.mean(errors**2 < 1.96**2 * variance) > 0.9
+
+
+def test_a_long_table_is_searched_on_a_sample_and_fitted_on_all(monkeypatch):
+    monkeypatch.setattr(averaging, "_MOST_SEARCHED_ROWS", 300)
+    basis, x = NARROW
+    # The second line is about two standard errors in the sample, and five in the whole.
+    values = x[0] + 0.13 * x[3] + np.random.default_rng(6).normal(size=1500)
+    averaged = Problem(basis, x, Target(np.arange(1500), values, np.ones(1500)), 0).averaged
+    assert (averaged.inclusion[[0, 3]] > 0.9).all()
+    assert averaged.level_variance == pytest.approx(1 / 1500, rel=0.15)
 
 
 def test_follows_a_pocket_cut_three_ways():

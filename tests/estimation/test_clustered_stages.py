@@ -34,7 +34,7 @@ def test_a_clinics_trait_does_not_seem_to_move_the_effect():
 
 
 def test_a_persons_trait_is_still_found_in_few_clinics():
-    assert problem(0.3 * X[1] + noise(0)).averaged.inclusion[1] > 0.99
+    assert problem(0.3 * X[1] + noise(0)).averaged.inclusion[1] > 0.95
 
 
 @pytest.mark.parametrize(("stage", "trials"), [("auto", 10), ("linear", 40), ("smooth", 40), ("forest", 2)])

@@ -103,6 +103,23 @@ def test_every_later_version_opens_version_2_with_the_same_numbers(monkeypatch):
     np.testing.assert_allclose(result.targeting(False).overall.estimate, expected["targeting"])
 
 
+def test_every_later_version_opens_version_3_with_the_same_numbers(monkeypatch):
+    forbid(monkeypatch, *FITTING)
+    expected = json.loads((FIXTURES / "version-3.json").read_text("utf-8"))
+    story = open_analysis((FIXTURES / "version-3.cpce").read_bytes())
+    result = story.result
+    assert story.labels.simulated and asdict(result.average) == pytest.approx(expected["average"])
+    np.testing.assert_allclose(result.units.head(5), expected["first_units"])
+    np.testing.assert_allclose(result.predict(pd.DataFrame(expected["new_people"])).iloc[:, :4], expected["predicted"])
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_file_saved_again_predicts_as_it_did(version):
+    story = open_analysis((FIXTURES / f"version-{version}.cpce").read_bytes())
+    people, again = story.result.trial.frame.head(20), open_analysis(save_analysis(story))
+    pd.testing.assert_frame_equal(again.result.predict(people), story.result.predict(people))
+
+
 @pytest.mark.parametrize("make", [stories.hostile, stories.survival, stories.two_sided])
 def test_reopening_fits_nothing_and_gives_the_same_exports(make, monkeypatch):
     story = make()
