@@ -15,7 +15,7 @@ from cpce_core.estimation.processes import Kernel, Process
 from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects, summed
 
 # The estimates favour the simplest fit by these prior odds, so that a flat effect is drawn flat. The intervals favour
-# none, and halve the evidence, as do Leung and Barron (2006).
+# none, and halve the evidence, since it is itself an estimate.
 _ODDS = np.array([25.0, 2.0, 1.0])
 # The process and the terms are each refitted to the other this many times.
 _TURNS = 2

@@ -69,9 +69,8 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
 
     found = weights @ (terms - weights @ terms) ** 2
     variances = np.array([prognosis @ additive.gram @ prognosis, found, averaged.doubt_of_shape])
-    each = list(
-        map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], _expected(rows, len(x), *variances / noise))
-    )
+    expected = _expected(rows, len(x), *variances / noise)
+    each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], expected))
     # The prognosis goes first, since one curve in it can do the work of many lines.
     return Kernels(pairs, waves, [each[-3], *each[:-3], *each[-2:]])
 
@@ -81,7 +80,7 @@ def _expected(rows: float, covariates: int, prognosis: float, found: float, doub
 
     Straight variation is expected in a trial that could see it, the more so the more covariates there are and the
     more the `prognosis` varies. Curved variation is expected once the terms have plainly `found` some, as far as they
-    are in `doubt` about its shape.
+    are in `doubt` about its shape. The order is that of the products' patterns and then the waves'.
     """
     straight = 36 * covariates / (covariates + 24) * _plainly(prognosis + rows / 100)
     straight += 0.003 * prognosis + 0.01 * found + 0.1

@@ -25,8 +25,8 @@ _LEARNERS = {
     "stack": "a stacked ensemble",
 }
 _SECOND_STAGES = {
-    "auto": "Bayesian averaging over lines, curves, steps and interactions, with a Gaussian process for what those "
-    "miss",
+    "auto": "Bayesian averaging over lines, curves, steps and interactions, fitted together with a Gaussian "
+    "process for what those miss",
     "forest": "an honest forest, read out of bag",
     "smooth": "additive splines with sandwich errors",
     "linear": "weighted least squares with sandwich errors",
