@@ -27,7 +27,7 @@ _WORTH_REFINING, _MOST_ROUNDS = 14.0, 3
 _MOST_SCREENED_ROWS, _MOST_SEARCHED_ROWS = 20_000, 100_000
 # Predicting a variance costs the square of the columns kept. Those left out add their variance to everyone's.
 _MOST_COLUMNS, _NEGLIGIBLE = 200, 1e-4
-# The smooth fit weighs this many of the terms' columns again.
+# This many of the terms' columns go on to the whole of a long table, and to the smooth fit.
 _MOST_HANDED_ON = 120
 # Within the term of all covariates, one has a part if its own is this many standard errors.
 _STANDS_OUT = 3
@@ -90,7 +90,7 @@ def average_models(basis: Basis, x: Matrix, target: Target) -> Averaged:
     share = sample.weights / sample.weights.sum()
     fit = _search(basis, x, replace(sample, values=sample.values - share @ sample.values, weights=share))
     if len(sample.rows) < len(weights):
-        terms = join([_likeliest(fit, fit.terms.sizes > 0, _MOST_COLUMNS), line_terms(basis, basis.lines)])
+        terms = join([_likeliest(fit, fit.terms.sizes > 0, _MOST_HANDED_ON), line_terms(basis, basis.lines)])
         fit = _fit(basis, x, standard, terms.distinct(), fit)
     return _summarise(basis, fit, level, scale)
 

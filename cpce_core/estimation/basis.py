@@ -93,10 +93,11 @@ class Basis:
         for covariate in np.unique(owner[tabulated]):
             rows = np.flatnonzero(tabulated & (owner == covariate))
             values[rows] = self.lookups[covariate].at(x[covariate], self.position[wanted[rows]], dtype)
-        rises = np.flatnonzero(kind == RISE)
-        low, high = self.low[wanted[rises], None], self.high[wanted[rises], None]
-        along = ((x[owner[rises]] - low) / (high - low)).astype(dtype)
-        values[rises] = np.nan_to_num(0.5 + np.tanh(2 * along - 1) / 2, copy=False)
+        for covariate in np.unique(owner[kind == RISE]):
+            rows = np.flatnonzero((kind == RISE) & (owner == covariate))
+            low, high = self.low[wanted[rows], None], self.high[wanted[rows], None]
+            along = (np.where(np.isnan(x[covariate]), -np.inf, x[covariate]) - low) / (high - low)
+            values[rows] = 0.5 + np.tanh(2 * along.astype(dtype) - 1) / 2
         ranges = np.flatnonzero(np.isin(kind, RANGES))
         source = x[owner[ranges]]
         values[ranges] = (source > self.low[wanted[ranges], None]) & (source <= self.high[wanted[ranges], None])

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cpce_core.arrays import Indices, Mask, Matrix, Vector, chunks
+from cpce_core.arrays import Indices, Mask, Matrix, chunks
 from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.learners import Task, fit_learner, training_rows
 from cpce_core.estimation.parallel import Progress, run_each, unwatched
@@ -86,14 +86,17 @@ class Learning:
         if len(fit.terms) == 1:
             return restore(np.full((len(cells), len(self.study)), fit.coefficients[0]))
         trained, unit = np.unique(design.unit[train], return_inverse=True)
-        # The last column, of zeros, is for units that the model never saw.
-        shifts = np.pad(fit.shifts_without(sample, unit), ((0, 0), (0, 1)))
-        column = np.full(design.units, -1)
+        shifts, column = fit.shifts_without(sample, unit), np.full(design.units, -1)
         column[trained] = np.arange(len(trained))
 
-        def predict(rows: slice) -> list[Vector]:
-            own = shifts[:, column[design.unit[rows]]]
-            return [fit.predict(self.features[:, rows], cell, own) for cell in cells]
+        def predict(rows: slice) -> Matrix:
+            features, own = self.features[:, rows], column[design.unit[rows]]
+            # Only the units that the model learned from have anything to leave out.
+            seen, predictions = own >= 0, np.empty((len(cells), len(own)))
+            for among, shift in ((seen, shifts[:, own[seen]]), (~seen, None)):
+                people = features[:, among]
+                predictions[:, among] = [fit.predict(people, cell, shift) for cell in cells]
+            return predictions
 
         return restore(np.hstack(run_each(predict, list(chunks(len(self.study), 10_000)))))
 

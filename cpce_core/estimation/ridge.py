@@ -29,11 +29,17 @@ class Fit:
     def predict(self, features: Matrix, group: int, shifts: Matrix | None = None) -> Vector:
         """The mean within one group. `shifts` are each person's own changes to the coefficients."""
         used = np.isin(self.terms[:, 2], (SHARED, group))
-        first, second = with_constant(features)[self.terms[used, :2].T]
-        design = np.multiply(first, second, dtype=np.float64)
-        score = (self.coefficients * self.scale)[used] @ design
-        if shifts is not None:
-            score += np.einsum("ij,ij->j", design, shifts[used] * self.scale[used, None])
+        features, (first, second) = with_constant(features), self.terms[used, :2].T
+        coefficients = (self.coefficients * self.scale)[used]
+        if shifts is None:
+            # Terms that share a second factor are summed before it multiplies them, and for most it is the constant.
+            partners, partner = np.unique(second, return_inverse=True)
+            table = np.zeros((len(partners), len(features)))
+            np.add.at(table, (partner, first), coefficients)
+            score = np.einsum("ij,ij->j", table @ features, features[partners])
+        else:
+            design = np.multiply(features[first], features[second], dtype=np.float64)
+            score = coefficients @ design + np.einsum("ij,ij->j", design, shifts[used] * self.scale[used, None])
         return expit(score) if self.logistic else score
 
     def shifts_without(self, sample: Sample, unit: Indices) -> Matrix:

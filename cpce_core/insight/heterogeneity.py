@@ -28,6 +28,8 @@ FLIPS = 999
 ALPHA = 0.05
 # Flipping more bundles than this would cost time and add nothing to the calibration.
 _BUNDLES = 1_000
+# Rows that fall in no more bundles than this are summed sooner as products of matrices.
+_FEW_BUNDLES = 40
 # The prior odds that a second covariate moves the effect, given that one does.
 _SECOND_COVARIATE = 0.3
 _POWER = 0.8
@@ -148,15 +150,24 @@ def _bundled_scores(
     order, bundles = np.argsort(bundle, kind="stable"), bundle.max() + 1
     weights, signal = weights.astype(np.float32), signal.astype(np.float32)
 
+    wanted, inverse = np.unique(pairs, return_inverse=True)
+    left, right = inverse.reshape(-1, 2).T
+    partners, partner = np.unique(right, return_inverse=True)
+
     def add_up(pieces: list[slice]) -> Matrix:
         totals = np.zeros((len(pairs), bundles + 2))
         for piece in pieces:
             rows = order[piece]
-            design = basis.design(study.x[:, rows], pairs, np.float32)
-            totals[:, -2] += design @ weights[rows]
-            totals[:, -1] += design**2 @ weights[rows]
+            features = basis.features(study.x[:, rows], wanted, np.float32)
             present, starts = np.unique(bundle[rows], return_index=True)
-            totals[:, present[0] : present[-1] + 1] += np.add.reduceat(design * signal[rows], starts, axis=1)
+            squares, signalled = features**2, features[partners] * signal[rows]
+            totals[:, -2] += (features @ (features[partners] * weights[rows]).T)[left, partner]
+            totals[:, -1] += (squares @ (squares[partners] * weights[rows]).T)[left, partner]
+            if len(present) > _FEW_BUNDLES:
+                totals[:, present] += np.add.reduceat(features[left] * signalled[partner], starts, axis=1)
+                continue
+            for each, start, end in zip(present, starts, [*starts[1:], len(rows)], strict=True):
+                totals[:, each] += (features[:, start:end] @ signalled[:, start:end].T)[left, partner]
         return totals
 
     pieces = list(chunks(len(signal), 2_000))

@@ -12,6 +12,7 @@ from cpce_core import Roles, Settings
 from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisances import fit_nuisances
 from cpce_core.estimation.pseudo_outcomes import robust_target
+from cpce_core.insight import heterogeneity
 from cpce_core.insight.heterogeneity import judge_stratum
 from cpce_core.insight.subgroups import holm
 from cpce_core.intake.building import build_study
@@ -144,3 +145,11 @@ def test_the_verdict_the_scan_and_the_drivers_never_disagree():
         flagged = result.scan()["flagged"].any()
         assert result.heterogeneity.varies or not (flagged or result.stands_out)
         assert result.stands_out or not flagged
+
+
+def test_both_ways_of_summing_bundles_give_the_same_verdict(monkeypatch):
+    usual = verdict_alone(1)
+    monkeypatch.setattr(heterogeneity, "_FEW_BUNDLES", 10_000)
+    by_matrices = verdict_alone(1)
+    assert by_matrices.p_value == usual.p_value
+    assert by_matrices.detectable_gap == pytest.approx(usual.detectable_gap, rel=1e-4)
