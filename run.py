@@ -54,8 +54,8 @@ def main(arguments: list[str]) -> int:
 def run_tests(arguments: list[str]) -> int:
     os.environ["CPCE_BROWSER"] = find_browser() or install_browser()
     os.chdir(ROOT)
-    # The browser's files are few and slow, so they must not be put last. They also wait, which a third worker fills.
-    spread = ["-n", "3", "--dist", "loadfile", "--no-loadscope-reorder"]
+    # The browser's files are few and slow, so they must not be put last.
+    spread = ["-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
     return hand_over([program("python"), "-m", "pytest", *spread, *arguments])
 
 
@@ -125,9 +125,12 @@ def install(tests: bool) -> None:
         create_environment()
     say("Installing what CPCE needs. The first time takes a few minutes.")
     INSTALLED.unlink(missing_ok=True)
-    pip = [python, "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
+    pip = [python, "-m", "pip", "install", "--disable-pip-version-check", "--quiet", "--no-compile"]
     if not succeeds([*pip, "--editable", ".[test]" if tests else "."], show=True):
         sys.exit(f"The installation failed; the reason is above. {installation_advice()}")
+    # pip would compile on one core, and the libraries' own tests too. Whatever fails here is compiled when first used.
+    packages = [str(ROOT / name) for name in ("cpce_core", "dashboard", "sample_data", "benchmarks")]
+    succeeds([python, "-m", "compileall", "-qq", "-j", "0", "-x", r"site-packages.*\Wtests\W", str(VENV), *packages])
     INSTALLED.write_text("\n".join(sorted(wanted)))
     UNFINISHED.unlink(missing_ok=True)
 

@@ -60,6 +60,9 @@ def test_a_sample_asks_first_and_a_corrected_file_keeps_her_choices(visitor):
     visitor.press("Open JOBS II")
     expect(visitor.page.get_by_role("dialog")).to_contain_text("will close ward 9.csv")
     visitor.press("Keep my work")
+    # An upload that starts while the dialog is closing goes to a widget that is about to be replaced.
+    expect(visitor.page.get_by_role("dialog")).to_have_count(0)
+    visitor.settle()
     assert "ward 9.csv: 200 rows" in visitor.text
     visitor.bring("ward 9, corrected.csv", FRAME[:190])
     visitor.show_findings()
