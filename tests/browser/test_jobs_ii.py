@@ -46,6 +46,7 @@ def test_one_click_reaches_the_findings_and_every_page_draws(arrive, result):
     assert "299" in visitor.text and "372" in visitor.text
 
 
+@pytest.mark.thorough
 def test_the_same_file_mapped_by_hand_gives_the_same_numbers(arrive, result):
     visitor = arrive()
     visitor.upload("jobs.csv", JOBS.path.read_bytes())
@@ -63,6 +64,7 @@ def test_the_same_file_mapped_by_hand_gives_the_same_numbers(arrive, result):
     assert f"(p = {result.heterogeneity.p_value:.2f})" in visitor.text
 
 
+@pytest.mark.thorough
 def test_choices_survive_moving_between_pages(arrive):
     visitor = arrive()
     visitor.open_sample("JOBS II")
@@ -83,6 +85,7 @@ def test_choices_survive_moving_between_pages(arrive):
     assert f"changed self-belief. The estimate is +{other.estimate:.2f}" in visitor.finding
 
 
+@pytest.mark.thorough
 def test_why_whether_to_trust_it_and_whom_to_offer_it_to(arrive, result):
     visitor = arrive()
     visitor.open_sample("JOBS II")

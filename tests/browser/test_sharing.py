@@ -9,6 +9,7 @@ from tests.exports import decks, stories, templates
 from tests.exports.contents import every_part, report_of, titles
 
 
+@pytest.mark.thorough
 def test_she_previews_and_unticks_slides_and_gives_her_template(arrive):
     visitor = arrive()
     visitor.open_sample("JOBS II")
