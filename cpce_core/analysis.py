@@ -1,6 +1,7 @@
 """The whole analysis, step by step, reusing whatever an earlier result on the same data has fitted."""
 
 from collections.abc import Hashable
+from concurrent.futures import ThreadPoolExecutor
 from pickle import PicklingError
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
@@ -53,12 +54,12 @@ def analyze_study(study: Study, settings: Settings, progress: Progress = unwatch
         _nuisances[key] = nuisances
         if not study.covariates:
             return Result(settings, nuisances, None)
-        effects = fit_effects(nuisances, settings, part_of(progress, 0.6, 0.9))
-        progress(0.9, "Testing whether the effect varies")
-        verdicts = _verdicts.setdefault(nuisances, {})
-        if _question(settings) not in verdicts:
-            verdicts[_question(settings)] = judge_stratum(nuisances, chosen_parts(nuisances, settings))
-    return Result(settings, nuisances, Variation(effects, verdicts[_question(settings)]))
+        # Neither needs the other, so the verdict takes a second core. Progress is told on the caller's thread alone.
+        with ThreadPoolExecutor(1) as beside:
+            verdict = beside.submit(_verdict, nuisances, settings)
+            effects = fit_effects(nuisances, settings, part_of(progress, 0.6, 0.9))
+            progress(0.9, "Testing whether the effect varies")
+    return Result(settings, nuisances, Variation(effects, verdict.result()))
 
 
 def reuse(result: Result) -> None:
@@ -66,6 +67,13 @@ def reuse(result: Result) -> None:
     _nuisances[_key(result.study, result.settings)] = result.nuisances
     if result.variation is not None:
         _verdicts.setdefault(result.nuisances, {})[_question(result.settings)] = result.heterogeneity
+
+
+def _verdict(nuisances: Nuisances, settings: Settings) -> Heterogeneity:
+    verdicts = _verdicts.setdefault(nuisances, {})
+    if _question(settings) not in verdicts:
+        verdicts[_question(settings)] = judge_stratum(nuisances, chosen_parts(nuisances, settings))
+    return verdicts[_question(settings)]
 
 
 def _question(settings: Settings) -> Hashable:

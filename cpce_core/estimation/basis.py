@@ -34,11 +34,11 @@ class Lookup:
     lines: int
 
     def at(self, values: Vector, features: Indices, dtype: type) -> Matrix:
-        place = self._place(values)
+        place = self._place(np.ascontiguousarray(values))
         left = place.astype(np.intp)
-        table: Matrix = self.table[features].astype(dtype)
+        table: Matrix = self.table[features].astype(dtype, copy=False)
         at_left, onward = table.take(left, axis=1), place - left
-        if onward.any():
+        if np.count_nonzero(onward):
             # Saved forests split on these very numbers, so their rounding must not change.
             at_left += np.diff(table, append=table[:, -1:]).take(left, axis=1) * onward.astype(dtype)
         return at_left
@@ -47,8 +47,9 @@ class Lookup:
         """How many knots along each value lies. Levels' codes and yes/no columns need no search."""
         first, last, count = self.knots[0], self.knots[-1], len(self.knots)
         if self._is_coded:
-            place = values.clip(first, last)
-        elif ((values == first) | (values == last)).all():
+            # Of a number and a missing value, `fmin` takes the number.
+            return np.fmin(np.minimum(np.maximum(values, first), last), count)
+        if ((values == first) | (values == last)).all():
             place = (values == last) * (count - 1.0)
         else:
             place = np.interp(values, self.knots, np.arange(count))
@@ -87,8 +88,9 @@ class Basis:
 
     def features(self, x: Matrix, wanted: Indices, dtype: type = np.float64) -> Matrix:
         """The wanted features, one to a row, for the people in the columns of `x`."""
-        values: Matrix = np.ones((len(wanted), x.shape[1]), dtype=dtype)
+        values: Matrix = np.empty((len(wanted), x.shape[1]), dtype=dtype)
         kind, owner = self.kind[wanted], self.owner[wanted]
+        values[kind == CONSTANT] = 1
         tabulated = (kind == LINE) | (kind == CURVE)
         for covariate in np.unique(owner[tabulated]):
             rows = np.flatnonzero(tabulated & (owner == covariate))
@@ -98,7 +100,7 @@ class Basis:
             low, high = self.low[wanted[rows], None], self.high[wanted[rows], None]
             along = (np.where(np.isnan(x[covariate]), -np.inf, x[covariate]) - low) / (high - low)
             values[rows] = 0.5 + np.tanh(2 * along.astype(dtype) - 1) / 2
-        ranges = np.flatnonzero(np.isin(kind, RANGES))
+        ranges = np.flatnonzero((kind == ABOVE) | (kind == BELOW) | (kind == LEVEL))
         source = x[owner[ranges]]
         values[ranges] = (source > self.low[wanted[ranges], None]) & (source <= self.high[wanted[ranges], None])
         return values

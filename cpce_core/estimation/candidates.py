@@ -6,6 +6,7 @@ Every covariate has the same prior chance in all, however many values or levels 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import combinations
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -51,6 +52,10 @@ class Terms:
         return involved[:, :-1]
 
 
+# Every search on a study starts from the same list.
+_main_terms: WeakKeyDictionary[Basis, dict[bool, Terms]] = WeakKeyDictionary()
+
+
 def join(parts: Iterable[Terms]) -> Terms:
     return Terms(*map(np.concatenate, zip(*((t.pairs, t.spread, t.sizes, t.prior) for t in parts), strict=True)))
 
@@ -60,6 +65,13 @@ def main_terms(basis: Basis, rough: bool = False) -> Terms:
 
     A `rough` list has a third of the sharp steps, and no soft ones.
     """
+    known = _main_terms.setdefault(basis, {})
+    if rough not in known:
+        known[rough] = _list_main_terms(basis, rough)
+    return known[rough]
+
+
+def _list_main_terms(basis: Basis, rough: bool) -> Terms:
     parts = []
     for owner, lookup in enumerate(basis.lookups):
         own = np.flatnonzero(basis.owner == owner)

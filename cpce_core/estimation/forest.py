@@ -18,7 +18,7 @@ _BAG = 4
 _OF_A_HALF = 0.9
 _MOST_ROWS = 40_000
 # On fewer rows a tree is grown so quickly that threads would only queue for the interpreter.
-_FEW_ROWS = 3_000
+_FEW_ROWS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ def grow_forest(
 
 @cache
 def _quick_forest() -> Any:
-    """econml's forest, with new trees copied. Cloning them inspects signatures, which costs as much as growing."""
+    """econml's forest, with new trees copied and given a small generator. Its own ways cost as much as growing them."""
     from econml.grf import RegressionForest
 
     class QuickForest(RegressionForest):
@@ -123,7 +123,7 @@ def _quick_forest() -> Any:
             if self._blank is None:
                 self._blank = super()._make_estimator(append=False)
             tree = copy(self._blank)
-            tree.random_state = random_state.randint(np.iinfo(np.int32).max)
+            tree.random_state = np.random.RandomState(np.random.SFC64(random_state.randint(np.iinfo(np.int32).max)))
             return tree
 
     return QuickForest

@@ -143,8 +143,9 @@ class Regression:
         totals = np.zeros((len(products), len(clusters) if clustered else 0))
         for rows, columns in self._with_columns(piece):
             root: Vector = np.sqrt(self.target.weights[rows]).astype(self._dtype)
-            scaled: Matrix = np.vstack([columns, self.target.values[rows], np.ones(len(rows))], dtype=self._dtype)
-            scaled *= root
+            scaled: Matrix = np.empty((len(products), len(rows)), self._dtype)
+            np.multiply(columns, root, out=scaled[:-2])
+            scaled[-2:] = self.target.values[rows].astype(self._dtype) * root, root
             products += scaled @ scaled.T
             if clustered:
                 self._add_totals(totals, clusters, rows, scaled * root)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import blas
 
 from cpce_core.arrays import Matrix, Vector
 from cpce_core.estimation.moments import Posterior
@@ -65,18 +66,19 @@ class Process:
             # Dividing by this puts back what the kernel took out at its former size.
             kept = (1 - size * information).clip(1e-12)
             new = _typical_size(information / kept, squares / kept**2, kernel.expected)
-            # Woodbury's identity.
-            self.left -= (rows.T * ((new - size) / (kept + new * information))) @ rows
+            # Woodbury's identity, in place: the transpose has the order that BLAS wants, and the same entries.
+            change = rows.T * ((size - new) / (kept + new * information))
+            self.left = blas.dgemm(1, change, rows.T, 1, self.left.T, trans_b=True, overwrite_c=True).T
             self.sizes[number] = new
 
     def joined_with(self, terms: Posterior) -> Posterior:
         """The posterior of all columns. The process gives way to the terms wherever they overlap."""
         prior, own = self.sizes @ [kernel.pattern for kernel in self.kernels], self.left[: self.width]
-        moves = np.vstack([-prior[:, None] * own[:, self.width : -1], np.eye(len(terms.coefficients))])
-        coefficients, covariance = moves @ terms.coefficients, moves @ terms.covariance @ moves.T
-        coefficients[: self.width] += prior * own[:, -1]
-        covariance[: self.width, : self.width] += np.diag(prior) - prior[:, None] * own[:, : self.width] * prior
-        return Posterior(coefficients, covariance)
+        moves = -prior[:, None] * own[:, self.width : -1]
+        across = moves @ terms.covariance
+        within = np.diag(prior) - prior[:, None] * own[:, : self.width] * prior + across @ moves.T
+        coefficients = np.append(prior * own[:, -1] + moves @ terms.coefficients, terms.coefficients)
+        return Posterior(coefficients, np.block([[within, across], [across.T, terms.covariance]]))
 
 
 def _typical_size(information: Vector, squares: Vector, expected: float) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from sklearn.linear_model import Ridge
 
 from cpce_core.arrays import Indices, Vector, at_most
 from cpce_core.estimation.cross_fitting import Learning
@@ -117,10 +116,11 @@ def _denominator(nuisances: Nuisances, parts: InfluenceParts, seed: int) -> Vect
         for half in (0, 1):
             train = at_most(20_000, np.flatnonzero(half_of == half))
             # The penalty says that e is seldom off by more than a tenth; with more rows, the data overrule it.
-            model = Ridge(alpha=max(gap[train].var(), 1e-3) * len(basis.lookups) / 0.1**2).fit(
-                features[train], gap[train]
-            )
-            m[rows[half_of != half]] += model.predict(features[half_of != half])
+            penalty = max(gap[train].var(), 1e-3) * len(basis.lookups) / 0.1**2
+            centred, level = features - features[train].mean(axis=0), gap[train].mean()
+            known = centred[train]
+            slopes = np.linalg.solve(known.T @ known + penalty * np.eye(len(wanted)), gap[train] @ known)
+            m[rows[half_of != half]] += level + centred[half_of != half] @ slopes
     return _floored(m, parts)
 
 

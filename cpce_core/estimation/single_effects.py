@@ -182,13 +182,17 @@ def _rotate(terms: Terms, column: Indices, gram: Matrix, noise: Vector) -> Atoms
     """Diagonalise each term's block of the Gram matrix, so that its Bayes factor is a product over atoms."""
     term = np.repeat(np.arange(len(terms.sizes)), terms.sizes)
     root = np.sqrt(terms.spread)
-    loadings = np.zeros((len(term), len(gram)))
-    loadings[np.arange(len(term)), column] = root
+    # An atom loads on its own term's columns alone, which are listed atom by atom.
+    counts = terms.sizes[term]
+    ends = np.append(0, np.cumsum(counts))
+    loaded = np.arange(ends[-1]) + np.repeat(terms.starts[term] - ends[:-1], counts)
+    values = root[loaded]
     information = np.diag(gram)[column].clip(1e-12) * terms.spread
     pooled_noise = np.bincount(term, noise[column] * information) / np.bincount(term, information)
     for start, size in zip(terms.starts[terms.sizes > 1], terms.sizes[terms.sizes > 1], strict=True):
         block = slice(start, start + size)
         own = column[block]
         information[block], rotation = np.linalg.eigh(gram[np.ix_(own, own)] * root[block] * root[block, None])
-        loadings[block, own] = rotation.T * root[block]
-    return Atoms(sparse.csr_array(loadings), information.clip(0), pooled_noise[term], term, terms)
+        values[ends[start] : ends[start + size]] *= rotation.T.ravel()
+    loadings = sparse.csr_array((values, column[loaded], ends), shape=(len(term), len(gram)))
+    return Atoms(loadings, information.clip(0), pooled_noise[term], term, terms)

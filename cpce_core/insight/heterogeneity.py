@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtri
@@ -33,6 +34,8 @@ _FEW_BUNDLES = 40
 # The prior odds that a second covariate moves the effect, given that one does.
 _SECOND_COVARIATE = 0.3
 _POWER = 0.8
+
+_known_candidates: WeakKeyDictionary[Nuisances, Terms] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +75,7 @@ def judge_variation(nuisances: Nuisances, target: Target) -> Heterogeneity:
     error = float(np.linalg.norm(signal))
     if error <= 1e-12 * study.outcome_range:
         return Heterogeneity(1.0, 0.0, *np.ones((3, len(study.x))))
-    mains, preference = main_terms(basis, rough=True), _prognostic(nuisances)
-    pairs = (product_terms(basis, preference), quadrant_terms(basis, study.x, preference))
-    terms = join([mains, *pairs, dense_term(basis)])
+    mains, terms = main_terms(basis, rough=True), _candidates(nuisances)
     evidence = _log_evidence(basis, study, terms, weights, signal / error)
     alone, involving, any_term = _pooled(evidence, terms.involves(basis))
     overall = _overall(any_term, alone)
@@ -90,6 +91,15 @@ def judge_variation(nuisances: Nuisances, target: Target) -> Heterogeneity:
     )
 
 
+def _candidates(nuisances: Nuisances) -> Terms:
+    """They are chosen without a look at the effect, so every stratum has the same."""
+    if nuisances not in _known_candidates:
+        basis, preference = nuisances.basis, _prognostic(nuisances)
+        pairs = (product_terms(basis, preference), quadrant_terms(basis, nuisances.study.x, preference))
+        _known_candidates[nuisances] = join([main_terms(basis, rough=True), *pairs, dense_term(basis)])
+    return _known_candidates[nuisances]
+
+
 def _log_evidence(basis: Basis, study: Study, terms: Terms, weights: Vector, signal: Vector) -> Matrix:
     """Each term's log Bayes factor plus its log prior."""
     scores, variance = _bundled_scores(basis, study, terms.pairs, weights, signal)
@@ -99,8 +109,12 @@ def _log_evidence(basis: Basis, study: Study, terms: Terms, weights: Vector, sig
     spread = np.maximum(own, (own + variance) / 2) if study.design.clustered else (own + variance) / 2
     scores /= np.sqrt(spread + 1e-12)[:, None]
     signs = _signs()[:, : scores.shape[1]]
-    by_column = log_bayes_factor((signs @ scores.T) ** 2, (variance * terms.spread).astype(np.float32))
-    return np.add.reduceat(by_column, terms.starts, axis=1) + np.log(terms.prior, dtype=np.float32)
+    by_column = log_bayes_factor((scores @ signs.T) ** 2, (variance * terms.spread).astype(np.float32)[:, None])
+    # Most terms are one column, and need no sum.
+    by_term = by_column[terms.starts]
+    for term, start in zip(np.flatnonzero(terms.sizes > 1), terms.starts[terms.sizes > 1], strict=True):
+        by_term[term] = by_column[start : start + terms.sizes[term]].sum(axis=0)
+    return by_term.T + np.log(terms.prior, dtype=np.float32)
 
 
 @cache
@@ -164,7 +178,8 @@ def _bundled_scores(
             totals[:, -2] += (features @ (features[partners] * weights[rows]).T)[left, partner]
             totals[:, -1] += (squares @ (squares[partners] * weights[rows]).T)[left, partner]
             if len(present) > _FEW_BUNDLES:
-                totals[:, present] += np.add.reduceat(features[left] * signalled[partner], starts, axis=1)
+                by_row = features[left] * signalled[partner]
+                totals[:, present] += by_row if len(present) == len(rows) else np.add.reduceat(by_row, starts, axis=1)
                 continue
             for each, start, end in zip(present, starts, [*starts[1:], len(rows)], strict=True):
                 totals[:, each] += (features[:, start:end] @ signalled[:, start:end].T)[left, partner]
