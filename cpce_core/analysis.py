@@ -1,7 +1,6 @@
 """The whole analysis, step by step, reusing whatever an earlier result on the same data has fitted."""
 
 from collections.abc import Hashable
-from concurrent.futures import ThreadPoolExecutor
 from pickle import PicklingError
 from weakref import WeakKeyDictionary, WeakValueDictionary
 
@@ -12,7 +11,7 @@ from cpce_core.errors import InputError
 from cpce_core.estimation.estimators import fit_effects
 from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisances import NUISANCE_SETTINGS, Nuisances, fit_nuisances
-from cpce_core.estimation.parallel import Progress, part_of, single_threaded_algebra, unwatched
+from cpce_core.estimation.parallel import Progress, beside, part_of, single_threaded_algebra, unwatched
 from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
 from cpce_core.insight.scope import refusal
 from cpce_core.intake.building import build_study
@@ -54,12 +53,10 @@ def analyze_study(study: Study, settings: Settings, progress: Progress = unwatch
         _nuisances[key] = nuisances
         if not study.covariates:
             return Result(settings, nuisances, None)
-        # Neither needs the other, so the verdict takes a second core. Progress is told on the caller's thread alone.
-        with ThreadPoolExecutor(1) as beside:
-            verdict = beside.submit(_verdict, nuisances, settings)
+        with beside(lambda: _verdict(nuisances, settings)) as verdict:
             effects = fit_effects(nuisances, settings, part_of(progress, 0.6, 0.9))
             progress(0.9, "Testing whether the effect varies")
-    return Result(settings, nuisances, Variation(effects, verdict.result()))
+            return Result(settings, nuisances, Variation(effects, verdict()))
 
 
 def reuse(result: Result) -> None:

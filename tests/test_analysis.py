@@ -53,6 +53,7 @@ def test_any_number_of_cores_gives_the_same_numbers(monkeypatch):
     frame, results = simple(8200, effect=lambda x: x["age"]).frame, []
     for cores in (1, 3):
         monkeypatch.setattr(parallel, "Parallel", lambda n_jobs, cores=cores, **rest: joblib.Parallel(cores, **rest))
+        monkeypatch.setattr(parallel, "effective_n_jobs", lambda _, cores=cores: cores)
         results.append(run(frame.assign(unused=cores), {"covariates": COVARIATES}, uptake_model="boosting", folds=3))
     assert results[0].nuisances is not results[1].nuisances
     assert_frame_equal(results[0].units, results[1].units, check_exact=True)

@@ -39,7 +39,8 @@ class Averaged:
 
     `noise` is the variance of a typical column's score per unit of its spread, and `level_variance` that of the mean.
     `doubt` is the posterior variance of the terms, averaged over people, and `doubt_of_shape` the part that is not
-    about straight lines. `terms` are the likeliest that are not spread over all covariates.
+    about straight lines. `triples` is the expected number of terms in three covariates. `terms` are the likeliest that
+    are not spread over all covariates.
     """
 
     surface: Surface
@@ -49,6 +50,7 @@ class Averaged:
     level_variance: float = 0.0
     doubt: float = 0.0
     doubt_of_shape: float = 0.0
+    triples: float = 0.0
     terms: Terms | None = None
 
 
@@ -158,6 +160,7 @@ def _summarise(basis: Basis, fit: _Fit, level: float, scale: float) -> Averaged:
     )
     variance, doubts = _variance_by_covariate(basis, fit), covariance * moments.gram * scale**2
     shaped = (basis.kind[fit.pairs[:, 0]] != LINE) | fit.pairs[:, 1:].any(axis=1)
+    is_triple = (fit.terms.pairs[fit.terms.starts] > 0).sum(axis=1) == 3
     return Averaged(
         surface,
         variance * scale**2,
@@ -166,6 +169,7 @@ def _summarise(basis: Basis, fit: _Fit, level: float, scale: float) -> Averaged:
         level_variance=noise.level * scale**2,
         doubt=float(doubts.sum()),
         doubt_of_shape=float(min(doubts.sum(), shaped @ doubts @ shaped)),
+        triples=float(sum(effect.chance @ is_triple for effect in fit.effects)),
         terms=_likeliest(fit, ~_is_dense(basis, fit.terms), _MOST_HANDED_ON),
     )
 

@@ -163,8 +163,10 @@ def shortlist(basis: Basis, x: Matrix, target: Target, room: float = 1.0) -> Ter
         def total(values: Matrix, by: Vector) -> Vector:
             return (values @ (values[partners] * by).T)[left, right]
 
-        score = total(features, signal)
-        variance = (total(features**2, weights) - total(features, weights) ** 2).clip(1e-9)
+        score, mean = total(features, signal), total(features, weights)
+        # An indicator is its own square.
+        square = mean if np.isin(basis.kind[wanted], RANGES).all() else total(features**2, weights)
+        variance = (square - mean**2).clip(1e-9)
         return np.log(terms.prior) + np.add.reduceat(
             log_bayes_factor(score**2 / variance, variance * terms.spread), terms.starts
         )

@@ -1,7 +1,8 @@
 """The kinds of smooth effect that are allowed for. Each is a kernel: a pattern of prior variances over columns.
 
 The columns are the likeliest products of up to three lines and curves, which are the leading terms of an ANOVA kernel,
-and then waves along three scores: the prognosis, and two indexes of the effect itself, one straight and one curved.
+and then waves along the prognosis, and along two indexes of the effect itself, one straight and one curved. A step in
+an index is a sharp border between people, slanting or curved.
 """
 
 from dataclasses import dataclass
@@ -28,8 +29,10 @@ _HEREDITY, _PLAIN, _HINT = 0.6, 100.0, 4.0
 # In choosing columns, what one, two and three factors are worth.
 _WORTH = np.array([1.0, 0.5, 0.15])
 # A curve in one score needs few frequencies. The first is so low that its sine is the score's straight line.
-_FREQUENCIES = np.array([0.25, 0.5, 1.0, 1.5, 2.25])
+_FREQUENCIES = np.array([0.25, 0.5, 1.0, 1.5, 2.25, 3.25, 4.5, 6.0])
 _WAVES = 2 * len(_FREQUENCIES)
+# What sets a step apart from a curve lies above this frequency, and this share of it above the quickest wave.
+_STEEP, _TOO_STEEP = 1.2, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +59,8 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
     prognosis = additive.through(told, np.ones(len(additive.inputs), bool))
     # A curve in an index is nothing new unless at least two covariates are in it.
     moving = averaged.inclusion > 0.5
-    used = moving[additive.owner] & (moving.sum() > 1)
-    indexes = [additive.through(terms, each) for each in (used & (additive.degree == 1), used)]
+    used = moving[additive.owner]
+    indexes = [additive.through(terms, each) for each in (used & (additive.degree == 1), used) if moving.sum() > 1]
 
     # The data break ties, so that the order of the columns does not matter.
     ties = 1e-6 * _shares(np.bincount(additive.owner, additive.score(target.values) ** 2))
@@ -70,9 +73,9 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
     found = weights @ (terms - weights @ terms) ** 2
     variances = np.array([prognosis @ additive.gram @ prognosis, found, averaged.doubt_of_shape])
     expected = _expected(rows, len(x), *variances / noise)
-    each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, 0], expected))
+    each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, _TOO_STEEP, 0, _TOO_STEEP], expected))
     # The prognosis goes first, since one curve in it can do the work of many lines.
-    return Kernels(pairs, waves, [each[-3], *each[:-3], *each[-2:]])
+    return Kernels(pairs, waves, [each.pop(len(on_products)), *each])
 
 
 def _expected(rows: float, covariates: int, prognosis: float, found: float, doubt: float) -> list[float]:
@@ -86,7 +89,7 @@ def _expected(rows: float, covariates: int, prognosis: float, found: float, doub
     straight += 0.003 * prognosis + 0.01 * found + 0.1
     curved = _plainly(found) * doubt + 0.003 * found + 0.01 * straight
     on_products = [0.35 * straight, 0.5 * straight, 0.3 * curved, curved, curved, 0.5 * curved]
-    return [*on_products, 0.2 * straight, 0.2 * curved, 0.2 * curved]
+    return [*on_products, 0.2 * straight, 0.2 * curved, 0.1 * curved, 0.2 * curved, 0.1 * curved]
 
 
 def _plainly(variance: float) -> float:
@@ -145,7 +148,10 @@ def _padded(products: Indices) -> Indices:
 
 
 def _wave_patterns(additive: Additive, scores: Matrix) -> tuple[Waves, Matrix]:
-    """Sines and cosines along the prognosis and the indexes, and a pattern for each. A flat score is switched off."""
+    """Sines and cosines along the prognosis and then the indexes. A flat score is switched off.
+
+    The prognosis has a pattern for a curve. Each index has one for a curve and one for a step.
+    """
     spread = np.sqrt(np.einsum("ij,ij->i", scores @ additive.gram, scores).clip(0))
     scores = scores / np.where(spread > 0, spread, 1)[:, None]
     # Features that hardly move a score would only slow the prediction.
@@ -157,7 +163,10 @@ def _wave_patterns(additive: Additive, scores: Matrix) -> tuple[Waves, Matrix]:
     # score together have a variance of 1 − exp(−frequency²). Less its line, a curve has about a seventh of that.
     pattern = 1 / (frequency**2 * (1 + frequency**2))
     pattern = pattern.T / (np.sum(pattern * (1 - np.exp(-(frequency**2)))) / 2)
-    patterns = block_diag(pattern, 7 * pattern, 7 * pattern) * (spread > 0)[:, None]
+    # A step's spectrum falls as the square of the frequency, and each wave stands for a band as wide as it is quick.
+    step = (frequency.T > _STEEP) / frequency.T
+    of_index = np.vstack([7 * pattern, step / (step.sum() / 2)])
+    patterns = block_diag(pattern, *[of_index] * (len(scores) - 1)) * np.repeat(spread > 0, _WAVES)
     return Waves(additive.inputs[used], scores[:, used], frequencies, phases), patterns
 
 

@@ -1,11 +1,12 @@
 """Work on all cores, with the same numbers as on one."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import TypeVar
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
@@ -52,6 +53,16 @@ def run_each(
             outputs.append(output)
             progress(len(outputs) / len(items), step)
     return outputs
+
+
+@contextmanager
+def beside(task: Callable[[], Output]) -> Iterator[Callable[[], Output]]:
+    """Start `task` on a second core, if one is allowed. Call what this yields, within the block, for its output."""
+    if effective_n_jobs(-1) == 1:
+        yield task
+        return
+    with single_threaded_algebra(), ThreadPoolExecutor(1) as pool:
+        yield pool.submit(task).result
 
 
 @cache

@@ -22,6 +22,9 @@ _LEAST_NOISE = 1e-6
 _MOST_DIRECTIONS = 80
 # A column whose coefficient adds less than this share of the mean's variance is not worth a direction.
 _NEGLIGIBLE = 1e-3
+# A term in three covariates needs some 40 variances of the mean to be found. For each that was, one of half that is
+# taken to lie unseen, as a tree's smaller leaves do.
+_UNSEEN_BY_TRIPLE = 20.0
 
 
 def add_smooth_fit(basis: Basis, x: Matrix, target: Target, averaged: Averaged) -> Surface:
@@ -53,7 +56,7 @@ def add_smooth_fit(basis: Basis, x: Matrix, target: Target, averaged: Averaged) 
     rows = unit * np.vstack([loadings.T @ fit.coefficients, root])
     rows = np.column_stack([-rows @ moments.means, rows])
     smooth = Smooth(np.pad(pairs, ((1, 0), (0, 0))), waves, rows[0], rows[1:])
-    shared = averaged.level_variance + unit**2 * (left_out + beyond)
+    shared = averaged.level_variance + unit**2 * (left_out + beyond + _UNSEEN_BY_TRIPLE * averaged.triples)
     return Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1)), float(shared), smooth=smooth)
 
 

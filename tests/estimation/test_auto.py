@@ -10,8 +10,9 @@ from scipy.special import expit
 from benchmarks.surfaces import SURFACES
 from cpce_core import Roles
 from cpce_core.estimation import averaging
-from cpce_core.estimation.basis import RANGES, build_basis
+from cpce_core.estimation.basis import ABOVE, BELOW, RANGES, build_basis
 from cpce_core.estimation.candidates import shortlist
+from cpce_core.estimation.refinements import refinements
 from cpce_core.estimation.second_stages import Problem, auto
 from cpce_core.estimation.surface import Target
 from cpce_core.intake.building import build_study
@@ -101,6 +102,41 @@ def test_follows_a_pocket_cut_three_ways():
     truth = 4.0 * (NARROW[1][:3] > 0).all(axis=0)
     _, errors, _ = fit(*NARROW, truth)
     assert errors.std() < 0.3 * truth.std()
+
+
+def test_a_slanting_border_is_drawn_sharp():
+    x = NARROW[1]
+    index = (x[0] + x[1]) / np.sqrt(2)
+    truth = 2.0 * (index > 0)
+    errors, variance = np.array([fit(*NARROW, truth, seed)[1:] for seed in range(3)]).transpose(1, 0, 2)
+    # Even a quintic in the true index, fitted without noise, does worse.
+    assert errors.std(axis=1).mean() < np.std(np.polyval(np.polyfit(index, truth, 5), index) - truth)
+    assert np.mean(errors**2 < 1.96**2 * variance) > 0.9
+
+
+def test_the_branch_across_a_plain_cut_is_likely_to_be_split():
+    basis, x = NARROW
+    # Each covariate has 19 thresholds, and the tenth is its median.
+    above, below = basis.of_kind(ABOVE)[9::19], basis.of_kind(BELOW)[9::19]
+    leaf = basis.design(x, np.array([[above[0], below[1], above[2]]]))[0]
+    left = Target(np.arange(1500), leaf - leaf.mean(), np.ones(1500))
+
+    def prior_of_leaf(size):
+        terms = refinements(basis, x, left, np.array([[above[1], above[0], 0]]), np.array([size]), np.ones(6))
+        return terms.prior[(terms.pairs[terms.starts] == [above[2], below[1], above[0]]).all(axis=1)].max()
+
+    assert prior_of_leaf(100.0) > 100 * prior_of_leaf(2.0)
+
+
+def test_intervals_hold_on_trees_of_three_levels():
+    x, covered = NARROW[1], []
+    for seed in range(6):
+        rng = np.random.default_rng([7, seed])
+        first, second = x[0] > 0.2, np.where(x[0] > 0.2, x[1] > -0.3, x[2] > 0)
+        third = np.choose(2 * first + second, x[[3, 4, 5, 3]]) > 0
+        _, errors, variance = fit(*NARROW, 0.6 * rng.normal(size=8)[4 * first + 2 * second + third], seed)
+        covered.append(np.mean(errors**2 < 1.96**2 * variance))
+    assert np.mean(covered) > 0.9
 
 
 def test_the_luckiest_of_many_columns_draw_no_pattern():
