@@ -21,7 +21,7 @@ from dashboard.rendering import theme
 from dashboard.rendering.elements import Box
 from dashboard.rendering.image import to_image
 from dashboard.rendering.layout import arrange
-from dashboard.rendering.lettering import printable
+from dashboard.rendering.lettering import WIDENING, printable
 from dashboard.rendering.sketch import sketch
 
 # Inches. Shrunk to a printed page's width, the figures' letters are then about as large as the captions'.
@@ -77,7 +77,8 @@ def _brief(told: Outline) -> Brief:
         body += by_topic[TWO_ANSWERS].detail
     headlines = [opening.title, str(opening.picture), *(each.title for each in (main, *others))]
     area = _TITLE_AREA * len(told.question) + _HEADLINE_AREA * sum(map(len, headlines)) + sum(map(len, body))
-    return Brief(opening, main, others, min(1, (_FULL_PAGE / area) ** 0.5))
+    # A reader without Arial gets a wider typeface.
+    return Brief(opening, main, others, min(1, (_FULL_PAGE / area / WIDENING) ** 0.5))
 
 
 def _draw(picture: Picture, height: float | None = None) -> Markup:

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.rendering.theme import FONT_STACK
 from tests.exports import decks, stories, templates
 from tests.exports.contents import every_part, report_of, titles
 
@@ -37,6 +38,8 @@ def test_the_brief_prints_on_one_page(browser, make):
     page = browser.new_page()
     page.set_content(report_of(make()).decode())
     page.add_style_tag(content="#brief ~ * { display: none }")
-    for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
+    for fonts in (FONT_STACK, "Verdana, DejaVu Sans, sans-serif"):
+        page.add_style_tag(content=f"html {{ font-family: {fonts} }}")
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
     page.close()
