@@ -3,7 +3,7 @@
     python -m benchmarks.calibration --first-seed 5000
     python -m benchmarks.calibration --only targeting_flat targeting_real --runs 50
 
-The first two questions get twice `--runs` trials. All but `shuffled` use simulated data.
+Three questions about false alarms get twice `--runs` trials. All but `shuffled` use simulated data.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from scipy.special import expit, logit
 from benchmarks.designs import DESIGNS, Trial, draw
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials
 from benchmarks.scoring import AVERAGE_COVERAGE, FALSE_ALARMS, analyze_trial
+from benchmarks.surfaces import SURFACES
 from cpce_core import Roles, Settings, analyze
 from cpce_core.design import Estimate
 from sample_data import SAMPLES
@@ -103,6 +104,10 @@ def awkward(seed: int, change: Callable[[Vector], Vector], offered: float = 0.5)
     }
 
 
+def costs(seed: int, design: str, measure: str) -> Measures:
+    return {measure: analyze_trial(SURFACES[design](seed), seed=seed).heterogeneity.varies}
+
+
 def detectable(seed: int) -> Measures:
     """Plant the gap that a trial without one says it could have seen."""
     size = analyze_trial(small_trial(800, seed), seed=seed).heterogeneity.detectable_gap
@@ -162,6 +167,10 @@ QUESTIONS = {
     "rare": Question("No effect, 5% have the outcome", partial(awkward, change=lambda y: (y > 1.3).astype(int))),
     "skewed": Question("No effect, log-normal outcome", partial(awkward, change=lambda y: np.exp(2.5 * y))),
     "lopsided": Question("No effect, 10% offered", partial(awkward, change=lambda y: y, offered=0.1)),
+    "uneven_noise_flat": Question(
+        "No effect, uneven noise", partial(costs, design="uneven_noise_flat", measure="says it varies"), 2
+    ),
+    "uneven_noise": Question("A gap, uneven noise", partial(costs, design="uneven_noise", measure="finds it")),
     "detectable": Question("A gap of the size said to be detectable", detectable),
     "gap_uptake": Question("Only uptake differs by sex", partial(gap, cause="uptake")),
     "gap_effect": Question("Only the effect differs by sex", partial(gap, cause="effect")),
@@ -182,7 +191,7 @@ TARGETS = {
         ("says it varies", "scan flags a subgroup", "blames the other part", "claims a gain"), FALSE_ALARMS
     ),
     **dict.fromkeys(("subgroup intervals cover", "interval covers"), AVERAGE_COVERAGE),
-    **dict.fromkeys(("finds the cause", "finds the gain"), FOUND),
+    **dict.fromkeys(("finds it", "finds the cause", "finds the gain"), FOUND),
     "finds the gap": Target(0.72, 0.88),
     "any warning": Target(most=0.1),
     "bias in standard errors": UNBIASED,

@@ -70,8 +70,8 @@ def normal(n: int, seed: int, effect: Callable[[Vector], Vector], columns: int =
     """Standard normal covariates and noise. `effect` takes the covariates, one to a row."""
     rng = np.random.default_rng(seed)
     x = rng.normal(size=(columns, n))
-    base = x[0] + np.sin(2 * x[1])
-    mu = {(z, s): base + s * effect(x) for z in (0, 1) for s in (0, 1)}
+    base, change = x[0] + np.sin(2 * x[1]), effect(x)
+    mu = {(z, s): base + s * change for z in (0, 1) for s in (0, 1)}
     table = pd.DataFrame(x.T, columns=[f"x{number + 1}" for number in range(columns)])
     return draw(rng, table, 0.5, expit(1 + 0.7 * x[0]), expit(-2 + 0.5 * x[0]), mu, 1.0)
 
@@ -83,6 +83,19 @@ def _crossed(x: pd.DataFrame) -> Vector:
 
 def _pocket(x: pd.DataFrame) -> Vector:
     return np.where((x.prior_admissions > 1) & (x.index_stay_days > 5), -0.22, 0.03)
+
+
+def tree(n: int, seed: int) -> Trial:
+    """The effect is a tree of three levels, whose cuts and leaves are drawn afresh for each trial."""
+    rng = np.random.default_rng([seed, 1])
+
+    def branch(x: Vector, unused: set[int], depth: int) -> Vector:
+        if depth == 0:
+            return np.full(n, rng.normal())
+        column, cut = int(rng.choice(sorted(unused))), rng.uniform(-0.6, 0.6)
+        return np.where(x[column] > cut, *(branch(x, unused - {column}, depth - 1) for _ in range(2)))
+
+    return normal(n, seed, lambda x: branch(x, set(range(6)), 3))
 
 
 DESIGNS: dict[str, Callable[[int, int], Trial]] = {
@@ -101,4 +114,8 @@ DESIGNS: dict[str, Callable[[int, int], Trial]] = {
     "three_way_pocket": partial(normal, effect=lambda x: np.where((x[:3] > 0).all(axis=0), 2.0, 0.0)),
     "three_way_sign": partial(normal, effect=lambda x: 0.6 * np.sign(x[0] * x[1] * x[2])),
     "curved_index": partial(normal, effect=lambda x: 2 * expit(2 * (x[0] + x[1] - x[2]))),
+    "slanting_border": partial(normal, effect=lambda x: 2.0 * (x[2] + x[3] > 0)),
+    "ring": partial(normal, effect=lambda x: 1.5 * (x[2] ** 2 + x[3] ** 2 < 1.4)),
+    "chessboard": partial(normal, effect=lambda x: np.sign(np.sin(3 * x[2]) * np.sin(3 * x[3]))),
+    "tree": tree,
 }

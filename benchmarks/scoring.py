@@ -55,6 +55,10 @@ HARD_CASES = (
     Case("three_way_pocket", 3000, "compliers"),
     Case("three_way_sign", 3000, "compliers"),
     Case("curved_index", 3000, "compliers"),
+    Case("slanting_border", 3000, "compliers"),
+    Case("ring", 3000, "compliers"),
+    Case("chessboard", 3000, "compliers"),
+    Case("tree", 3000, "compliers"),
 )
 
 
