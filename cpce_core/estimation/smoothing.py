@@ -1,6 +1,7 @@
 """The default second stage: the likeliest terms and the kernels become one regression, and its fit a surface."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -9,10 +10,11 @@ from scipy.linalg import lapack
 from cpce_core.arrays import Indices, Matrix
 from cpce_core.estimation.averaging import Averaged
 from cpce_core.estimation.basis import ONLY_CONSTANT, Basis, carried_over
-from cpce_core.estimation.candidates import join, line_terms
+from cpce_core.estimation.candidates import Terms, join, line_terms
 from cpce_core.estimation.joint import Joint
-from cpce_core.estimation.kernels import choose_kernels
+from cpce_core.estimation.kernels import Kernels, choose_kernels
 from cpce_core.estimation.moments import Moments, Noise, Regression
+from cpce_core.estimation.outliers import fit_despite_outliers
 from cpce_core.estimation.surface import Surface, Target
 from cpce_core.estimation.waves import Smooth, smooth_columns
 
@@ -30,17 +32,33 @@ _UNSEEN_BY_TRIPLE = 20.0
 def add_smooth_fit(basis: Basis, x: Matrix, target: Target, averaged: Averaged) -> Surface:
     if averaged.terms is None or len(x) == 0:
         return averaged.surface
-    weights = target.weights / target.weights.sum()
-    level = weights @ target.values
+    target = replace(target, weights=target.weights / target.weights.sum())
+    level = target.weights @ target.values
     unit = np.sqrt(max(averaged.noise, _LEAST_NOISE * averaged.variance.sum()))
     kernels = choose_kernels(basis, x, target, averaged, unit**2)
-    terms, waves = join([averaged.terms, line_terms(basis, kernels.pairs[:, 0])]).distinct(), kernels.waves
+    terms = join([averaged.terms, line_terms(basis, kernels.pairs[:, 0])]).distinct()
+    fit = partial(_fit, basis, x, averaged, kernels, terms, level, unit)
+    return fit_despite_outliers(fit, basis, x, target, unit)
+
+
+def _fit(
+    basis: Basis,
+    x: Matrix,
+    averaged: Averaged,
+    kernels: Kernels,
+    terms: Terms,
+    level: float,
+    unit: float,
+    target: Target,
+) -> Surface:
+    """Around `level`, the mean of the target, whose standard error is about `unit`."""
+    waves = kernels.waves
 
     # The kernels and the terms share some columns, which are computed once.
     of_terms, column = np.unique(terms.pairs, axis=0, return_inverse=True)
     pairs, place = np.unique(np.sort(np.vstack([kernels.pairs, of_terms]))[:, ::-1], axis=0, return_inverse=True)
     place = np.insert(place.ravel(), len(kernels.pairs), len(pairs) + np.arange(len(waves.phases)))
-    standard = replace(target, values=(target.values - level) / unit, weights=weights)
+    standard = replace(target, values=(target.values - level) / unit)
     regression = Regression(x, standard, lambda people, dtype: smooth_columns(basis, pairs, waves, people, dtype))
     moments = regression.moments
     start = carried_over(averaged.surface.pairs, averaged.surface.coefficients / unit, pairs)
