@@ -88,6 +88,16 @@ def test_an_effect_that_dwarfs_the_noise_survives_single_precision(size):
     assert np.mean(errors**2 < 1.96**2 * variance) > 0.9
 
 
+@pytest.mark.parametrize("wild", [-60.0, 300.0])
+def test_one_wild_outcome_at_the_edge_bends_nothing(wild):
+    basis, x = NARROW
+    rows, prognosis = np.arange(1500), np.exp(0.6 * (x[0] + x[1]))
+    noise = np.random.default_rng(8).normal(size=1500)
+    noise[prognosis.argmax()] = wild
+    target = Target(rows, 0.3 * x[2] + prognosis * noise, 1 / prognosis.clip(1) ** 2, prognosis=prognosis)
+    assert np.abs(auto(Problem(basis, x, target, 0)).predict(basis, x)[0] - 0.3 * x[2]).max() < 1
+
+
 def test_a_long_table_is_searched_on_a_sample_and_fitted_on_all(monkeypatch):
     monkeypatch.setattr(averaging, "_MOST_SEARCHED_ROWS", 300)
     basis, x = NARROW
