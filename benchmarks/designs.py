@@ -98,6 +98,17 @@ def tree(n: int, seed: int) -> Trial:
     return normal(n, seed, lambda x: branch(x, set(range(6)), 3))
 
 
+def share_of_cost(n: int, seed: int) -> Trial:
+    """Taking part cuts a skewed cost by 30%."""
+    rng = np.random.default_rng(seed)
+    x = pd.DataFrame(rng.normal(size=(n, 8)), columns=[f"x{number + 1}" for number in range(8)])
+    cost = np.exp(0.6 * (x.x1 + x.x2)).to_numpy()
+    mu = {(z, s): cost * (1 - 0.3 * s) for z in (0, 1) for s in (0, 1)}
+    trial = draw(rng, x, 0.5, 0.3 + 0.6 * expit(x.x1.to_numpy()), 0.0, mu, 0.0)
+    trial.frame["y"] *= rng.lognormal(-0.5, 1, n)
+    return trial
+
+
 DESIGNS: dict[str, Callable[[int, int], Trial]] = {
     "care_constant": partial(care, effect=lambda x: -0.08),
     "care_by_sex": partial(care, effect=helps_women_only),
@@ -118,4 +129,5 @@ DESIGNS: dict[str, Callable[[int, int], Trial]] = {
     "ring": partial(normal, effect=lambda x: 1.5 * (x[2] ** 2 + x[3] ** 2 < 1.4)),
     "chessboard": partial(normal, effect=lambda x: np.sign(np.sin(3 * x[2]) * np.sin(3 * x[3]))),
     "tree": tree,
+    "share_of_cost": share_of_cost,
 }

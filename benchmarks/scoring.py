@@ -59,6 +59,7 @@ HARD_CASES = (
     Case("ring", 3000, "compliers"),
     Case("chessboard", 3000, "compliers"),
     Case("tree", 3000, "compliers"),
+    Case("share_of_cost", 2000, "compliers"),
 )
 
 

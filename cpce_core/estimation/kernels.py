@@ -73,6 +73,7 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
     found = weights @ (terms - weights @ terms) ** 2
     variances = np.array([prognosis @ additive.gram @ prognosis, found, averaged.doubt_of_shape])
     expected = _expected(rows, len(x), *variances / noise)
+    expected[len(on_products)] += _if_proportional(target.values, told, weights) / noise
     each = list(map(Kernel, block_diag(on_products, on_waves), [*beyond, 0, 0, _TOO_STEEP, 0, _TOO_STEEP], expected))
     # The prognosis goes first, since one curve in it can do the work of many lines.
     return Kernels(pairs, waves, [each.pop(len(on_products)), *each])
@@ -90,6 +91,17 @@ def _expected(rows: float, covariates: int, prognosis: float, found: float, doub
     curved = _plainly(found) * doubt + 0.003 * found + 0.01 * straight
     on_products = [0.35 * straight, 0.5 * straight, 0.3 * curved, curved, curved, 0.5 * curved]
     return [*on_products, 0.2 * straight, 0.2 * curved, 0.1 * curved, 0.2 * curved, 0.1 * curved]
+
+
+def _if_proportional(values: Vector, prognosis: Vector, weights: Vector) -> float:
+    """The effect's variance if it were a percentage of the prognosis, as far as the noise grows with that too."""
+    effect, mean = weights @ values, weights @ prognosis
+    if abs(effect) >= mean:
+        return 0.0
+    # The log of the noise rises one for one with a cost's relative size. Half that slope counts in full.
+    relative = prognosis / mean - 1
+    noise = -np.log(weights.clip(1e-300)) / 2
+    return float(effect**2 * np.clip(2 * weights @ (relative * noise), 0, weights @ relative**2))
 
 
 def _plainly(variance: float) -> float:

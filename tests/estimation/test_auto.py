@@ -176,6 +176,18 @@ def test_an_effect_that_follows_the_prognosis_is_found_through_it():
     assert told < 0.8 * untold
 
 
+def test_a_percentage_of_cost_is_allowed_for_before_it_is_plain():
+    basis, x = NARROW
+    rows, cost, covered = np.arange(1500), np.exp(0.4 * (x[0] + x[1])), []
+    for seed in range(8):
+        values = cost * (-0.3 + 2.5 * np.random.default_rng([9, seed]).normal(size=1500))
+        estimate, variance = auto(Problem(basis, x, Target(rows, values, cost**-2, prognosis=cost), 0)).predict(
+            basis, x
+        )
+        covered.append(np.mean((estimate + 0.3 * cost) ** 2 < 1.96**2 * variance))
+    assert np.mean(covered) > 0.9
+
+
 def test_the_picture_is_coarse_only_where_much_is_missed():
     assert run(SURFACES["many_small"](0).frame).is_coarse
     assert not run(simple(800, effect=lambda x: x["age"]).frame).is_coarse
