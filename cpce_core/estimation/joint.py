@@ -14,9 +14,6 @@ from cpce_core.estimation.moments import Noise, Posterior
 from cpce_core.estimation.processes import Kernel, Process
 from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects, summed
 
-# The estimates favour the simplest fit by these prior odds, so that a flat effect is drawn flat. The intervals favour
-# none, and halve the evidence, since it is itself an estimate.
-_ODDS = np.array([25.0, 2.0, 1.0])
 # The process and the terms are each refitted to the other this many times.
 _TURNS = 2
 # It matters which goes first only if the terms have this chance of having found something.
@@ -37,11 +34,12 @@ class Joint:
     score: Vector
     noise: Noise
 
-    def average(self) -> tuple[Posterior, float]:
+    def average(self, covariates: int) -> tuple[Posterior, float]:
         """The coefficients with their expected squared error, and the variance expected beyond the columns."""
         fits, beyond = zip(*self._fits(), strict=True)
         gains, means = np.array([self._gain(fit) for fit in fits]), np.array([fit.coefficients for fit in fits])
-        coefficients, chances = softmax(gains + np.log(_ODDS)) @ means, softmax(gains / 2)
+        # The intervals favour no fit, and halve the evidence, since it is itself an estimate.
+        coefficients, chances = softmax(gains + np.log(_odds(covariates))) @ means, softmax(gains / 2)
         errors = [
             fit.covariance + np.outer(apart, apart) for fit, apart in zip(fits, means - coefficients, strict=True)
         ]
@@ -75,3 +73,11 @@ class Joint:
         """
         on_own_rows = fit.coefficients @ (self.score - self.gram @ fit.coefficients / 2)
         return float(on_own_rows - np.sum(fit.covariance * self.gram))
+
+
+def _odds(covariates: int) -> Vector:
+    """The estimates favour the terms alone, so that a flat effect is drawn flat.
+
+    They do so most among few covariates, where little can hide from the terms.
+    """
+    return np.array([8 + (16 / max(covariates, 4)) ** 4, 2, 1])

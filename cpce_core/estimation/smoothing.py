@@ -33,7 +33,7 @@ def add_smooth_fit(basis: Basis, x: Matrix, target: Target, averaged: Averaged) 
     if averaged.terms is None or len(x) == 0:
         return averaged.surface
     target = replace(target, weights=target.weights / target.weights.sum())
-    level = target.weights @ target.values
+    level = float(target.weights @ target.values)
     unit = np.sqrt(max(averaged.noise, _LEAST_NOISE * averaged.variance.sum()))
     kernels = choose_kernels(basis, x, target, averaged, unit**2)
     terms = join([averaged.terms, line_terms(basis, kernels.pairs[:, 0])]).distinct()
@@ -67,7 +67,8 @@ def _fit(
 
     loadings = _loadings(moments.gram, place, kernels.index_waves)
     gram = loadings @ (loadings @ _definite(moments)).T
-    fit, beyond = Joint(kernels.each, terms, column.ravel(), gram, loadings @ moments.score, noise).average()
+    joint = Joint(kernels.each, terms, column.ravel(), gram, loadings @ moments.score, noise)
+    fit, beyond = joint.average(len(x))
     root, left_out = _short_root(loadings.T @ (loadings.T @ fit.covariance).T, moments.gram)
 
     # Back in the outcome's units, with the constant that centring took out.
