@@ -82,9 +82,12 @@ def _describes(study: Study | None, frame: pd.DataFrame, roles: Roles) -> bool:
     """The study keeps its own copy of the table, so an edit to the caller's shows as a difference."""
     if study is None or not isinstance(frame, pd.DataFrame) or study.roles != roles or not study.frame.equals(frame):
         return False
-    return bool(
-        frame.index.identical(study.frame.index) and frame.dtypes.map(repr).equals(study.frame.dtypes.map(repr))
-    )
+    return bool(frame.index.identical(study.frame.index)) and all(map(_same_type, frame.dtypes, study.frame.dtypes))
+
+
+def _same_type(first: object, second: object) -> bool:
+    """pandas calls categories equal whatever their order."""
+    return first is second or repr(first) == repr(second)
 
 
 def _key(study: Study, settings: Settings) -> Hashable:

@@ -107,12 +107,15 @@ def _denominator(nuisances: Nuisances, parts: InfluenceParts, seed: int) -> Vect
     study, basis = nuisances.study, nuisances.basis
     m, rng = parts.e.copy(), np.random.default_rng(seed)
     wanted = basis.smooth if len(basis.smooth) <= 500 else basis.lines
+    # One pass over a short table is quicker than one for each fold.
+    whole = basis.features(study.x, wanted) if len(study) <= 20_000 else None
     for fold in range(nuisances.fold.max() + 1):
         rows = np.flatnonzero(nuisances.fold == fold)
         half_of = study.design.within(rows).folds(2, study.cell[rows], rng)
         if not half_of.any():
             continue
-        features, gap = basis.features(study.x[:, rows], wanted).T, (parts.g - parts.e)[rows]
+        features = (basis.features(study.x[:, rows], wanted) if whole is None else whole.take(rows, axis=1)).T
+        gap = (parts.g - parts.e)[rows]
         for half in (0, 1):
             train = at_most(20_000, np.flatnonzero(half_of == half))
             # The penalty says that e is seldom off by more than a tenth; with more rows, the data overrule it.
