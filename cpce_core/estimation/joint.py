@@ -18,6 +18,8 @@ from cpce_core.estimation.single_effects import SingleEffect, fit_single_effects
 _TURNS = 2
 # It matters which goes first only if the terms have this chance of having found something.
 _LIKELY = 0.8
+# On a flat effect, the process seldom gains more than this over the terms alone.
+_BY_LUCK = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,32 +37,35 @@ class Joint:
     noise: Noise
 
     def average(self, covariates: int) -> tuple[Posterior, float]:
-        """The coefficients with their expected squared error, and the variance expected beyond the columns."""
-        fits, beyond = zip(*self._fits(), strict=True)
+        """The coefficients with their expected squared error, and the variance to allow for on top of that."""
+        fits, processes = zip(*self._fits(), strict=True)
         gains, means = np.array([self._gain(fit) for fit in fits]), np.array([fit.coefficients for fit in fits])
         # The intervals favour no fit, and halve the evidence, since it is itself an estimate.
         coefficients, chances = softmax(gains + np.log(_odds(covariates))) @ means, softmax(gains / 2)
         errors = [
             fit.covariance + np.outer(apart, apart) for fit, apart in zip(fits, means - coefficients, strict=True)
         ]
-        return Posterior(coefficients, np.tensordot(chances, errors, 1)), float(chances @ np.array(beyond))
+        # Sizes that came out too small cost more coverage than large ones add. That matters once the process gains.
+        doubts = np.minimum([process.doubt for process in processes], (gains - gains[0] - _BY_LUCK).clip(0))
+        allowances = doubts + [process.beyond for process in processes]
+        return Posterior(coefficients, np.tensordot(chances, errors, 1)), float(chances @ allowances)
 
-    def _fits(self) -> list[tuple[Posterior, float]]:
+    def _fits(self) -> list[tuple[Posterior, Process]]:
         idle = Process(self.gram, self.score, self.kernels)
         alone = self._fit_terms(idle, None)
         terms = summed(alone)
         added = first = self._together(alone, terms)
         if any(effect.chance.sum() > _LIKELY for effect in alone):
             first = self._together([], Posterior(0 * terms.coefficients, 0 * terms.covariance))
-        return [(idle.joined_with(terms), 0.0), added, first]
+        return [(idle.joined_with(terms), idle), added, first]
 
-    def _together(self, effects: list[SingleEffect], terms: Posterior) -> tuple[Posterior, float]:
+    def _together(self, effects: list[SingleEffect], terms: Posterior) -> tuple[Posterior, Process]:
         process = Process(self.gram, self.score, self.kernels)
         for _ in range(_TURNS):
             process.learn(terms, self.noise.by_column)
             effects = self._fit_terms(process, effects)
             terms = summed(effects)
-        return process.joined_with(terms), process.beyond
+        return process.joined_with(terms), process
 
     def _fit_terms(self, process: Process, earlier: list[SingleEffect] | None) -> list[SingleEffect]:
         noise = replace(self.noise, by_column=self.noise.by_column[process.width :])

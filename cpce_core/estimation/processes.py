@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import blas
+from scipy.special import softmax
 
 from cpce_core.arrays import Matrix, Vector
 from cpce_core.estimation.moments import Posterior
@@ -32,7 +33,7 @@ class Process:
 
     def __init__(self, gram: Matrix, score: Vector, kernels: list[Kernel]) -> None:
         self.kernels, self.width = kernels, len(kernels[0].pattern)
-        self.sizes = np.zeros(len(kernels))
+        self.sizes, self.doubts = np.zeros((2, len(kernels)))
         self.spread = np.diag(gram)
         self.left = np.block([[gram, score[:, None]], [score, 0]])
 
@@ -45,6 +46,11 @@ class Process:
     def beyond(self) -> float:
         """The variance that these sizes imply in the columns that were not fitted."""
         return float(self.sizes @ [kernel.beyond for kernel in self.kernels])
+
+    @property
+    def doubt(self) -> float:
+        """How far the variance over people may be out because the sizes are estimates: one standard deviation."""
+        return float(np.linalg.norm(self.doubts))
 
     def learn(self, terms: Posterior, noise: Vector) -> None:
         """Size each kernel in turn, by how well it predicts what the terms and the other kernels leave.
@@ -65,7 +71,7 @@ class Process:
             squares /= max(1, np.average(noise[columns], weights=root**2 * self.spread[columns] + 1e-300))
             # Dividing by this puts back what the kernel took out at its former size.
             kept = (1 - size * information).clip(1e-12)
-            new = _typical_size(information / kept, squares / kept**2, kernel.expected)
+            new, self.doubts[number] = _typical_size(information / kept, squares / kept**2, kernel.expected)
             # Woodbury's identity, in place: the transpose has the order that BLAS wants, and the same entries.
             change = rows.T * ((size - new) / (kept + new * information))
             self.left = blas.dgemm(1, change, rows.T, 1, self.left.T, trans_b=True, overwrite_c=True).T
@@ -81,16 +87,17 @@ class Process:
         return Posterior(coefficients, np.block([[within, across], [across.T, terms.covariance]]))
 
 
-def _typical_size(information: Vector, squares: Vector, expected: float) -> float:
-    """The size whose degrees of freedom are their posterior mean, under a log-logistic prior around `expected`.
+def _typical_size(information: Vector, squares: Vector, expected: float) -> tuple[float, float]:
+    """The size whose degrees of freedom are their posterior mean, and the posterior standard deviation of those.
 
-    The likeliest size is often zero, which would claim a certainty that the data do not give.
+    The prior is log-logistic around `expected`. The likeliest size is often zero, which would claim a certainty that
+    the data do not give.
     """
     signal = _SIZES[:, None] * information
     fit = (_SIZES[:, None] / (1 + signal)) @ squares - np.log1p(signal).sum(axis=1)
     log_chance = fit / 2 + np.log(_SIZES) - 2 * np.log(_SIZES + expected)
-    chance = np.exp(log_chance - log_chance.max())
-    freedom = (signal / (1 + signal)).sum(axis=1)
+    chance, freedom = softmax(log_chance), (signal / (1 + signal)).sum(axis=1)
     if freedom[-1] < 0.5:
-        return 0.0
-    return float(np.exp(np.interp(chance @ freedom / chance.sum(), freedom, np.log(_SIZES))))
+        return 0.0, 0.0
+    mean = chance @ freedom
+    return float(np.exp(np.interp(mean, freedom, np.log(_SIZES)))), float(np.sqrt(chance @ (freedom - mean) ** 2))

@@ -68,14 +68,14 @@ def _fit(
     loadings = _loadings(moments.gram, place, kernels.index_waves)
     gram = loadings @ (loadings @ _definite(moments)).T
     joint = Joint(kernels.each, terms, column.ravel(), gram, loadings @ moments.score, noise)
-    fit, beyond = joint.average(len(x))
+    fit, allowance = joint.average(len(x))
     root, left_out = _short_root(loadings.T @ (loadings.T @ fit.covariance).T, moments.gram)
 
     # Back in the outcome's units, with the constant that centring took out.
     rows = unit * np.vstack([loadings.T @ fit.coefficients, root])
     rows = np.column_stack([-rows @ moments.means, rows])
     smooth = Smooth(np.pad(pairs, ((1, 0), (0, 0))), waves, rows[0], rows[1:])
-    shared = averaged.level_variance + unit**2 * (left_out + beyond + _UNSEEN_BY_TRIPLE * averaged.triples)
+    shared = averaged.level_variance + unit**2 * (left_out + allowance + _UNSEEN_BY_TRIPLE * averaged.triples)
     return Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1)), float(shared), smooth=smooth)
 
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from benchmarks.surfaces import SURFACES
 from cpce_core import Roles
-from cpce_core.estimation import averaging
+from cpce_core.estimation import averaging, joint
 from cpce_core.estimation.basis import ABOVE, BELOW, RANGES, build_basis
 from cpce_core.estimation.candidates import shortlist
 from cpce_core.estimation.refinements import refinements
@@ -77,6 +77,21 @@ def test_intervals_allow_for_variation_at_the_edge_of_detection():
         covered.append(np.mean((fits[:, 0] - truth) ** 2 < 1.96**2 * fits[:, 1], axis=1))
     terms_alone, whole = np.mean(covered, axis=0)
     assert terms_alone < 0.85 < whole
+
+
+def test_doubt_about_many_small_effects_widens_intervals_and_moves_no_estimate(monkeypatch):
+    basis, x = laid_out(np.random.default_rng(5).normal(size=(1500, 24)))
+
+    def fits(truth):
+        return np.array([fit(basis, x, truth, seed)[1:] for seed in range(6)]).transpose(1, 0, 2)
+
+    faint, flat = 0.05 * x[:12].sum(axis=0), np.zeros(1500)
+    (errors, variance), when_flat = fits(faint), fits(flat)[1]
+    monkeypatch.setattr(joint, "_BY_LUCK", np.inf)
+    same_errors, without = fits(faint)
+    assert errors == pytest.approx(same_errors)
+    assert np.mean(errors**2 < 1.96**2 * variance) > np.mean(errors**2 < 1.96**2 * without) + 0.01
+    assert when_flat.mean() < 1.05 * fits(flat)[1].mean()
 
 
 @pytest.mark.parametrize("size", [1e2, 1e4, 1e8])
