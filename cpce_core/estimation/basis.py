@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from sklearn.preprocessing import SplineTransformer
 
-from cpce_core.arrays import Indices, Matrix, Vector, at_most
+from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
 from cpce_core.intake.study import Study
 
 CONSTANT, LINE, CURVE, ABOVE, BELOW, LEVEL, RISE = range(7)
@@ -18,6 +18,8 @@ RANGES = (ABOVE, BELOW, LEVEL)
 ONLY_CONSTANT = np.zeros((1, 2), np.intp)
 _CURVES = 7
 _THRESHOLDS = 19
+# This many numbers stay in the processor's cache while they are multiplied.
+_CACHED = 50_000
 # A soft step rises over this share of the people, and the next starts this much further on.
 _RISES = ((0.2, 0.05), (0.4, 0.1))
 
@@ -100,9 +102,10 @@ class Basis:
             low, high = self.low[wanted[rows], None], self.high[wanted[rows], None]
             along = (np.where(np.isnan(x[covariate]), -np.inf, x[covariate]) - low) / (high - low)
             values[rows] = 0.5 + np.tanh(2 * along.astype(dtype) - 1) / 2
-        ranges = np.flatnonzero((kind == ABOVE) | (kind == BELOW) | (kind == LEVEL))
-        source = x[owner[ranges]]
-        values[ranges] = (source > self.low[wanted[ranges], None]) & (source <= self.high[wanted[ranges], None])
+        ranges = (kind == ABOVE) | (kind == BELOW) | (kind == LEVEL)
+        for covariate in np.unique(owner[ranges]):
+            rows, source = np.flatnonzero(ranges & (owner == covariate)), np.ascontiguousarray(x[covariate])
+            values[rows] = (source > self.low[wanted[rows], None]) & (source <= self.high[wanted[rows], None])
         return values
 
     def design(self, x: Matrix, pairs: Indices, dtype: type = np.float64) -> Matrix:
@@ -112,12 +115,12 @@ class Basis:
         """
         wanted, inverse = np.unique(pairs, return_inverse=True)
         features, inverse = self.features(x, wanted, dtype), inverse.reshape(pairs.shape)
-        design = features[inverse[:, 0]]
-        for factor in range(1, pairs.shape[1]):
-            if len(products := np.flatnonzero(pairs[:, factor])):
-                # Multiplying the rows in between by the constant is quicker than picking the products out.
-                rows = slice(products[0], products[-1] + 1)
-                design[rows] *= features[inverse[rows, factor]]
+        design: Matrix = np.empty((len(pairs), x.shape[1]), dtype)
+        for some in chunks(len(pairs), 1 + _CACHED // max(x.shape[1], 1)):
+            design[some] = features[inverse[some, 0]]
+            for factor in range(1, pairs.shape[1]):
+                if pairs[some, factor].any():
+                    design[some] *= features[inverse[some, factor]]
         return design
 
 
