@@ -102,7 +102,7 @@ class Basis:
             low, high = self.low[wanted[rows], None], self.high[wanted[rows], None]
             along = (np.where(np.isnan(x[covariate]), -np.inf, x[covariate]) - low) / (high - low)
             values[rows] = 0.5 + np.tanh(2 * along.astype(dtype) - 1) / 2
-        ranges = (kind == ABOVE) | (kind == BELOW) | (kind == LEVEL)
+        ranges = np.isin(kind, RANGES)
         for covariate in np.unique(owner[ranges]):
             rows, source = np.flatnonzero(ranges & (owner == covariate)), np.ascontiguousarray(x[covariate])
             values[rows] = (source > self.low[wanted[rows], None]) & (source <= self.high[wanted[rows], None])
