@@ -19,7 +19,7 @@ import pandas as pd
 from benchmarks.harness import Target, print_header, print_row
 from cpce_core import Roles, Settings, join_tables
 from cpce_core.analysis import analyze_trial
-from cpce_core.tables import read_bytes
+from cpce_core.intake.reading import read_bytes
 from cpce_core.trial import Trial, open_trial
 
 ROLES = Roles("z", "s", "y", ["age", "sex", "score", "site"], identifier="id")

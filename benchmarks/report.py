@@ -26,8 +26,8 @@ from benchmarks.field_designs import COVARIATES, Field, people, usual_uptake, wo
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.scoring import analyze_trial
 from cpce_core import InputError, Result, Roles, Settings, analyze
-from cpce_core.answers import Caveat
 from cpce_core.estimation.nuisance.models import fit_nuisances
+from cpce_core.insight.caveats import Caveat
 from cpce_core.intake.building import build_study
 from dashboard.exports.slides import make_slides
 from dashboard.exports.word import make_word_report

@@ -4,7 +4,7 @@ import threading
 import warnings
 from importlib import import_module
 
-_NEEDED = ("cpce_core.analysis", "cpce_core.tables", "dashboard.visit.wording", "dashboard.rendering.screen")
+_NEEDED = ("cpce_core.analysis", "dashboard.visit.table", "dashboard.visit.wording", "dashboard.rendering.screen")
 _WANTED_LATER = ("econml.grf", "shap")
 _started, _hurry, _ready = threading.Lock(), threading.Event(), threading.Event()
 

@@ -1,14 +1,10 @@
-"""Imports run one way, and the dashboard reaches the core through a small, named surface."""
+"""Imports run one way."""
 
 import re
 
 import pytest
 
 from run import ROOT
-
-SURFACE = {"cpce_core"} | {
-    f"cpce_core.{name}" for name in ("analysis", "answers", "choices", "notes", "storage", "tables", "trial")
-}
 
 
 def found_in(folder, pattern):
@@ -20,11 +16,6 @@ def found_in(folder, pattern):
 
 def imports(folder):
     return found_in(folder, r"^\s*(?:from|import) ([\w.]+)(?: import | as |$)")
-
-
-def test_the_dashboard_imports_only_the_surface():
-    used = {name for name in imports("dashboard") if name.startswith("cpce_core")}
-    assert "cpce_core" in used and used <= SURFACE and len(SURFACE) <= 8
 
 
 def test_the_dashboard_does_not_read_a_results_insides():

@@ -71,8 +71,8 @@ class Roles:
 
     `where` chooses rows: by column, a list of values or a range such as {"from": 18, "to": 64}. `shapes` gives a
     column any of `merge`, `order`, `cut`, `bands`, `year`, `age_on` and `unit`. `combine_rows` makes one row of each
-    person's rows. `other_outcomes` maps further outcomes to their own `event`, `higher_is_better` and choices about
-    time; a list of names will do.
+    person's rows. `other_outcomes` maps further outcomes to their own `event`, `higher_is_better`, `harm` and choices
+    about time; a list of names will do.
     """
 
     assignment: str
@@ -189,7 +189,7 @@ class Roles:
 def _other_outcomes(given: Any, main: str) -> dict[str, dict[str, Any]]:
     outcomes = {}
     for name, choices in (given if isinstance(given, Mapping) else dict.fromkeys(_listed(given))).items():
-        known = (*_OF_AN_OUTCOME, "higher_is_better")
+        known = (*_OF_AN_OUTCOME, "higher_is_better", "harm")
         if not isinstance(choices or {}, Mapping) or set(choices or {}) - set(known):
             raise InputError(Choice.BAD_OTHER_OUTCOME(column=name, known=", ".join(known)))
         own = dict(choices or {})

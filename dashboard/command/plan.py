@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpce_core import InputError
-from cpce_core.tables import ReadOptions, read_file
+from cpce_core.intake.reading import ReadOptions, read_file
 from dashboard.command.files import check_output
 from dashboard.command.values import gather
 from dashboard.exports import offer_list, plans

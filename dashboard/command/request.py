@@ -10,18 +10,12 @@ import pandas as pd
 
 from cpce_core import InputError, Roles, Settings
 from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
+from cpce_core.intake.answers import level_counts
+from cpce_core.intake.joining import Join, join_tables, likely_key
+from cpce_core.intake.preparing import require_column
+from cpce_core.intake.reading import Reading, ReadOptions, read_file
+from cpce_core.intake.values import level_key
 from cpce_core.notes import Note
-from cpce_core.tables import (
-    Join,
-    Reading,
-    ReadOptions,
-    join_tables,
-    level_counts,
-    level_key,
-    likely_key,
-    read_file,
-    require_column,
-)
 from dashboard.command.files import check_output
 from dashboard.command.values import Typed, gather, read_key
 from dashboard.findings.file_words import outcome_name, short_names, words_for

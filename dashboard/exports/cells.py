@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from cpce_core.tables import level_text
+from cpce_core.intake.values import level_text
 
 # Excel keeps 15 digits, and would round a longer ID.
 _LONGEST_WHOLE = 10**15

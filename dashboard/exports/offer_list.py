@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.answers import Indices
+from cpce_core.arrays import Indices
 from dashboard.exports.tables import as_typed
 from dashboard.findings import target
 from dashboard.findings.plan import Planned

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from cpce_core.tables import Join, ReadOptions
+from cpce_core.intake.joining import Join
+from cpce_core.intake.reading import ReadOptions
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from cpce_core.tables import level_key
+from cpce_core.intake.values import level_key
 from cpce_core.trial import Trial
 from dashboard.findings.voices import SMALLEST_GROUP
 

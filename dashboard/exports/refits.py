@@ -1,6 +1,7 @@
 """The answers that need further fitting. Exports include them where that is quick, as the screen does."""
 
-from cpce_core.answers import Check, Targeting
+from cpce_core.insight.checks.check import Check
+from cpce_core.insight.targeting import Targeting
 from dashboard.findings.story import Story
 
 

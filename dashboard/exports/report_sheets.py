@@ -6,7 +6,9 @@ from contextlib import suppress
 import pandas as pd
 
 from cpce_core import InputError
-from cpce_core.answers import Among, Losses, Support
+from cpce_core.insight.attrition import Losses
+from cpce_core.insight.baseline import Among
+from cpce_core.insight.findings import Support
 from cpce_core.trial import ARMS
 from dashboard.findings import claims, loss, outcomes, summary
 from dashboard.findings.story import Story

@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass
 from pathlib import PureWindowsPath
 from typing import Any
 
+from cpce_core.intake.joining import Join
+from cpce_core.intake.reading import ReadOptions
 from cpce_core.storage import of, open_result, save_result
-from cpce_core.tables import Join, ReadOptions
 from dashboard.decisions import Decisions
 from dashboard.exports import plans, refits
 from dashboard.exports.origin import Origin

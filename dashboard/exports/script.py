@@ -5,7 +5,8 @@ from typing import Any
 
 from cpce_core import Roles
 from cpce_core.choices import role_values, setting_values
-from cpce_core.tables import Join, ReadOptions
+from cpce_core.intake.joining import Join
+from cpce_core.intake.reading import ReadOptions
 from dashboard.exports import plans
 from dashboard.exports.learner_code import learner_code
 from dashboard.exports.rare_levels import FINDER, Veil

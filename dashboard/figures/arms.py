@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpce_core.answers import Finding
+from cpce_core.insight.findings import Finding
 from dashboard.figures.chart import Axis, Chart, RowPanel
 from dashboard.figures.summary import ZERO, intervals
 from dashboard.findings import amounts, arms, claims

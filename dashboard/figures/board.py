@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpce_core.answers import Estimate
+from cpce_core.design import Estimate
 from dashboard.figures import groups as group_figures
 from dashboard.figures import people
 from dashboard.figures.chart import Axis, Bars, Chart, CurvePanel, Guide, Intervals, RowPanel

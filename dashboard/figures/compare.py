@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cpce_core.answers import about_stage
+from cpce_core.estimation.second_stage.registry import about_stage
 from dashboard.figures import drivers, groups
 from dashboard.figures.chart import Axis, Chart, CurvePanel, RowPanel
 from dashboard.figures.people import RANK_AXIS, average_guide, ribbon

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.answers import Indices, Vector
+from cpce_core.arrays import Indices, Vector
 from cpce_core.trial import MISSING, POOLED
 from dashboard.figures.chart import (
     Axis,

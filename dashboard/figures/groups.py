@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.answers import GapSplit
+from cpce_core.insight.gaps import GapSplit
 from dashboard.figures.chart import Axis, Bars, Boxes, Chart, RowPanel, Tone
 from dashboard.figures.people import average_guide
 from dashboard.figures.summary import ZERO, effects_by_row, intervals

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from cpce_core.answers import Indices, Vector
-from cpce_core.tables import level_text
+from cpce_core.arrays import Indices, Vector
+from cpce_core.intake.values import level_text
 from dashboard.figures.chart import Axis, Band, Chart, CurveMark, CurvePanel, Guide, Line, Points, Tone, Whiskers
 from dashboard.figures.summary import ZERO
 from dashboard.findings import people

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cpce_core.answers import Estimate
+from cpce_core.design import Estimate
 from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel
 from dashboard.findings import claims, summary
 from dashboard.findings.story import Story

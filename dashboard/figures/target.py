@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cpce_core.answers import Targeting
+from cpce_core.insight.targeting import Targeting
 from dashboard.figures.chart import Axis, Band, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.groups import share_bars
 from dashboard.findings import target

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from cpce_core import InputError
-from cpce_core.answers import Estimate
-from cpce_core.tables import level_text
+from cpce_core.design import Estimate
+from cpce_core.intake.values import level_text
 from dashboard.findings.phrases import Statement, listing, sentences
 from dashboard.findings.story import Story
 

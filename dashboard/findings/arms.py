@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from cpce_core.answers import Finding, Support
+from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims
 from dashboard.findings.phrases import Statement, capital, listing, sentences
 from dashboard.findings.story import Story

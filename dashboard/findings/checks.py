@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from cpce_core.answers import Caveat, Check, Sensitivity, Status, Support
+from cpce_core.insight.caveats import Caveat
+from cpce_core.insight.checks.check import Check, Status
+from cpce_core.insight.findings import Support
+from cpce_core.insight.sensitivity import Sensitivity
 from cpce_core.notes import Note
 from dashboard.findings import clash
 from dashboard.findings.phrases import Statement, sentences

@@ -1,6 +1,7 @@
 """A grade in words. Every claim is hedged here, and "can I trust it?" has its one answer here."""
 
-from cpce_core.answers import ON_THE_DRAW, Finding, Support
+from cpce_core.insight.caveats import ON_THE_DRAW
+from cpce_core.insight.findings import Finding, Support
 from dashboard.figures.diagram import Mood
 from dashboard.findings.phrases import Statement, counted, sentences
 from dashboard.findings.story import Story

@@ -1,6 +1,6 @@
 """The two assumptions give two answers. What is said depends on whether they clash, and on what she knows."""
 
-from cpce_core.answers import Clash
+from cpce_core.insight.averages import Clash
 from dashboard.findings import claims
 from dashboard.findings.phrases import Statement, p_value, sentences
 from dashboard.findings.story import Story

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from cpce_core.answers import Agreement, about_stage, agreement, clear_shares_differ
+from cpce_core.estimation.second_stage.registry import about_stage
+from cpce_core.insight.agreement import Agreement, agreement, clear_shares_differ
 from dashboard.findings.phrases import listing
 from dashboard.findings.story import Story
 from dashboard.findings.terms import ESTIMATOR_NAMES

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
-from cpce_core.tables import evident_yes
+from cpce_core.intake.answers import evident_yes
 from dashboard.findings.labels import Labels
 from sample_data import SAMPLES
 

@@ -1,6 +1,7 @@
 """Why two groups differ in the effect of the offer, and what follows from that."""
 
-from cpce_core.answers import GapSplit, GroupSummary, Support
+from cpce_core.insight.findings import Support
+from cpce_core.insight.gaps import GapSplit, GroupSummary
 from cpce_core.trial import MISSING, POOLED, PROGNOSIS
 from dashboard.findings import claims, clash, groups
 from dashboard.findings.phrases import Statement, capital, listing, sentences

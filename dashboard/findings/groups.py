@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from cpce_core.answers import Difference, Finding, Support, weakest
+from cpce_core.insight.differences import Difference
+from cpce_core.insight.findings import Finding, Support, weakest
 from cpce_core.trial import PROGNOSIS
 from dashboard.findings import claims, summary
 from dashboard.findings.people import side_of

@@ -1,6 +1,6 @@
 """What if the people who were lost differ from those who stayed, in a way that no column shows?"""
 
-from cpce_core.answers import LossSensitivity
+from cpce_core.insight.loss import LossSensitivity
 from dashboard.findings.phrases import Statement, plain_number, sentences
 from dashboard.findings.story import Story
 

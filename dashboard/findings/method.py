@@ -5,7 +5,9 @@ from dataclasses import fields
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from cpce_core.answers import BOOTSTRAP_DRAWS, FLIPS, about_stage, is_absent
+from cpce_core.estimation.second_stage.learner import BOOTSTRAP_DRAWS
+from cpce_core.estimation.second_stage.registry import about_stage, is_absent
+from cpce_core.insight.heterogeneity import FLIPS
 from dashboard.findings import summary
 from dashboard.findings.design import clusters_in_words, loss_assumption
 from dashboard.findings.phrases import counted, listing, p_value, plain_number, sentences

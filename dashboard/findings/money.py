@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from cpce_core.answers import Decision
+from cpce_core.insight.targeting import Decision
 from dashboard.findings import target
 from dashboard.findings.phrases import Statement, plain_number, sentences
 from dashboard.findings.plan import plan_of

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from cpce_core.answers import Caveat, Finding, Support
+from cpce_core.insight.caveats import Caveat
+from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims
 from dashboard.findings.labels import Worth
 from dashboard.findings.measure import Measure

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpce_core.answers import Finding, Incidence, Support
+from cpce_core.insight.findings import Finding, Support
+from cpce_core.insight.incidence import Incidence
 from cpce_core.trial import ARMS
 from dashboard.figures.diagram import Table
 from dashboard.findings import claims

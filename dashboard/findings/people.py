@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpce_core.answers import Support
+from cpce_core.insight.findings import Support
 from dashboard.findings import claims, summary
 from dashboard.findings.labels import Worth
 from dashboard.findings.phrases import Statement, capital, listing, sentences

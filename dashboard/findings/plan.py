@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cpce_core import InputError
-from cpce_core.answers import Crowd, Decision, Targeting
+from cpce_core.insight.targeting import Crowd, Decision, Targeting
 from dashboard.findings import over_time
 from dashboard.findings.plan_choices import PlanChoices
 from dashboard.findings.story import Story

@@ -6,9 +6,9 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from cpce_core import InputError
-from cpce_core.answers import Crowd, Targeting
+from cpce_core.insight.targeting import Crowd, Targeting
+from cpce_core.intake.reading import Reading
 from cpce_core.storage import of
-from cpce_core.tables import Reading
 
 MOST, MOST_MONEY = 10**9, 1e15
 _MONEY = ("cost_per_offer", "cost_per_participant", "budget")

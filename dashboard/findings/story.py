@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 
 from cpce_core import Result
-from cpce_core.answers import Estimate, Topic, about_stage
+from cpce_core.design import Estimate
+from cpce_core.estimation.second_stage.registry import about_stage
+from cpce_core.insight.scope import Topic
 from cpce_core.notes import Voice
 from cpce_core.trial import PROGNOSIS
 from dashboard.findings.labels import Labels, OutcomeWords, Worth

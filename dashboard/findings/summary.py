@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cpce_core.answers import Finding, Support
+from cpce_core.insight.findings import Finding, Support
 from cpce_core.trial import ARMS, is_combining
 from dashboard.findings import claims, clash, over_time
 from dashboard.findings.phrases import Statement, capital, listing, p_value, sentences

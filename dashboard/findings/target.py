@@ -3,8 +3,11 @@
 import math
 from pathlib import PurePath
 
-from cpce_core.answers import ON_THE_DRAW, Caveat, Condition, Decision, Estimate, Rule, Support, Targeting
-from cpce_core.tables import level_text
+from cpce_core.design import Estimate
+from cpce_core.insight.caveats import ON_THE_DRAW, Caveat
+from cpce_core.insight.findings import Support
+from cpce_core.insight.targeting import Condition, Decision, Rule, Targeting
+from cpce_core.intake.values import level_text
 from dashboard.findings import claims, over_time
 from dashboard.findings.phrases import Statement, counted, listing, plain_number, sentences
 from dashboard.findings.plan import Planned

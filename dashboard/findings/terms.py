@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cpce_core.answers import about_stage
 from cpce_core.choices import CHOICES
+from cpce_core.estimation.second_stage.registry import about_stage
 
 STRATUM_NAMES = {
     "compliers": "People who take part when offered",

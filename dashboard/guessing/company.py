@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import pandas as pd
 
-from cpce_core.tables import column_names as names
-from cpce_core.tables import is_fixed, repeats
+from cpce_core.intake import column_names as names
+from cpce_core.intake.column_content import repeats
+from cpce_core.intake.noticing.timing import is_fixed
 
 _MARKER = re.compile(r"(.+?) ?(?:mis|miss|missing|flag|imp|imputed|na)")
 

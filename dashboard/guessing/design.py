@@ -8,24 +8,17 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from cpce_core import InputError
-from cpce_core.answers import Vector
-from cpce_core.tables import (
-    DEATH,
-    assigned_together,
-    copies,
-    evident_yes,
-    has_fractions,
-    holds_dates,
-    is_numeric,
-    level_counts,
-    likely_missing_codes,
-    read_dates,
-    repeated_people,
-    sample_of,
-    shared_class,
-    two_arms,
-)
-from cpce_core.tables import column_names as names
+from cpce_core.arrays import Vector
+from cpce_core.intake import column_names as names
+from cpce_core.intake.answers import evident_yes, level_counts
+from cpce_core.intake.competing import DEATH
+from cpce_core.intake.noticing import copies
+from cpce_core.intake.noticing.classes import shared_class
+from cpce_core.intake.noticing.glance import has_fractions, is_numeric, sample_of, two_arms
+from cpce_core.intake.noticing.people import repeated_people
+from cpce_core.intake.noticing.together import assigned_together
+from cpce_core.intake.values import likely_missing_codes
+from cpce_core.intake.values.dates import holds_dates, read_dates
 from dashboard.guessing.scores import best, few_levels
 
 _UNEQUAL_ODDS_CHANCE = 1e-3

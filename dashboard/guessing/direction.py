@@ -1,6 +1,6 @@
 """Which way of an outcome is the good one."""
 
-from cpce_core.tables import column_names as names
+from cpce_core.intake import column_names as names
 
 _HARMS = (
     r"re ?admi\w*|re ?hosp\w*|hospitali[sz]\w*|admissions?|admits?|deaths?|died|dead|mortality|costs?|charges?"

@@ -8,18 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cpce_core.tables import (
-    FAR_BEYOND_CHANCE,
-    Arms,
-    is_numeric,
-    later_waves,
-    outcome_scale,
-    repeats,
-    sample_of,
-    two_arms,
-    unusable_reason,
-)
-from cpce_core.tables import column_names as names
+from cpce_core.intake import column_names as names
+from cpce_core.intake.column_content import repeats, unusable_reason
+from cpce_core.intake.noticing.glance import is_numeric, sample_of, two_arms
+from cpce_core.intake.noticing.imbalance import FAR_BEYOND_CHANCE, Arms
+from cpce_core.intake.noticing.waves import later_waves
+from cpce_core.intake.ordering import outcome_scale
 from dashboard.guessing.scores import best, few_levels, identifier_score
 
 _ARM_LABELS = re.compile(r"control|placebo|usual care|intervention|treatment")

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from cpce_core.tables import SAMPLE_ROWS, has_fractions, holds_dates, is_numeric, level_key, looks_missing
-from cpce_core.tables import column_names as names
+from cpce_core.intake import column_names as names
+from cpce_core.intake.noticing.glance import SAMPLE_ROWS, has_fractions, is_numeric
+from cpce_core.intake.values import level_key, looks_missing
+from cpce_core.intake.values.dates import holds_dates
 
 
 def best(scores: Mapping[str, float]) -> str | None:

@@ -5,20 +5,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cpce_core.tables import (
-    ROWS_COMPARED,
-    Arms,
-    copies,
-    is_numeric,
-    later_by_arm,
-    later_by_name,
-    repeated_people,
-    repeats,
-    sample_of,
-    two_arms,
-    unusable_reason,
-)
-from cpce_core.tables import column_names as names
+from cpce_core.intake import column_names as names
+from cpce_core.intake.column_content import repeats, unusable_reason
+from cpce_core.intake.noticing import copies
+from cpce_core.intake.noticing.glance import is_numeric, sample_of, two_arms
+from cpce_core.intake.noticing.imbalance import ROWS_COMPARED, Arms
+from cpce_core.intake.noticing.people import repeated_people
+from cpce_core.intake.noticing.timing import later_by_arm, later_by_name
 from dashboard.guessing.company import later_by_company
 from dashboard.guessing.design import counts_people, is_sampling_weight, suggest_groups
 from dashboard.guessing.scores import identifier_score

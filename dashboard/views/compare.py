@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from cpce_core import InputError
-from cpce_core.answers import Progress, is_absent, part_of
+from cpce_core.estimation.second_stage.registry import is_absent
+from cpce_core.parallel import Progress, part_of
 from dashboard.figures import compare as figures
 from dashboard.findings import captions, compare
 from dashboard.findings.story import Story

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cpce_core.tables import level_text
+from cpce_core.intake.values import level_text
 from dashboard.findings.phrases import counted
 from dashboard.visit import state
 from dashboard.visit.choices import Choices

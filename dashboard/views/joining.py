@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from cpce_core.tables import Reading, matches
+from cpce_core.intake.joining import matches
+from cpce_core.intake.reading import Reading
 from dashboard.views import doubts, reading, text
 from dashboard.visit import state
 from dashboard.visit.joining import FIRST_ID, REPEATS, SECOND_ID, Second

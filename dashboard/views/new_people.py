@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from cpce_core import InputError
-from cpce_core.answers import Targeting
-from cpce_core.tables import ReadOptions, read_bytes, sheet_names
+from cpce_core.insight.targeting import Targeting
+from cpce_core.intake.reading import ReadOptions, read_bytes, sheet_names
 from dashboard.findings.phrases import listing
 from dashboard.findings.plan_choices import NewPeople
 from dashboard.findings.story import Story

@@ -7,7 +7,7 @@ from typing import Literal
 
 import streamlit as st
 
-from cpce_core.answers import Topic
+from cpce_core.insight.scope import Topic
 from dashboard.figures.chart import Chart
 from dashboard.findings import claims, clash, file_words, summary
 from dashboard.findings.phrases import sentences

@@ -10,7 +10,7 @@ from dashboard.visit import state
 from dashboard.visit.upload import Upload
 
 if TYPE_CHECKING:
-    from cpce_core.tables import Reading
+    from cpce_core.intake.reading import Reading
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Vertical bar"}
 _DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
@@ -32,7 +32,7 @@ def options(
     upload: Upload, reading: Reading | None, title: str = "Correct how the file is read", area: str = "reading"
 ) -> None:
     """Each choice starts on what the reader found. Without a reading, all of them are offered."""
-    from cpce_core.tables import sheet_names
+    from cpce_core.intake.reading import sheet_names
 
     found = reading.options if reading else None
     sheets = reading.sheets if reading else sheet_names(upload.data, upload.name)

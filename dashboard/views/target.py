@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from cpce_core import InputError
-from cpce_core.answers import Targeting
+from cpce_core.insight.targeting import Targeting
 from dashboard.exports import offer_list
 from dashboard.exports.tables import safe_csv
 from dashboard.figures import target as figures

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.choices import COLUMN_ROLES
-from cpce_core.tables import level_text
+from cpce_core.intake.values import level_text
 from dashboard.findings.phrases import listing
 from dashboard.visit.choices import Choices
 from dashboard.visit.choices.columns import TABLE_ROLES

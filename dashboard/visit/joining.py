@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 from cpce_core import InputError
+from cpce_core.intake.doubt import Question, questions_in
+from cpce_core.intake.joining import Join, join_tables, likely_key
+from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
 from cpce_core.notes import Note
-from cpce_core.tables import Join, Question, Reading, ReadOptions, join_tables, likely_key, questions_in, read_bytes
 from dashboard.visit.upload import Upload
 
 # Among the second upload's options, beside those that read it.

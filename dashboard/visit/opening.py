@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 
 from cpce_core import InputError, Roles
-from cpce_core.tables import ReadOptions, read_bytes
+from cpce_core.intake.reading import ReadOptions, read_bytes
 from dashboard.decisions import Decisions
 from dashboard.exports.origin import Origin
 from dashboard.findings.file_words import words_for

@@ -8,7 +8,16 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from cpce_core import InputError, Roles, tables
+from cpce_core import InputError, Roles
+from cpce_core.intake.answers import level_counts
+from cpce_core.intake.asking import questions
+from cpce_core.intake.doubt import Question
+from cpce_core.intake.durations import time_unit
+from cpce_core.intake.noticing.people import Repeats, repeated_people
+from cpce_core.intake.ordering import natural_order, outcome_scale
+from cpce_core.intake.preparing import clean_column, prepare
+from cpce_core.intake.values import likely_missing_codes
+from cpce_core.intake.values.dates import holds_dates
 from cpce_core.notes import Note
 from cpce_core.trial import latest_horizon, open_trial
 from dashboard import guessing
@@ -37,17 +46,17 @@ class Table:
         return self.frame[column].dtype.kind in "iuf"
 
     def holds_dates(self, column: str) -> bool:
-        return self._once(("dates", column), lambda: tables.holds_dates(self.frame[column]))
+        return self._once(("dates", column), lambda: holds_dates(self.frame[column]))
 
     def levels(self, column: str, codes: Sequence[Any] = (), shape: Mapping[str, Any] | None = None) -> dict[str, int]:
         """The rows at each value, once the column has lost its `codes` for missing and been given its `shape`."""
 
         def count() -> dict[str, int]:
             values = self._cleaned(column, codes, shape)
-            counts = tables.level_counts(values)
+            counts = level_counts(values)
             if len(counts) > _MOST_LEVELS:
                 return dict(list(counts.items())[:_MOST_LEVELS])
-            return {level: counts[level] for level in tables.natural_order(values) if level in counts}
+            return {level: counts[level] for level in natural_order(values) if level in counts}
 
         return self._once(("levels", column, codes, shape), count)
 
@@ -63,11 +72,11 @@ class Table:
     def scale(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any]) -> list[str] | None:
         """The steps of a familiar scale in words, such as Poor to Excellent."""
         key = ("scale", column, codes, shape)
-        return self._once(key, lambda: tables.outcome_scale(self._cleaned(column, codes, shape)))
+        return self._once(key, lambda: outcome_scale(self._cleaned(column, codes, shape)))
 
     @cached_property
     def suspected_codes(self) -> list[tuple[str, Any]]:
-        return [(name, code) for name in self.names for code in tables.likely_missing_codes(self.frame[name])]
+        return [(name, code) for name in self.names for code in likely_missing_codes(self.frame[name])]
 
     @cached_property
     def suggested_roles(self) -> guessing.Suggestions:
@@ -84,9 +93,9 @@ class Table:
             ),
         )
 
-    def repeats(self, identifier: str | None, groups: list[str], answers: list[str]) -> tables.Repeats | None:
+    def repeats(self, identifier: str | None, groups: list[str], answers: list[str]) -> Repeats | None:
         key = ("repeats", identifier, groups, answers)
-        return self._once(key, lambda: tables.repeated_people(self.frame, identifier, groups, answers))
+        return self._once(key, lambda: repeated_people(self.frame, identifier, groups, answers))
 
     def screening(self, columns: dict[str, Any], one_row_each: Mapping[str, Any] | None) -> guessing.Screening:
         """`columns` and `one_row_each` are arguments of `Roles`. The latter is for a table in which people repeat."""
@@ -95,7 +104,7 @@ class Table:
             rows = self.frame
             if one_row_each is not None:
                 with suppress(InputError):
-                    prepared = tables.prepare(self.frame, Roles(**columns, **one_row_each))
+                    prepared = prepare(self.frame, Roles(**columns, **one_row_each))
                     rows = prepared.frame[prepared.kept]
             return guessing.screen_covariates(rows, **columns, labels=self.descriptions)
 
@@ -114,13 +123,13 @@ class Table:
 
         def find() -> str:
             with suppress(InputError):
-                return tables.time_unit(self.frame, replace(_NO_ROLES, time=time, time_from=start, horizon=0))
+                return time_unit(self.frame, replace(_NO_ROLES, time=time, time_from=start, horizon=0))
             return "days"
 
         return self._once(("time unit", time, start), find)
 
-    def questions(self, roles: Roles) -> list[tables.Question]:
-        return self._once(("questions", roles), lambda: tables.questions(self.frame, roles))
+    def questions(self, roles: Roles) -> list[Question]:
+        return self._once(("questions", roles), lambda: questions(self.frame, roles))
 
     def latest_day(self, roles: Roles) -> float:
         return self._once(("latest day", roles), lambda: latest_horizon(self.frame, roles))
@@ -141,7 +150,7 @@ class Table:
         """A shape that does not fit is passed over here, so that the controls that can mend it are still drawn."""
         try:
             roles = replace(_NO_ROLES, missing_codes={column: codes}, shapes={column: shape or {}})
-            return tables.clean_column(self.frame, column, roles).values
+            return clean_column(self.frame, column, roles).values
         except InputError:
             return self._cleaned(column, codes, None) if shape else self.frame[column]
 

@@ -171,7 +171,7 @@ def _read(upload: Upload) -> Workspace | None:
 
 def _as_before(upload: Upload, earlier: Workspace) -> list[Upload]:
     """The ways to read a file that may be hers corrected: with her options, on her sheet, and then as it comes."""
-    from cpce_core.tables import sheet_names
+    from cpce_core.intake.reading import sheet_names
 
     sheet: Store = {}
     with suppress(InputError):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cpce_core import Roles
-from cpce_core.tables import level_text
+from cpce_core.intake.values import level_text
 from dashboard.decisions import Store
 from dashboard.findings.file_words import outcome_name, short_names
 from dashboard.findings.labels import Labels, OutcomeWords

@@ -5,8 +5,8 @@ from typing import Any
 
 from cpce_core import InputError, Result, Roles, Settings
 from cpce_core.analysis import analyze_trial
-from cpce_core.answers import Progress
-from cpce_core.tables import Reading
+from cpce_core.intake.reading import Reading
+from cpce_core.parallel import Progress
 from cpce_core.trial import Trial, open_trial
 from dashboard.decisions import Decisions, Store
 from dashboard.exports.origin import Origin

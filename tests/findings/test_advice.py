@@ -8,8 +8,9 @@ from itertools import product
 import pytest
 
 from cpce_core import Result
-from cpce_core.answers import Difference, Finding, Support
 from cpce_core.design import Estimate
+from cpce_core.insight.differences import Difference
+from cpce_core.insight.findings import Finding, Support
 from cpce_core.trial import PROGNOSIS
 from dashboard.exports import refits
 from dashboard.figures import drivers as driver_figures

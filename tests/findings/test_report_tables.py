@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from cpce_core import InputError, Roles, Settings, analyze
-from cpce_core.answers import Support
+from cpce_core.insight.findings import Support
 from dashboard.exports.document import appendices
 from dashboard.exports.document.contents import document
 from dashboard.exports.exhibit import Choices

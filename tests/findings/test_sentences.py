@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from cpce_core import InputError, Result
-from cpce_core.answers import Finding, Support
 from cpce_core.design import Estimate
+from cpce_core.insight.findings import Finding, Support
 from cpce_core.insight.gaps import part_grades
 from cpce_core.trial import PROGNOSIS
 from dashboard.figures import drivers

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cpce_core.tables import assigned_together, repeated_people
+from cpce_core.intake.noticing.people import repeated_people
+from cpce_core.intake.noticing.together import assigned_together
 from dashboard.guessing import (
     DesignSuggestions,
     measured_later,

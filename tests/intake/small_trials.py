@@ -6,7 +6,8 @@ import pytest
 
 from cpce_core import InputError, Roles
 from cpce_core.intake.building import build_study
-from cpce_core.tables import questions_in, read_bytes
+from cpce_core.intake.doubt import questions_in
+from cpce_core.intake.reading import read_bytes
 
 
 def followed(n=240, seed=41_000):

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from cpce_core import InputError, Roles, analyze, join_tables
-from cpce_core.tables import matches, questions_in
+from cpce_core.intake.doubt import questions_in
+from cpce_core.intake.joining import matches
 from dashboard.cli import main
 from tests.intake.forms import as_rows, xlsx_bytes
 from tests.intake.small_trials import kinds, study, through_csv

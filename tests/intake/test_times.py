@@ -9,7 +9,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cpce_core import InputError, Roles, analyze
-from cpce_core.tables import holds_dates, read_bytes, time_unit
+from cpce_core.intake.durations import time_unit
+from cpce_core.intake.reading import read_bytes
+from cpce_core.intake.values.dates import holds_dates
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from cpce_core.answers import about_stage
+from cpce_core.estimation.second_stage.registry import about_stage
 from dashboard.exports.document.blocks import Blank, Block, Document, Paragraph, Section
 from dashboard.exports.document.exhibits import blocks
 from dashboard.exports.exhibit import Exhibit

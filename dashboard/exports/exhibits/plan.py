@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from cpce_core.answers import Decision
+from cpce_core.insight.targeting import Decision
 from dashboard.exports import refits
 from dashboard.exports.exhibit import Exhibit
 from dashboard.figures import target as figures

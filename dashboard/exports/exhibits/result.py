@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from cpce_core.answers import Support
+from cpce_core.insight.findings import Support
 from dashboard.exports.exhibit import Exhibit, Place
 from dashboard.figures import board as figures
 from dashboard.figures import summary as summary_figures

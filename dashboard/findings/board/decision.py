@@ -3,7 +3,9 @@
 import math
 from dataclasses import replace
 
-from cpce_core.answers import Caveat, Finding, NextTrial, Support
+from cpce_core.insight.caveats import Caveat
+from cpce_core.insight.findings import Finding, Support
+from cpce_core.insight.planning import NextTrial
 from dashboard.figures.diagram import Card
 from dashboard.findings import claims, clash, outcomes, over_time
 from dashboard.findings.board import whom, words

@@ -2,7 +2,7 @@
 
 import math
 
-from cpce_core.answers import Finding, Support
+from cpce_core.insight.findings import Finding, Support
 from dashboard.figures.diagram import Card, Mood
 from dashboard.findings import claims, clash, over_time, summary
 from dashboard.findings.board import whom, words

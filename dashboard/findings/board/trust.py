@@ -1,6 +1,6 @@
 """How sure are we? The checks in a line each, the design, and a clash of assumptions."""
 
-from cpce_core.answers import Status
+from cpce_core.insight.checks.check import Status
 from dashboard.figures.diagram import Card, Table
 from dashboard.findings import checks, clash
 from dashboard.findings.board import words

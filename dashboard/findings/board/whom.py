@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from cpce_core.answers import Support, weakest
+from cpce_core.insight.findings import Support, weakest
 from dashboard.figures.diagram import Card
 from dashboard.findings import claims, clash, groups
 from dashboard.findings.board import words

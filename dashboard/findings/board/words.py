@@ -4,7 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
-from cpce_core.answers import Estimate
+from cpce_core.design import Estimate
 from dashboard.findings.phrases import Statement, plain_number, titled
 from dashboard.findings.story import Story
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from cpce_core.answers import Losses
+from cpce_core.insight.attrition import Losses
 from cpce_core.trial import ARMS
 from dashboard.findings import summary
 from dashboard.findings.phrases import Statement, counted, sentences

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpce_core import InputError
-from cpce_core.answers import Among
+from cpce_core.insight.baseline import Among
 from dashboard.findings.phrases import listing, opening, plain_number, sentences
 from dashboard.findings.story import SMALLEST_GROUP, Story
 from dashboard.findings.tables.tabled import ARM_NAMES, HIDDEN, NOT_SHOWN, NOTHING, Row, Tabled, percent

@@ -1,6 +1,6 @@
 """The comparisons of groups that the protocol named. They are reported whether or not they are clear."""
 
-from cpce_core.answers import Finding, Support
+from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims, groups
 from dashboard.findings.phrases import Statement, counted, listing, opening, p_value, sentences
 from dashboard.findings.story import Story

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from cpce_core.answers import Finding, Support
+from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims, outcomes, over_time
 from dashboard.findings.measure import Measure
 from dashboard.findings.outcomes import Outcome

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from cpce_core import InputError
-from cpce_core.tables import Question
+from cpce_core.intake.doubt import Question
 from dashboard.views import assumption, doubts, naming, replacing, text
 from dashboard.views.columns import answers, characteristics, design, follow_up, outcomes, rows, shaping, tally
 from dashboard.views.controls import section

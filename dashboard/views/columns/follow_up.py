@@ -5,7 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from cpce_core.tables import TIME_UNITS, evident_yes
+from cpce_core.intake.answers import evident_yes
+from cpce_core.intake.time_units import TIME_UNITS
 from dashboard.views import controls, text
 from dashboard.visit.choices import Choices
 from dashboard.visit.workspace import Workspace

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from cpce_core import InputError, Roles
-from cpce_core.tables import Question
+from cpce_core.intake.doubt import Question
 from dashboard.visit.choices.characteristics import Characteristics
 from dashboard.visit.choices.columns import ANSWER_ROLES, TABLE_ROLES, Columns
 from dashboard.visit.choices.doubts import Doubts

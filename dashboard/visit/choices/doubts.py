@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpce_core import Roles
-from cpce_core.tables import Question
+from cpce_core.intake.doubt import Question
 from dashboard.visit.choices.made import Made
 from dashboard.visit.table import Table
 

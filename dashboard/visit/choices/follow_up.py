@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpce_core import InputError, Roles
-from cpce_core.tables import level_text
+from cpce_core.intake.values import level_text
 from dashboard.visit.choices.columns import Columns
 from dashboard.visit.choices.made import Made
 from dashboard.visit.table import Table

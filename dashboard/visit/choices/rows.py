@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpce_core import InputError, Roles
-from cpce_core.tables import Repeats, level_key, level_text
+from cpce_core.intake.noticing.people import Repeats
+from cpce_core.intake.values import level_key, level_text
 from dashboard.visit.choices.columns import ANSWER_ROLES, Columns
 from dashboard.visit.choices.made import Made, as_made, range_of, require_rising
 from dashboard.visit.table import Table

@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from cpce_core import InputError, Roles
-from cpce_core.tables import level_key, level_text
+from cpce_core.intake.values import level_key, level_text
 from dashboard.findings.voices import SMALLEST_GROUP
 from dashboard.visit.choices.gaps import Gaps
 from dashboard.visit.choices.made import Made, as_made, range_of, require_rising

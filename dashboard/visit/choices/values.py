@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpce_core import Roles
-from cpce_core.tables import evident_yes, level_key
+from cpce_core.intake.answers import evident_yes
+from cpce_core.intake.values import level_key
 from dashboard.visit.choices.gaps import Gaps
 from dashboard.visit.choices.made import Made
 from dashboard.visit.choices.shapes import Shapes
