@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpce_core.arrays import Indices
-from cpce_core.intake.nesting import SLIPS
+from cpce_core.intake.clusters import SLIPS
 from cpce_core.intake.randomisation import clusters_by_arm, effective_clusters, effective_count
 from cpce_core.intake.study import Study
 from cpce_core.leverage import intracluster_correlation

@@ -1,5 +1,6 @@
 """From a table and its roles to a study, one step at a time."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +10,12 @@ from cpce_core.arrays import Indices, Mask, Vector
 from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.intake.answers import Answers, read_offer, read_uptake
-from cpce_core.intake.characteristics import Characteristics, encode_characteristics
-from cpce_core.intake.competing import read_endings, unnamed_deaths
+from cpce_core.intake.censoring import extrapolated, read_endings, unnamed_deaths
+from cpce_core.intake.clusters import shared_class
+from cpce_core.intake.covariates import Characteristics, encode_characteristics
+from cpce_core.intake.doubt import Question, listening
 from cpce_core.intake.durations import Times, read_times
 from cpce_core.intake.follow_up import FollowUp, check_follow_up
-from cpce_core.intake.late_starters import extrapolated
-from cpce_core.intake.noticing.classes import shared_class
 from cpce_core.intake.noticing.together import assigned_together
 from cpce_core.intake.preparing import Meant, Prepared, as_meant, clean_column, prepare
 from cpce_core.intake.randomisation import Randomisation, leave_out_undrawn, read_randomisation
@@ -242,3 +243,13 @@ def _unnamed_clusters(read: _Read, roles: Roles, rows: Indices) -> list[Note]:
         return [DesignDoubt.CLUSTER_LEFT_OUT(column=column)]
     column = shared_class(frame, offer, read.s, read.y, skip)
     return [DesignDoubt.CLASSES_LEFT_OUT(column=column)] if column else []
+
+
+def questions(frame: pd.DataFrame, roles: Roles) -> list[Question]:
+    """The open ones and the settled ones, for each outcome, as far as the table can be read under these roles."""
+    with listening() as heard:
+        for outcome in (roles.outcome, *roles.other_outcomes):
+            with suppress(InputError):
+                own = roles.with_main(outcome)
+                build_study(frame, own if outcome == roles.outcome else replace(own, covariates=(), other_outcomes={}))
+    return list({(question.column, question.topic): question for question in heard}.values())

@@ -6,7 +6,6 @@ from functools import cache
 
 # A cue is a weight and a pattern for whole words. The strongest cue that matches counts.
 Cues = Sequence[tuple[int, str]]
-
 ASSIGNMENT: Cues = (
     (4, r"^z$|assign\w*|randomi[sz]\w*|rand|alloc\w*|offer\w*|encourag\w*|promot(ed|ion)|invit\w*|lottery|itt|arm"),
     (3, r"treat|treatment|trt|tx|intervention|^rx$"),
@@ -38,7 +37,6 @@ IDENTIFIER: Cues = (
     (3, r"id|identifier|mrn|uuid|(record|patient|study|subject|case|person|participant|u?sub?j|pt|pat|p|u)id"),
     (2, r"row ?names?|row number|^(index|obs|record|patient|subject|participant|case|person)( (no|nr|num|number))?$"),
 )
-
 _PLACE = (
     r"clinic|site|cent(er|re)|hospital|practice|facility|ward|provider|physician|doctor|gp|therapist|nurse|team"
     r"|school|sch|class(room)?|teacher|village|community|locality|neighbou?rhood|district|county|office|branch"
@@ -73,6 +71,26 @@ _AFTER = (
     r"|[1-9]\d* (m|mo|mos|months?|d|days?|w|wk|wks|weeks?)|(month|week|day) [1-9]\d*|\w+ (y|yr|year) [1-9]"
     r"|followed|follow ?up|fu|fup|endline|after (treat\w*|program\w*|intervention|offer)|after$"
 )
+# A month is a twelfth of a year of 365.25 days.
+SECONDS_IN = {
+    "seconds": 1,
+    "minutes": 60,
+    "hours": 3_600,
+    "days": 86_400,
+    "weeks": 604_800,
+    "months": 2_629_800,
+    "years": 31_557_600,
+}
+TIME_UNITS = tuple(SECONDS_IN)
+_WORDS = {
+    "seconds": r"seconds|secs?",
+    "minutes": r"minutes?|mins|^min$|minutos|minuten",
+    "hours": r"\w*hours?|hrs?|^h$|heures?|horas?|stunden",
+    "days": r"\w*days?|dys|^d$|jours?|d[ií]as?|tagen?|dagen|giorni",
+    "weeks": r"\w*weeks?|wks?|semaines?|semanas?|wochen|weken|settimane",
+    "months": r"\w*months?|mos?|mths?|mnths?|mons?$|mois|meses|monaten?|maanden|mesi",
+    "years": r"\w*years?|p?yrs?|ans|années|a[ñn]os|jahren?|jaren|anni",
+}
 
 
 def words(name: object) -> str:
@@ -150,3 +168,8 @@ def says(name: object, pattern: str) -> bool:
 @cache
 def _as_whole_words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{pattern})\b")
+
+
+def units_named(text: object) -> list[str]:
+    """The units that a name, a label or a cell speaks of. In days_to_6_months, the months give a period, not a unit."""
+    return [unit for unit, words in _WORDS.items() if says(text, rf"(?<!\d )(?:{words})")]

@@ -9,15 +9,14 @@ import pandas as pd
 
 from cpce_core.arrays import Mask, Vector
 from cpce_core.errors import InputError
-from cpce_core.intake.column_names import words
+from cpce_core.intake.column_names import SECONDS_IN, units_named, words
 from cpce_core.intake.doubt import Meaning, Question
 from cpce_core.intake.origin import label_of
 from cpce_core.intake.preparing import clean_column
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.time_units import SECONDS_IN, units_named
 from cpce_core.intake.values import level_text, looks_missing
-from cpce_core.intake.values.amounts import read_amounts
 from cpce_core.intake.values.dates import dates_in, holds_dates, time_of_day, unswapped
+from cpce_core.intake.values.numerals import read_amounts
 from cpce_core.notes import Note
 from cpce_core.notes.questions import Asks, Because, Means
 from cpce_core.notes.values import BadTimes, Timing

@@ -10,8 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from cpce_core.arrays import Indices, Mask, Vector
 from cpce_core.design import Design
 from cpce_core.errors import InputError
-from cpce_core.intake.classes import read_classes
-from cpce_core.intake.nesting import clusters_in_blocks
+from cpce_core.intake.clusters import clusters_in_blocks, read_classes
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import Selection
 from cpce_core.notes import Note

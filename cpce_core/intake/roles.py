@@ -8,8 +8,8 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from cpce_core.errors import InputError
+from cpce_core.intake.column_names import TIME_UNITS, units_named
 from cpce_core.intake.conditions import plain_shapes, plain_where
-from cpce_core.intake.time_units import TIME_UNITS, units_named
 from cpce_core.notes.columns import Choice
 from cpce_core.notes.preparing import BadChoice
 from cpce_core.notes.values import BadTimes

@@ -15,7 +15,7 @@ from cpce_core.intake.follow_up import FollowUp
 from cpce_core.intake.preparing import clean_column, require_table
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import level_text
-from cpce_core.intake.values.amounts import as_numbers
+from cpce_core.intake.values.numerals import as_numbers
 from cpce_core.notes import Note
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from cpce_core.arrays import Indices
 from cpce_core.design import Design
 from cpce_core.intake import limits
+from cpce_core.intake.column_names import TIME_UNITS
 from cpce_core.intake.covariates import Covariate
 from cpce_core.intake.follow_up import FollowUp
 from cpce_core.intake.origin import describe
@@ -16,7 +17,6 @@ from cpce_core.intake.preparing import prepare
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import ARMS, is_combining, is_loss
 from cpce_core.intake.study import Study
-from cpce_core.intake.time_units import TIME_UNITS
 from cpce_core.storage import version_1
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.values import note_fields, number_in, of, read_notes, read_table_of, table_fields, texts

@@ -1,8 +1,7 @@
 """First guesses at a table's columns, so that she need not be asked."""
 
 from dashboard.guessing.design import DesignSuggestions, first_session, suggest_design
-from dashboard.guessing.direction import lower_is_better
-from dashboard.guessing.roles import Suggestions, holds_trial, suggest_roles
+from dashboard.guessing.roles import Suggestions, holds_trial, lower_is_better, suggest_roles
 from dashboard.guessing.screening import Screening, measured_later, screen_covariates
 
 __all__ = [

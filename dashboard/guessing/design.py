@@ -11,15 +11,15 @@ from cpce_core import InputError
 from cpce_core.arrays import Vector
 from cpce_core.intake import column_names as names
 from cpce_core.intake.answers import evident_yes, level_counts
-from cpce_core.intake.competing import DEATH
+from cpce_core.intake.censoring import DEATH
+from cpce_core.intake.clusters import shared_class
+from cpce_core.intake.column_content import has_fractions, is_numeric, sample_of, two_arms
 from cpce_core.intake.noticing import copies
-from cpce_core.intake.noticing.classes import shared_class
-from cpce_core.intake.noticing.glance import has_fractions, is_numeric, sample_of, two_arms
 from cpce_core.intake.noticing.people import repeated_people
 from cpce_core.intake.noticing.together import assigned_together
 from cpce_core.intake.values import likely_missing_codes
 from cpce_core.intake.values.dates import holds_dates, read_dates
-from dashboard.guessing.scores import best, few_levels
+from dashboard.guessing.roles import best, few_levels
 
 _UNEQUAL_ODDS_CHANCE = 1e-3
 _WEIGHT = r"^w$|[psfa]?(weights?|wgt|wght|wt)|\w+(weight|wgt)|(samp|svy|per|fin|final)wt|ipw|wtmec\w*|wtint\w*"

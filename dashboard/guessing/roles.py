@@ -1,4 +1,4 @@
-"""First guesses at which column is the offer, taking part, the outcome and the ID."""
+"""First guesses at which column is the offer, taking part, the outcome and the ID, and at which way is better."""
 
 import re
 from collections import Counter
@@ -9,16 +9,32 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.intake import column_names as names
-from cpce_core.intake.column_content import repeats, unusable_reason
-from cpce_core.intake.noticing.glance import is_numeric, sample_of, two_arms
-from cpce_core.intake.noticing.imbalance import FAR_BEYOND_CHANCE, Arms
+from cpce_core.intake.column_content import (
+    SAMPLE_ROWS,
+    has_fractions,
+    is_numeric,
+    repeats,
+    sample_of,
+    two_arms,
+    unusable_reason,
+)
+from cpce_core.intake.noticing.timing import FAR_BEYOND_CHANCE, Arms
 from cpce_core.intake.noticing.waves import later_waves
 from cpce_core.intake.ordering import outcome_scale
-from dashboard.guessing.scores import best, few_levels, identifier_score
+from cpce_core.intake.values import level_key, looks_missing
+from cpce_core.intake.values.dates import holds_dates
 
 _ARM_LABELS = re.compile(r"control|placebo|usual care|intervention|treatment")
 # A label's first words say what the column is. Later ones, as in "Sex: from the lottery list", say where it came from.
 _LEADING_WORDS = 3
+_HARMS = (
+    r"re ?admi\w*|re ?hosp\w*|hospitali[sz]\w*|admissions?|admits?|deaths?|died|dead|mortality|costs?|charges?"
+    r"|spend\w*|expenditures?|depress\w*|phq|gad|cesd|anxi\w*|stress|distress|pain|symptoms?|severity|relapse\w*"
+    r"|recurr\w*|infect\w*|complications?|adverse|falls?|injur\w*|overdose\w*|arrests?|recidiv\w*|unemploy\w*"
+    r"|drop ?out|smok\w*|hba|a 1 c|bmi|sbp|dbp|systolic|diastolic|blood pressure|ldl|los|length of stay|(ed|er) visits?"
+    r"|emergency|fail\w*|absen\w*|missed|homeless\w*|evict\w*|disabilit\w*|fatigue|stroke|suicid\w*"
+)
+_RELIEFS = r"free|no|not|without|avoid\w*|reduc\w*|relief|improve\w*|quit\w*|cessation|remission|savings?|surviv\w*"
 
 
 @dataclass(frozen=True)
@@ -110,3 +126,33 @@ def _rise(column: pd.Series, assignment: pd.Series) -> float:
     if Arms.of(answer.to_frame(), offer).difference(answer) < FAR_BEYOND_CHANCE:
         return 0
     return float(abs(answer[offer == 1].mean() - answer[offer == 0].mean()))
+
+
+def best(scores: Mapping[str, float]) -> str | None:
+    """The first name with the highest score, if that is above zero."""
+    return max((name for name, score in scores.items() if score > 0), key=scores.__getitem__, default=None)
+
+
+def few_levels(column: pd.Series) -> set[str]:
+    """Enough of a column's levels to tell whether it has two, a few or many."""
+    return {level_key(value) for value in column.unique()[:12] if not looks_missing(value)}
+
+
+def identifier_score(column: pd.Series) -> float:
+    """Above zero for a column that names people: by its name if values seldom repeat, else by its values."""
+    head = column.iloc[:SAMPLE_ROWS].dropna()
+    if len(head) < 3 or column.dtype.kind == "M" or has_fractions(head):
+        return 0
+    share = head.nunique() / len(head)
+    if (score := names.strength(column.name, names.IDENTIFIER)) and share > 0.3:
+        return score + share
+    if share < 1 or len(head) < 20:
+        return 0
+    if is_numeric(column):
+        return float(head.max() - head.min() < 1.2 * len(head))
+    return float(head.iloc[:20].astype(str).str.fullmatch(r"\S*\d\S*").all() and not holds_dates(head))
+
+
+def lower_is_better(name: str) -> bool:
+    """A first guess, from an outcome's name, at whether less of it is good."""
+    return names.says(name, _HARMS) and not names.says(name, _RELIEFS)

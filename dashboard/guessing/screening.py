@@ -1,22 +1,22 @@
 """Which columns can be characteristics, and why the others cannot."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pandas as pd
 
 from cpce_core.intake import column_names as names
-from cpce_core.intake.column_content import repeats, unusable_reason
+from cpce_core.intake.column_content import is_numeric, repeats, sample_of, two_arms, unusable_reason
 from cpce_core.intake.noticing import copies
-from cpce_core.intake.noticing.glance import is_numeric, sample_of, two_arms
-from cpce_core.intake.noticing.imbalance import ROWS_COMPARED, Arms
 from cpce_core.intake.noticing.people import repeated_people
-from cpce_core.intake.noticing.timing import later_by_arm, later_by_name
-from dashboard.guessing.company import later_by_company
+from cpce_core.intake.noticing.timing import ROWS_COMPARED, Arms, is_fixed, later_by_arm, later_by_name
 from dashboard.guessing.design import counts_people, is_sampling_weight, suggest_groups
-from dashboard.guessing.scores import identifier_score
+from dashboard.guessing.roles import identifier_score
 
 _MOST_PLACES = 12
+_MARKER = re.compile(r"(.+?) ?(?:mis|miss|missing|flag|imp|imputed|na)")
 
 
 @dataclass(frozen=True)
@@ -120,3 +120,46 @@ def _bookkeeping(column: pd.Series, label: str) -> str | None:
     if names.says_place(name) and column.nunique() > (2 if is_numeric(column) else _MOST_PLACES):
         return "names sites or groups, not something about the person"
     return None
+
+
+def later_by_company(frame: pd.DataFrame, late: Collection[str], labels: Mapping[str, str]) -> dict[str, str]:
+    """Columns that go with those already known to be `late`: by their gaps, their name or their place in the table."""
+    open_to_doubt = [name for name in frame if name not in late and not is_fixed(name, labels)]
+    by_words = {names.words(name): name for name in late}
+    gaps = {name: blank for name in late if 0.05 < (blank := frame[name].isna().to_numpy()).mean() < 0.95}
+    later = {}
+    for name in open_to_doubt:
+        blank = frame[name].isna().to_numpy()
+        marker = _MARKER.fullmatch(names.words(name))
+        if marker and marker[1] in by_words:
+            later[name] = f"marks the gaps in {by_words[marker[1]]}"
+        elif blank.sum() >= 10 and not names.says_before(name):
+            twins = (other for other in gaps if (blank & gaps[other]).sum() >= 0.9 * (blank | gaps[other]).sum())
+            if twin := next(twins, None):
+                later[name] = f"is missing for the same people as {twin}, as if collected with it"
+    among = _among_late(list(frame), {*late, *later})
+    reason = "stands among the columns that were measured after the offer"
+    open_to_doubt = [name for name in open_to_doubt if not names.says_before(name)]
+    later = {name: reason for name in open_to_doubt if name in among} | later
+    return dict.fromkeys(_around_late(frame, {*late, *later}, open_to_doubt), reason) | later
+
+
+def _around_late(frame: pd.DataFrame, late: set[str], open_to_doubt: list[str]) -> list[str]:
+    """A column that opens the late part of the table, and the recodings of it that are added beyond that part."""
+    columns = list(frame)
+    places = [place for place, name in enumerate(columns) if name in late]
+    if len(places) < 2 or places[0] < len(columns) / 2 or (first := columns[places[0] - 1]) not in open_to_doubt:
+        return []
+    beyond = [name for name in columns[places[-1] :] if name in open_to_doubt and repeats(frame[name], frame[first])]
+    return [first, *beyond] if beyond else []
+
+
+def _among_late(columns: list[str], late: set[str]) -> list[str]:
+    """Tables are often laid out in order of time. These are the lone columns within a late stretch near the end."""
+    places = [place for place, name in enumerate(columns) if name in late]
+    for count, first in enumerate(places):
+        stretch = places[count:]
+        before, after = first - count, len(columns) - 1 - stretch[-1]
+        if before > max(3, 2 * after) and len(stretch) >= 0.6 * (stretch[-1] - first + 1):
+            return [name for left, right in pairwise(stretch) if right - left <= 3 for name in columns[left:right]]
+    return []

@@ -14,7 +14,7 @@ from cpce_core.intake.values import level_text
 from dashboard.findings.phrases import counted
 from dashboard.visit import state
 from dashboard.visit.choices import Choices
-from dashboard.visit.choices.made import ENDS
+from dashboard.visit.choices.shapes import ENDS
 from dashboard.visit.workspace import Workspace
 
 _LONGEST_LABEL = 40
@@ -22,7 +22,7 @@ DAYS = datetime.date(1800, 1, 1), datetime.date(2200, 1, 1)
 
 
 def bound(choices: Choices, name: Hashable, value: Any, area: str = "roles") -> dict[str, Any]:
-    return state.bound(choices.made, name, value, area)
+    return state.bound(choices.decided, name, value, area)
 
 
 def section(work: Workspace, title: str, in_use: bool = False, summary: str = "") -> DeltaGenerator:
@@ -69,7 +69,7 @@ def range_ends(
     as_dates = purpose == "where" and choices.table.holds_dates(column)
     for place, end, label in zip(st.columns(2), ENDS, labels, strict=True):
         name = (purpose, column, end)
-        value = choices.made.get(name)
+        value = choices.decided.get(name)
         with place:
             if as_dates:
                 day(choices, name, label)
@@ -83,7 +83,7 @@ def range_ends(
 
 
 def day(choices: Choices, name: Hashable, label: str) -> None:
-    chosen = as_day(choices.made.get(name))
+    chosen = as_day(choices.decided.get(name))
     st.date_input(label, None, *DAYS, format="YYYY-MM-DD", **bound(choices, name, chosen, "day"))
 
 

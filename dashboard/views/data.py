@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from dashboard.views import downloads, reading, replacing, text
+from dashboard.views import downloads, text
 from dashboard.views.pages import go_to
 from dashboard.visit import state
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from sample_data import SAMPLES
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
 _MOST_NOTES = 30
 _FEWEST_ROWS = 20
+_WAY_TO_KEEP = "To come back to it later, first press Save at the top of the page."
 
 
 def show() -> None:
@@ -46,6 +47,8 @@ def show() -> None:
     if visit.upload and visit.upload.problem:
         text.refusal(visit.upload.problem, f"{visit.upload.name} could not be read")
         if not visit.upload.is_saved_analysis:
+            from dashboard.views import reading
+
             reading.options(visit.upload, None)
         st.button("Dismiss", icon=":material/close:", on_click=visit.drop_upload)
     if visit.work:
@@ -53,7 +56,7 @@ def show() -> None:
         _current(visit.work, visit.upload if is_source else None)
     _samples()
     if visit.waiting:
-        replacing.ask_to_replace()
+        ask_to_replace()
 
 
 def _samples() -> None:
@@ -80,16 +83,16 @@ def _current(work: Workspace, upload: Upload | None) -> None:
             "warning",
         )
     if work.changes is not None:
-        replacing.say_what_was_kept(work.changes)
+        say_what_was_kept(work.changes)
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         if st.button("Next: check the columns", type="primary", icon=":material/arrow_forward:", icon_position="right"):
             go_to("columns")
         if st.button("Erase these data", type="tertiary", icon=":material/delete:"):
-            replacing.ask_to_erase()
+            ask_to_erase()
     if work.reading and upload:
-        from dashboard.views import joining
+        from dashboard.views import reading
 
-        joining.show(work, upload, work.reading)
+        reading.second_table(work, upload, work.reading)
     st.dataframe(
         frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS], hide_index=True, height=250, alt="The first rows of the table"
     )
@@ -107,3 +110,47 @@ def _current(work: Workspace, upload: Upload | None) -> None:
             text.bullets(f"{name}: {meaning}" for name, meaning in work.table.descriptions.items())
     if work.sample:
         downloads.button("Download this sample", work.sample.csv, work.file_name)
+
+
+def say_what_was_kept(changes: list[str]) -> None:
+    if not changes:
+        text.callout("All your choices and names have been kept.")
+        return
+    lead = text.tag("p", "Your choices have been kept, but with this table some come out differently:")
+    text.block(lead, "<ul>", *(text.tag("li", change) for change in changes), "</ul>", style="callout warning")
+
+
+def _keep_work() -> None:
+    state.visit().drop_upload()
+
+
+@st.dialog("Replace your work?", on_dismiss=_keep_work)
+def ask_to_replace() -> None:
+    visit = state.visit()
+    if visit.work is None or (new := visit.waiting) is None:
+        st.rerun()
+    name = new.file_name if new.sample is None else new.sample.title
+    text.paragraph(f"Opening {name} will close {visit.work.file_name}, with your choices and results. {_WAY_TO_KEEP}")
+    if visit.alike is not None:
+        text.paragraph("The two have similar columns, but the people in them do not seem to be the same.")
+    with st.container(horizontal=True):
+        if st.button("Keep my work", type="primary"):
+            _keep_work()
+            st.rerun()
+        if st.button("Replace it"):
+            visit.accept_waiting()
+            go_to("summary" if new.reviewed else "data")
+        if visit.alike is not None and st.button("Open it with my choices"):
+            visit.accept_as_correction()
+            go_to("data")
+
+
+@st.dialog("Erase your data and work?")
+def ask_to_erase() -> None:
+    text.paragraph(f"CPCE will forget the table, your choices and the results. Your file is untouched. {_WAY_TO_KEEP}")
+    with st.container(horizontal=True):
+        if st.button("Keep my work", type="primary"):
+            st.rerun()
+        st.button("Erase it", key="erase", on_click=state.visit().erase)
+    if state.visit().is_empty:
+        st.rerun()

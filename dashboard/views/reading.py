@@ -1,16 +1,16 @@
-"""Where she corrects how a file is read."""
+"""The part of the Data page where she corrects how a file is read, and joins a second one to it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import streamlit as st
 
+from cpce_core.intake.joining import matches
+from cpce_core.intake.reading import Reading, sheet_names
+from dashboard.views import doubts, text
 from dashboard.visit import state
-from dashboard.visit.upload import Upload
-
-if TYPE_CHECKING:
-    from cpce_core.intake.reading import Reading
+from dashboard.visit.joining import FIRST_ID, REPEATS, SECOND_ID, Second
+from dashboard.visit.visit import Upload
+from dashboard.visit.workspace import Workspace
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Vertical bar"}
 _DECIMALS = {".": "Point (1,234.5)", ",": "Comma (1.234,5)"}
@@ -26,13 +26,13 @@ _ENCODINGS = {
     "gb18030": "Chinese",
     "mac_roman": "Western European (Mac)",
 }
+_ASKED = "adding a second table"
 
 
 def options(
     upload: Upload, reading: Reading | None, title: str = "Correct how the file is read", area: str = "reading"
 ) -> None:
     """Each choice starts on what the reader found. Without a reading, all of them are offered."""
-    from cpce_core.intake.reading import sheet_names
 
     found = reading.options if reading else None
     sheets = reading.sheets if reading else sheet_names(upload.data, upload.name)
@@ -63,3 +63,55 @@ def options(
             label, known = menus[name]
             known = {value: value for value in [getattr(found, name, None)] if value} | known
             st.selectbox(label, list(known), None, known.__getitem__, placeholder="Find it", width=260, **bound(name))
+
+
+def second_table(work: Workspace, upload: Upload, first: Reading) -> None:
+    visit, second = state.visit(), work.second
+    if second is None and not work.views.get(_ASKED):
+        label = "Add a second file or sheet, matched by ID"
+        st.button(label, type="tertiary", icon=":material/add:", on_click=work.views.update, args=({_ASKED: True},))
+        return
+    with st.container(border=True, key="joining"):
+        text.block(text.tag("h3", "A second table" if second is None else f"Second table: {_name(second)}"))
+        text.small(
+            "The first table decides who is in the trial. Anyone whom the second lacks has blanks in its columns."
+        )
+        st.file_uploader("Upload the second file, such as the outcomes", **state.receiver("second"))
+        if second is None:
+            sheets = [sheet for sheet in first.sheets if sheet != first.options.sheet]
+
+            def use(sheet: str) -> None:
+                visit.add_second(Upload(upload.name, upload.data, {"sheet": sheet}))
+
+            if sheets:
+                bound = state.showing("second sheet", None, use)
+                st.selectbox(
+                    "Or use another sheet of this file", sheets, None, placeholder="Choose", width=470, **bound
+                )
+            return
+        _match(work, first, second)
+        options(second.upload, second.reading, "Correct how the second file is read", "second")
+        st.button("Remove the second table", type="tertiary", icon=":material/close:", on_click=visit.drop_second)
+
+
+def _name(second: Second) -> str:
+    sheet = second.reading.options.sheet if second.reading and len(second.reading.sheets) > 1 else None
+    return f"{second.upload.name}, {sheet}" if sheet else second.upload.name
+
+
+def _match(work: Workspace, first: Reading, second: Second) -> None:
+    options = second.upload.options
+    if second.reading is not None:
+        menus = (("ID in the first table", FIRST_ID, first), ("ID in the second table", SECOND_ID, second.reading))
+        for place, column, (label, name, table) in zip(st.columns(2), second.ids, menus, strict=True):
+            bound = state.bound(options, name, column, "second")
+            place.selectbox(
+                label, list(table.frame.columns), None, placeholder="Choose a column", required=True, **bound
+            )
+    if second.question is not None:
+        doubts.say(second.question, second.joined is None)
+        doubts.meanings(second.question, options.get(REPEATS), lambda key: options.update({REPEATS: key}))
+    elif second.problem is not None:
+        text.callout(text.said(second.problem), "problem", "The tables are not joined yet")
+    if second.joined is not None and (matched := matches(work.table.frame, work.choices.columns.of("assignment"))):
+        text.callout(text.said(matched))

@@ -12,7 +12,7 @@ from dashboard.views import text
 from dashboard.views.pages import PAGES, Page, link
 from dashboard.views.progress import working
 from dashboard.visit import state, tab
-from dashboard.visit.shelf import KEPT_HOURS
+from dashboard.visit.tab import KEPT_HOURS
 
 _HERE = Path(__file__).parent
 _SCRIPT = (_HERE / "page.js").read_text("utf-8")

@@ -7,7 +7,7 @@ from cpce_core.intake.doubt import Question, questions_in
 from cpce_core.intake.joining import Join, join_tables, likely_key
 from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
 from cpce_core.notes import Note
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 
 # Among the second upload's options, beside those that read it.
 FIRST_ID, SECOND_ID, REPEATS = "first ID", "second ID", "repeats"

@@ -13,7 +13,7 @@ from dashboard.guessing import holds_trial
 from dashboard.visit.choices import adopted
 from dashboard.visit.joining import Second, joined
 from dashboard.visit.table import Table
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from dashboard.visit.wording import as_typed
 from dashboard.visit.workspace import Workspace
 from sample_data import Sample

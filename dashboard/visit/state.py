@@ -11,8 +11,7 @@ import streamlit as st
 
 from cpce_core import InputError
 from dashboard import warmup
-from dashboard.visit.upload import Upload
-from dashboard.visit.visit import Visit
+from dashboard.visit.visit import Upload, Visit
 
 
 @dataclass

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cpce_core import InputError, Roles
 from cpce_core.intake.answers import level_counts
-from cpce_core.intake.asking import questions
+from cpce_core.intake.building import questions
 from cpce_core.intake.doubt import Question
 from cpce_core.intake.durations import time_unit
 from cpce_core.intake.noticing.people import Repeats, repeated_people

@@ -10,11 +10,25 @@ from typing import TYPE_CHECKING
 from cpce_core import InputError
 from dashboard import protections, warmup
 from dashboard.decisions import Store
-from dashboard.visit.upload import Upload
 
 if TYPE_CHECKING:
     from dashboard.visit.workspace import Workspace
     from sample_data import Sample
+
+
+@dataclass(eq=False)
+class Upload:
+    """Kept even if it could not be read, so that she can correct its `options`. `tried` are those last used."""
+
+    name: str
+    data: bytes
+    options: Store = field(default_factory=dict)
+    tried: Store | None = None
+    problem: InputError | None = None
+
+    @property
+    def is_saved_analysis(self) -> bool:
+        return self.name.lower().endswith(".cpce")
 
 
 @dataclass(eq=False)

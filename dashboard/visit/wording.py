@@ -41,7 +41,7 @@ class Wording:
 
     def outcome(self, column: str) -> OutcomeWords:
         """The unit is among her choices, since the notes and the script record it."""
-        unit = self.choices.made.get(("unit", column), self._text(("unit", column))).strip()
+        unit = self.choices.decided.get(("unit", column), self._text(("unit", column))).strip()
         name = self._text(("outcome", column)) or self._plain_outcome(column)
         return OutcomeWords(name, self.typed.get(("higher_is_better", column)), unit)
 

@@ -18,7 +18,7 @@ from dashboard.visit.choices import Choices
 from dashboard.visit.joining import Second
 from dashboard.visit.method import settings_for
 from dashboard.visit.table import Table
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from dashboard.visit.wording import Wording
 from sample_data import Sample
 

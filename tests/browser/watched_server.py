@@ -22,7 +22,7 @@ import pandas as pd
 import scipy.stats  # noqa: F401
 
 from dashboard.cli import main
-from dashboard.visit import shelf
+from dashboard.visit import tab
 
 THIS_COMPUTER = (None, "localhost", "127.0.0.1", "::1")
 
@@ -74,8 +74,8 @@ def obey(record):
     while True:
         time.sleep(0.2)
         if later.exists():
-            shelf.SHELF._clock = lambda: time.time() + (shelf.KEPT_HOURS + 1) * 3600
-            shelf.SHELF.sweep()
+            tab.VISITS._clock = lambda: time.time() + (tab.KEPT_HOURS + 1) * 3600
+            tab.VISITS.sweep()
         if search.exists() and (text := search.read_text()):
             print(json.dumps(["held by", holders(text)]), file=record, flush=True)
             search.unlink()

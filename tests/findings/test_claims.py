@@ -16,7 +16,7 @@ from dashboard.findings import claims, digest, groups
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story
 from dashboard.visit.opening import from_upload
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from tests.exports.contents import Page, book, deck_text, report_of
 from tests.insight.test_grades import trial
 from tests.views.screen import Screen

@@ -30,7 +30,7 @@ from dashboard.findings import compare, method
 from dashboard.findings.labels import Labels
 from dashboard.findings.story import Story
 from dashboard.visit.opening import from_upload
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from tests.trials import run, simple
 from tests.views.screen import Screen
 

@@ -38,7 +38,7 @@ def test_without_a_clash_the_other_answer_stands_beside_until_she_knows():
     assert unsure.signed(stories.clashing("exclusion", 0.0).result.average) in clash.other_answer(unsure)
 
 
-def test_under_exclusion_nothing_speaks_of_the_other_assumption_as_made():
+def test_under_exclusion_nothing_speaks_of_the_other_assumption_range_decisions():
     story = stories.clashing("exclusion", 0.0)
     said = everything(story)
     assert "assumes that the offer does nothing by itself" in said

@@ -9,7 +9,7 @@ from cpce_core.trial import PROGNOSIS
 from dashboard.exports.saved import save_analysis
 from dashboard.findings import clash, summary
 from dashboard.visit.opening import from_upload
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from tests.exports import stories
 from tests.views.screen import Screen, uploaded
 

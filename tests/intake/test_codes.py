@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from cpce_core import InputError, Roles, analyze
-from cpce_core.intake.asking import questions
+from cpce_core.intake.building import questions
 from cpce_core.intake.reading import read_bytes
 from dashboard.guessing import first_session, holds_trial, suggest_design
 from tests.intake.forms import as_rows, readstat_bytes, xlsx_bytes

@@ -6,9 +6,8 @@ from cpce_core import InputError
 from cpce_core.parallel import unwatched
 from dashboard.visit import handover
 from dashboard.visit.opening import save
-from dashboard.visit.shelf import Shelf
-from dashboard.visit.upload import Upload
-from dashboard.visit.visit import Visit
+from dashboard.visit.tab import VisitStore
+from dashboard.visit.visit import Upload, Visit
 
 
 class Her:
@@ -30,7 +29,7 @@ class Her:
         return self.visit.read_upload()
 
     def choose(self, name, value):
-        self.work.choices.made[name] = value
+        self.work.choices.decided[name] = value
 
     def use(self, column, is_used):
         """Add a characteristic to the list that she sees, or remove one."""
@@ -62,9 +61,9 @@ class Her:
         self.work.choices.confirm()
 
     def reload(self):
-        shelf = Shelf()
-        shelf.keep(self.visit)
-        self.visit = shelf.find(self.visit.key)
+        store = VisitStore()
+        store.keep(self.visit)
+        self.visit = store.find(self.visit.key)
 
     def save_and_open(self):
         """In a new visit, as after a restart."""

@@ -7,14 +7,13 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from dashboard.visit.opening import from_upload
-from dashboard.visit.upload import Upload
-from dashboard.visit.visit import Visit
+from dashboard.visit.visit import Upload, Visit
 from run import ROOT
 
 
 def uploaded(frame, covariates=None, **choices):
     work = from_upload(Upload("trial.csv", frame.to_csv(index=False).encode()))
-    work.choices.made.update(choices)
+    work.choices.decided.update(choices)
     if covariates is not None:
         work.choices.characteristics.choose(covariates)
     work.choices.confirm()

@@ -15,7 +15,7 @@ from dashboard.views import naming, summary
 from dashboard.visit.choices.columns import NOT_RECORDED
 from dashboard.visit.choices.rows import COMBINE
 from dashboard.visit.opening import from_sample, from_upload
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from sample_data import SAMPLES
 from tests.trials import simple
 from tests.views import tables
@@ -57,7 +57,7 @@ def test_a_third_arm_can_be_marked_as_missing(offered, monkeypatch):
 def test_no_findings_until_she_vouches_for_the_characteristics(monkeypatch):
     frame = simple(300).frame.assign(pain_followup=np.arange(300) % 7)
     work = from_upload(Upload("trial.csv", frame.to_csv(index=False).encode()))
-    work.choices.made["outcome"] = "y"
+    work.choices.decided["outcome"] = "y"
     screen = Screen(work, monkeypatch)
     assert "pain_followup seems, by its name, to be measured after the offer" in screen.show("Columns")
     assert "known before the offer? age, dose, sex and site." in screen.show("Summary")

@@ -8,7 +8,7 @@ import pytest
 
 from dashboard.exports.script import make_script
 from dashboard.visit.joining import FIRST_ID, SECOND_ID
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from tests.views.her import Her
 from tests.views.screen import Screen
 from tests.views.tables import as_csv, as_workbook, coached

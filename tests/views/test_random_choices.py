@@ -169,12 +169,12 @@ def start(seed):
     if seed % 3 == 0:
         choices = {"assignment": "arm", "intermediate": "visits", "outcome": "y", "cluster": None}
         work = uploaded(tables.awkward(seed=seed), **choices, covariates=["age", "sex", "income", "born", "health"])
-        work.choices.made.update({("offered", "arm"): ["1"], ("not_offered", "arm"): ["2"]})
-        work.choices.made["took_part_from", "visits"] = 2
+        work.choices.decided.update({("offered", "arm"): ["1"], ("not_offered", "arm"): ["2"]})
+        work.choices.decided["took_part_from", "visits"] = 2
     elif seed % 3 == 1:
         choices = {"assignment": "z", "intermediate": "s", "outcome": "readmitted", "cluster": "household"}
         work = uploaded(tables.awkward(seed=seed), **choices, covariates=["sex", "site"], other_outcomes=["health"])
-        work.choices.made["horizon", "readmitted"] = 120
+        work.choices.decided["horizon", "readmitted"] = 120
     else:
         work = uploaded(tables.two_rounds(120), repeats="2")
     return work

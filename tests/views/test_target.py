@@ -3,7 +3,7 @@
 import pytest
 
 from dashboard.visit.opening import from_sample
-from dashboard.visit.upload import Upload
+from dashboard.visit.visit import Upload
 from sample_data import SAMPLES
 from tests.views.screen import Screen
 

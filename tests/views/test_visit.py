@@ -7,9 +7,8 @@ import pytest
 
 from cpce_core.parallel import unwatched
 from dashboard.visit.opening import save
-from dashboard.visit.shelf import KEPT_HOURS, MOST_KEPT, Shelf
-from dashboard.visit.upload import Upload
-from dashboard.visit.visit import Visit
+from dashboard.visit.tab import KEPT_HOURS, MOST_KEPT, VisitStore
+from dashboard.visit.visit import Upload, Visit
 from sample_data import SAMPLES
 from tests.trials import simple
 
@@ -26,7 +25,7 @@ def upload(visit, frame, name="trial.csv"):
 def visit():
     visit = Visit()
     upload(visit, FRAME)
-    visit.work.choices.made.update(outcome="dose")
+    visit.work.choices.decided.update(outcome="dose")
     visit.work.choices.characteristics.choose(["sex"])
     visit.work.wording.typed["title"] = "Friday"
     visit.work.method["assumption"] = "exclusion"
@@ -74,23 +73,23 @@ def test_a_file_that_cannot_be_read_changes_nothing(visit):
 
 def test_a_visit_is_found_by_its_key_alone_until_it_is_erased(visit):
     hours = [0.0]
-    shelf = Shelf(lambda: 3600 * hours[0])
-    shelf.keep(visit)
+    store = VisitStore(lambda: 3600 * hours[0])
+    store.keep(visit)
     hours[0] += KEPT_HOURS - 0.1
-    assert shelf.find(visit.key) is visit and shelf.find(Visit().key) is shelf.find("") is None
-    shelf.keep(visit)
+    assert store.find(visit.key) is visit and store.find(Visit().key) is store.find("") is None
+    store.keep(visit)
     hours[0] += KEPT_HOURS - 0.1
-    assert shelf.find(visit.key) is visit
+    assert store.find(visit.key) is visit
     hours[0] += 0.2
-    shelf.sweep()
-    assert visit.is_empty and shelf.find(visit.key) is None
+    store.sweep()
+    assert visit.is_empty and store.find(visit.key) is None
 
 
 @pytest.mark.parametrize("expires", [False, True])
 def test_erasing_and_expiry_leave_no_reference_to_her_table(visit, expires):
     hours = [0.0]
-    shelf = Shelf(lambda: 3600 * hours[0])
-    shelf.keep(visit)
+    store = VisitStore(lambda: 3600 * hours[0])
+    store.keep(visit)
     result = visit.work.story(unwatched).result
     save(visit.work)
     upload(visit, OTHER)
@@ -98,13 +97,13 @@ def test_erasing_and_expiry_leave_no_reference_to_her_table(visit, expires):
     watched = [weakref.ref(each) for each in (*held, result)]
     del held, result
     hours[0] += KEPT_HOURS + 1
-    (shelf.sweep if expires else visit.erase)()
+    (store.sweep if expires else visit.erase)()
     gc.collect()
     assert [each() is None for each in watched] == [True] * len(watched)
 
 
-def test_a_full_shelf_lets_go_of_the_visit_that_has_been_unseen_longest():
-    shelf, visits = Shelf(), [Visit(upload=Upload("a.csv", b"")) for _ in range(MOST_KEPT + 1)]
+def test_a_full_store_lets_go_of_the_visit_that_has_been_unseen_longest():
+    store, visits = VisitStore(), [Visit(upload=Upload("a.csv", b"")) for _ in range(MOST_KEPT + 1)]
     for visit in (*visits[:-1], visits[0], Visit(), visits[-1]):
-        shelf.keep(visit)
-    assert [visit for visit in visits if shelf.find(visit.key) is None] == [visits[1]]
+        store.keep(visit)
+    assert [visit for visit in visits if store.find(visit.key) is None] == [visits[1]]

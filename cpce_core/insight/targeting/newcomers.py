@@ -8,7 +8,7 @@ from cpce_core.arrays import Mask, Matrix, Vector, at_most
 from cpce_core.errors import InputError
 from cpce_core.estimation.basis import Basis
 from cpce_core.intake.preparing.columns import unshaped_column
-from cpce_core.intake.preparing.ranges import meets
+from cpce_core.intake.preparing.shaping import meets
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_key
 

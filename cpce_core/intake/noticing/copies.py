@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from cpce_core.intake import column_names as names
-from cpce_core.intake.noticing.glance import SAMPLE_ROWS, has_fractions, is_numeric
+from cpce_core.intake.column_content import SAMPLE_ROWS, has_fractions, is_numeric
 from cpce_core.intake.origin import label_of
 
 _COUNT = (

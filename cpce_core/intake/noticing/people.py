@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.intake import column_names as names
+from cpce_core.intake.column_content import SAMPLE_ROWS, has_fractions
 from cpce_core.intake.noticing.copies import copy_numbers, imputation_column
-from cpce_core.intake.noticing.glance import SAMPLE_ROWS, has_fractions
 from cpce_core.intake.values import level_text
 from cpce_core.intake.values.dates import holds_dates, read_dates
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.intake import column_names as names
-from cpce_core.intake.noticing.glance import SAMPLE_ROWS, has_fractions, is_numeric
+from cpce_core.intake.column_content import SAMPLE_ROWS, has_fractions, is_numeric
 from cpce_core.intake.values.dates import holds_dates
 
 # Small enough that none of 5,000 columns passes by luck in more than one table in a hundred.

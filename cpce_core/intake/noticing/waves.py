@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from cpce_core.intake import column_names as names
-from cpce_core.intake.noticing.glance import SAMPLE_ROWS, is_numeric
+from cpce_core.intake.column_content import SAMPLE_ROWS, is_numeric
 
 # Numbered names with these stems count things, not waves of measurement.
 _LIST_STEMS = re.compile(

@@ -10,9 +10,9 @@ from cpce_core.errors import InputError
 from cpce_core.intake.preparing.shaping import reshape
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import Tidied, level_key
-from cpce_core.intake.values.codes import read_codes, tidy_unless_codes
 from cpce_core.intake.values.dates import ORDERS, dates_in, holds_dates
-from cpce_core.intake.values.tidied import time_units_in
+from cpce_core.intake.values.levels import time_units_in
+from cpce_core.intake.values.tidying import read_codes, tidy_unless_codes
 from cpce_core.notes.columns import Reading, Refusal
 
 

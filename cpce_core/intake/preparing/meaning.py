@@ -8,15 +8,15 @@ import pandas as pd
 from cpce_core.arrays import Vector
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
+from cpce_core.intake.column_content import two_arms
 from cpce_core.intake.doubt import Meaning, Question
 from cpce_core.intake.joining import joined_remarks, unmatched_as_unknown
 from cpce_core.intake.noticing import copies
-from cpce_core.intake.noticing.glance import two_arms
 from cpce_core.intake.origin import kept_beside, was_kept
 from cpce_core.intake.preparing.columns import check_columns, clean_column, plain_columns
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import level_text
-from cpce_core.intake.values.codes import are_numbered, could_be_a_code, gap_words, read_codes
+from cpce_core.intake.values.tidying import are_numbered, could_be_a_code, gap_words, read_codes
 from cpce_core.notes import Note
 from cpce_core.notes.columns import Reading
 from cpce_core.notes.preparing import BadChoice, Caution

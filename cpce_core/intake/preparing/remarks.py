@@ -2,10 +2,8 @@
 
 import pandas as pd
 
-from cpce_core.intake.column_content import holds_codes
-from cpce_core.intake.noticing.glance import sample_of, two_arms
-from cpce_core.intake.noticing.imbalance import ROWS_COMPARED, Arms
-from cpce_core.intake.noticing.timing import ONE_ARM, later_by_arm, later_by_name, said_to_be_later
+from cpce_core.intake.column_content import holds_codes, sample_of, two_arms
+from cpce_core.intake.noticing.timing import ONE_ARM, ROWS_COMPARED, Arms, later_by_arm, later_by_name, said_to_be_later
 from cpce_core.intake.preparing.combining import outcome_columns
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values.dates import holds_dates

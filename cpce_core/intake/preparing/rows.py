@@ -18,8 +18,7 @@ from cpce_core.intake.preparing.combining import (
     known_values,
     outcome_columns,
 )
-from cpce_core.intake.preparing.ranges import in_words, meets
-from cpce_core.intake.preparing.shaping import check_shape
+from cpce_core.intake.preparing.shaping import check_shape, in_words, meets
 from cpce_core.intake.roles import Roles
 from cpce_core.notes import Note
 from cpce_core.notes.preparing import BadChoice, Caution, Rows

@@ -1,4 +1,4 @@
-"""Give a raw table unique names and tidy columns."""
+"""Give a raw table unique names, its decimal mark and tidy columns."""
 
 from dataclasses import replace
 
@@ -6,15 +6,15 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits, origin
-from cpce_core.intake.reading.decimals import find_decimal
-from cpce_core.intake.reading.layout import NO_ROWS
-from cpce_core.intake.reading.margins import ends_in_sums
+from cpce_core.intake.reading.layout import NO_ROWS, ends_in_sums
 from cpce_core.intake.reading.model import RawTable, Reading
-from cpce_core.intake.values.codes import loses_codes, tidy_unless_codes
-from cpce_core.intake.values.spellings import trim
-from cpce_core.intake.values.tidied import time_units_in
+from cpce_core.intake.values.levels import time_units_in, trim
+from cpce_core.intake.values.numerals import find_numerals
+from cpce_core.intake.values.tidying import loses_codes, tidy_unless_codes
 from cpce_core.notes import Note
-from cpce_core.notes.files import Found
+from cpce_core.notes.files import Found, Unreadable
+
+_GLANCE = 1_000
 
 
 def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[Note, ...]) -> Reading:
@@ -85,3 +85,39 @@ def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[Note, 
     tidied = {name: tidy_unless_codes(column, decimal) for name, column in cells.items()}
     frame = pd.DataFrame({name: column.values for name, column in tidied.items()})
     return frame, tuple(note for column in tidied.values() for note in column.notes)
+
+
+def find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple[Note, ...]]:
+    """The mark that the file's numbers prove, and a note if it had to be assumed."""
+    marks, doubts = _evidence(frame.head(_GLANCE))
+    if len(marks) != 1 and len(frame) > _GLANCE:
+        marks, doubts = _evidence(frame)
+    if len(marks) == 1:
+        return marks.pop(), ()
+    for name, text in doubts.items():
+        # Where commas separate the cells they are seldom decimal marks, and where semicolons do they often are.
+        if separator == ";" or (separator not in (",", None) and "," in text):
+            raise InputError(Unreadable.WHICH_DECIMAL(column=name, text=text))
+    return ".", tuple(Found.ASSUMED_POINT(column=name, text=text) for name, text in list(doubts.items())[:1])
+
+
+def _evidence(frame: pd.DataFrame) -> tuple[set[str], dict[str, str]]:
+    """The marks that columns of numbers prove, and an example from each column that can be read both ways."""
+    marks: set[str] = set()
+    doubts = {}
+    for name, column in frame.items():
+        if column.dtype == object:
+            column = pd.Series([cell for cell in column if isinstance(cell, str)], dtype="str")
+        if not isinstance(column.dtype, pd.StringDtype):
+            continue
+        marked = column[column.str.contains("[.,]")]
+        if marked.empty:
+            continue
+        texts = trim(marked.drop_duplicates())
+        numerals = find_numerals(texts)
+        if numerals.valid.mean() < 0.5:
+            continue
+        marks |= numerals.marks
+        if len(numerals.marks) != 1 and numerals.ambiguous.any():
+            doubts[str(name)] = texts[numerals.ambiguous].iloc[0]
+    return marks, doubts

@@ -8,10 +8,9 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
-from cpce_core.intake.reading import times
+from cpce_core.intake.column_names import units_named
+from cpce_core.intake.reading.labelled import DAY, Clock, apply_labels, drop_declared, read_times
 from cpce_core.intake.reading.model import RawTable, ReadOptions, find_part
-from cpce_core.intake.reading.value_labels import apply_labels, drop_declared
-from cpce_core.intake.time_units import units_named
 from cpce_core.notes import Note
 from cpce_core.notes.files import Found
 from cpce_core.notes.values import Tidying
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
     from rdata.parser import RObject
 
 _SAVE_FRAME = "In R, save the table by itself with saveRDS(as.data.frame(...))."
-_CLOCKS = {"Date": times.Clock("", times.DAY, "1970-01-01"), "POSIXct": times.Clock("", 1, "1970-01-01")}
+_CLOCKS = {"Date": Clock("", DAY, "1970-01-01"), "POSIXct": Clock("", 1, "1970-01-01")}
 _LATIN_1 = 1 << 2
 
 
@@ -113,7 +112,7 @@ def _column(
     if stored.info.type.name == "LGL":
         return column.astype(float).map({0: "False", 1: "True"}).astype("str"), []
     if clock := next((_CLOCKS[kind] for kind in classes if kind in _CLOCKS), None):
-        return times.read_times(column, clock)
+        return read_times(column, clock)
     if "difftime" in classes:
         return column, [Tidying.DURATION(column=name, unit=unit) for unit in units_named(details["units"][0])]
     if "integer64" in classes:

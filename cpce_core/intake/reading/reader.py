@@ -11,7 +11,7 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits, origin
-from cpce_core.intake.reading import archives, formats, r_data, workbook
+from cpce_core.intake.reading import formats, r_data, workbook
 from cpce_core.intake.reading.cleaning import clean
 from cpce_core.intake.reading.model import Reading, ReadOptions
 from cpce_core.notes.files import Found
@@ -80,12 +80,12 @@ def _read(data: bytes, name: str, options: ReadOptions) -> Reading:
     limits.check_file_size(len(data))
     _check_options(options)
     with _refusing_damage("file"):
-        file = archives.unpack(data, name, options.sheet)
+        file = formats.unpack(data, name, options.sheet)
         found = formats.identify(file.data, file.name)
     with _refusing_damage(found.name):
         table = found.read(file.data, replace(options, sheet=None) if file.chosen else options)
         if file.chosen:
-            table = replace(table, options=replace(table.options, sheet=file.name), sheets=archives.data_files(data))
+            table = replace(table, options=replace(table.options, sheet=file.name), sheets=formats.data_files(data))
         return clean(table, found.name, options.decimal, file.notes + formats.naming_notes(found, file.name))
 
 
@@ -94,9 +94,9 @@ def sheet_names(data: bytes, name: str) -> tuple[str, ...]:
     try:
         with _refusing_damage("file"):
             limits.check_file_size(len(data))
-            if formats.is_archive(data) and len(files := archives.data_files(data)) > 1:
+            if formats.is_archive(data) and len(files := formats.data_files(data)) > 1:
                 return files
-            file = archives.unpack(data, name, None)
+            file = formats.unpack(data, name, None)
             found = formats.identify(file.data, file.name)
             if found is formats.R:
                 return r_data.list_tables(file.data)

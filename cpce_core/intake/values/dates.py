@@ -11,8 +11,7 @@ import pandas as pd
 from cpce_core.errors import InputError
 from cpce_core.intake.doubt import Meaning, Question
 from cpce_core.intake.values.gaps import looks_missing
-from cpce_core.intake.values.levels import level_text
-from cpce_core.intake.values.tidied import Tidied
+from cpce_core.intake.values.levels import Tidied, level_text
 from cpce_core.notes.questions import Asks, Because, Means
 from cpce_core.notes.values import BadDates
 

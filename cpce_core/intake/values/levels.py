@@ -1,12 +1,22 @@
-"""How a value is shown, and how two values are matched."""
+"""How a value is shown, how two values are matched, and one spelling for each."""
 
 import datetime
 import re
 import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cpce_core.notes import Note
+from cpce_core.notes.values import Tidying
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)", re.ASCII)
+_ODD_SPACE = "[\t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000 ]+"
+_INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
+_FULL_WIDTH = {ord(wide): unicodedata.normalize("NFKC", wide) for wide in map(chr, range(0xFF01, 0xFF5F))}
 
 
 def level_text(value: object) -> str:
@@ -26,3 +36,48 @@ def level_key(value: object) -> str:
     if "." in text and _PLAIN_NUMBER.fullmatch(text):
         return level_text(float(text))
     return unicodedata.normalize("NFC", text).casefold()
+
+
+@dataclass(frozen=True)
+class Tidied:
+    """A column as it is analysed, and notes on what was done to it."""
+
+    values: pd.Series
+    notes: tuple[Note, ...] = ()
+
+
+def time_units_in(notes: Iterable[Note]) -> dict[str, str]:
+    """The columns that were found to be lengths of time, each with its unit."""
+    return {note.facts["column"]: note.facts["unit"] for note in notes if note.is_a(Tidying.DURATION)}
+
+
+def trim(texts: pd.Series) -> pd.Series:
+    """Texts without outer or invisible spaces, and with single spaces between words."""
+    if not texts.str.contains("[^!-~]").any():
+        return texts
+    return texts.str.replace(_INVISIBLE, "", regex=True).str.replace(_ODD_SPACE, " ", regex=True).str.strip()
+
+
+def narrow(texts: pd.Series) -> pd.Series:
+    """Plain letters and digits for the full-width ones of East Asian keyboards."""
+    return texts.str.translate(_FULL_WIDTH) if texts.str.contains("[\uff01-\uff5e]").any() else texts
+
+
+def merge_spellings(
+    column: pd.Series, texts: pd.Series, counts: NDArray[np.intp]
+) -> tuple[pd.Series, tuple[Note, ...]]:
+    """Give texts that differ only in case, width or a final full stop their commonest spelling."""
+    if texts.str.contains("[\u0300-\u036f]").any():
+        texts = texts.str.normalize("NFC")
+    keys, distinct_keys = pd.factorize(narrow(texts).str.lower().str.replace(r"([a-z])\.$", r"\1", regex=True))
+    if len(distinct_keys) == len(texts):
+        return texts, ()
+    spellings = pd.factorize(texts)[0]
+    by_use = np.argsort(-np.bincount(spellings, weights=counts)[spellings], kind="stable")
+    commonest = by_use[np.unique(keys[by_use], return_index=True)[1]]
+    merged = texts.take(commonest[keys]).reset_index(drop=True)
+    changed = np.flatnonzero(merged != texts)
+    if len(changed) == 0:
+        return merged, ()
+    text, usual = texts.iloc[changed[0]][:30], merged.iloc[changed[0]][:30]
+    return merged, (Tidying.SPELLINGS(column=str(column.name), text=text, usual=usual),)

@@ -4,7 +4,7 @@ import streamlit as st
 
 from cpce_core import InputError
 from cpce_core.intake.doubt import Question
-from dashboard.views import assumption, doubts, naming, replacing, text
+from dashboard.views import assumption, data, doubts, naming, text
 from dashboard.views.columns import answers, characteristics, design, follow_up, outcomes, rows, shaping, tally
 from dashboard.views.controls import section
 from dashboard.visit.workspace import Workspace
@@ -13,7 +13,7 @@ from dashboard.visit.workspace import Workspace
 def show(work: Workspace) -> None:
     work.reviewed = True
     if work.changes is not None:
-        replacing.say_what_was_kept(work.changes)
+        data.say_what_was_kept(work.changes)
     elif work.reading is not None:
         text.paragraph(
             "These are suggestions from the names and values in your table. Check each, above all which value means "

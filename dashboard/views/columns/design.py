@@ -53,7 +53,7 @@ def _ask(choices: Choices, role: str) -> None:
     label, explanation = _QUESTIONS[role]
     column = choices.columns.of(role)
     controls.optional_column(choices, role, label, column, placeholder="No")
-    is_suggestion = column is not None and choices.made.get(role) != column
+    is_suggestion = column is not None and choices.decided.get(role) != column
     evidence = _CLASSES if role == "cluster" and _is_a_class(choices) else _EVIDENCE[role]
     text.small(evidence.format(column=column) if is_suggestion else explanation)
 

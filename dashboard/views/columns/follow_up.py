@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from cpce_core.intake.answers import evident_yes
-from cpce_core.intake.time_units import TIME_UNITS
+from cpce_core.intake.column_names import TIME_UNITS
 from dashboard.views import controls, text
 from dashboard.visit.choices import Choices
 from dashboard.visit.workspace import Workspace

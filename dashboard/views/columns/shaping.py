@@ -41,7 +41,7 @@ def _reshape(work: Workspace, column: str) -> None:
         _date(choices, column)
     if table.holds_dates(column) or table.holds_numbers(column):
         _cut(choices, column, [])
-        if column not in choices.columns.outcomes() or choices.made.get(("bands", column)):
+        if column not in choices.columns.outcomes() or choices.decided.get(("bands", column)):
             _bands(choices, column)
     elif "cut" in shape:
         _cut(choices, column, choices.shapes.order(column) or choices.shapes.merged_levels(column))
@@ -64,7 +64,7 @@ def _date(choices: Choices, column: str) -> None:
             controls.day(choices, (use, column), "Age on")
         elif use == "age on a column":
             dates = [name for name in choices.table.names if name != column and choices.table.holds_dates(name)]
-            chosen = choices.made.get((use, column))
+            chosen = choices.decided.get((use, column))
             controls.optional_column(choices, (use, column), "Age on the date in", chosen, dates)
 
 
@@ -78,7 +78,7 @@ def _bands(choices: Choices, column: str) -> None:
         placeholder="Such as 40, 65",
         help="40, 65 gives three groups: under 40, 40 to 64, and 65 or more. The estimates still use the exact values.",
         disabled=not choices.shapes.may_have_bands(column),
-        **controls.bound(choices, ("bands", column), choices.made.get(("bands", column), "")),
+        **controls.bound(choices, ("bands", column), choices.decided.get(("bands", column), "")),
     )
 
 

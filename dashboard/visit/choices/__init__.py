@@ -1,4 +1,4 @@
-"""Her choices about a table, as roles. Each part reads its own keys of `made`, which the controls write."""
+"""Her choices about a table, as roles. Each part reads its own keys of `decided`, which the controls write."""
 
 from copy import deepcopy
 from dataclasses import replace
@@ -6,36 +6,34 @@ from typing import Any
 
 from cpce_core import InputError, Roles
 from cpce_core.intake.doubt import Question
+from dashboard.decisions import Store
 from dashboard.visit.choices.characteristics import Characteristics
 from dashboard.visit.choices.columns import ANSWER_ROLES, TABLE_ROLES, Columns
-from dashboard.visit.choices.doubts import Doubts
 from dashboard.visit.choices.follow_up import FollowUp
-from dashboard.visit.choices.gaps import Gaps
-from dashboard.visit.choices.made import Made
 from dashboard.visit.choices.rows import Rows
-from dashboard.visit.choices.shapes import Shapes
-from dashboard.visit.choices.values import Values
+from dashboard.visit.choices.shapes import Gaps, Shapes
+from dashboard.visit.choices.values import Doubts, Values
 from dashboard.visit.table import Table
 
 
 class Choices:
     """`preset` comes with a sample or a saved analysis, and is used to the letter until she changes something."""
 
-    def __init__(self, table: Table, made: Made, preset: Roles | None = None) -> None:
-        self.table, self.made, self.preset = table, made, preset
-        self.columns = Columns(table, self.made)
-        self.follow_up = FollowUp(table, self.made, self.columns)
-        self.doubts = Doubts(table, self.made)
-        self.gaps = Gaps(table, self.made)
-        self.shapes = Shapes(table, self.made, self.gaps)
-        self.values = Values(table, self.made, self.gaps, self.shapes)
-        self.rows = Rows(table, self.made, self.columns)
-        self.characteristics = Characteristics(table, self.made, self.columns, self.follow_up, self.rows)
-        self._as_preset = deepcopy(self.made)
+    def __init__(self, table: Table, decided: Store, preset: Roles | None = None) -> None:
+        self.table, self.decided, self.preset = table, decided, preset
+        self.columns = Columns(table, self.decided)
+        self.follow_up = FollowUp(table, self.decided, self.columns)
+        self.doubts = Doubts(table, self.decided)
+        self.gaps = Gaps(table, self.decided)
+        self.shapes = Shapes(table, self.decided, self.gaps)
+        self.values = Values(table, self.decided, self.gaps, self.shapes)
+        self.rows = Rows(table, self.decided, self.columns)
+        self.characteristics = Characteristics(table, self.decided, self.columns, self.follow_up, self.rows)
+        self._as_preset = deepcopy(self.decided)
 
     def roles(self) -> Roles:
         """Raises `InputError` while a question that only she can answer is open."""
-        if self.preset is not None and self.made == self._as_preset:
+        if self.preset is not None and self.decided == self._as_preset:
             return self.preset
         self.columns.require_answers()
         self.rows.require_answer()
@@ -44,7 +42,7 @@ class Choices:
 
     def confirm(self) -> None:
         """She goes on to the findings: the three main columns are now her choice, and she vouches for the rest."""
-        self.made.update({role: column for role in ANSWER_ROLES if (column := self.columns.of(role)) is not None})
+        self.decided.update({role: column for role in ANSWER_ROLES if (column := self.columns.of(role)) is not None})
         self.characteristics.confirm()
 
     def questions(self) -> list[Question]:
@@ -109,7 +107,7 @@ class Choices:
         return {"event": self.values.hers("event", column), **follow_up}
 
 
-def adopted(table: Table, roles: Roles) -> Made:
+def adopted(table: Table, roles: Roles) -> Store:
     """The decisions that give these roles, with nothing left to suggest."""
     choices = Choices(table, {})
     for part in (
@@ -123,4 +121,4 @@ def adopted(table: Table, roles: Roles) -> Made:
         choices.characteristics,
     ):
         part.adopt(roles)
-    return choices.made
+    return choices.decided

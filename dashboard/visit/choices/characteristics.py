@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from cpce_core import Roles
+from dashboard.decisions import Store
 from dashboard.guessing import Screening
 from dashboard.visit.choices.columns import ANSWER_ROLES, Columns
 from dashboard.visit.choices.follow_up import FollowUp
-from dashboard.visit.choices.made import Made
 from dashboard.visit.choices.rows import Rows
 from dashboard.visit.table import Table
 
@@ -17,7 +17,7 @@ class Characteristics:
     """She decides column by column. Those that she has neither added nor removed follow the suggestion."""
 
     table: Table
-    made: Made
+    decided: Store
     columns: Columns
     follow_up: FollowUp
     rows: Rows
@@ -32,13 +32,13 @@ class Characteristics:
 
     def chosen(self) -> list[str]:
         """In the table's order, so that the order of her clicks cannot change a number."""
-        hers = {name: self.made.get(("characteristic", name)) for name in self.possible()}
+        hers = {name: self.decided.get(("characteristic", name)) for name in self.possible()}
         suggested = set(self.suggested()) if None in hers.values() else set()
         return [name for name, added in hers.items() if added or (added is None and name in suggested)]
 
     def choose(self, names: Collection[str]) -> None:
         """Record only what she added or removed to arrive at this list."""
-        self.made.update({("characteristic", name): name in names for name in {*names} ^ {*self.chosen()}})
+        self.decided.update({("characteristic", name): name in names for name in {*names} ^ {*self.chosen()}})
 
     def suggested(self) -> list[str]:
         doubted = {*self.doubts(), *self._of_the_design()}
@@ -60,22 +60,22 @@ class Characteristics:
 
     def confirm(self) -> None:
         """Her word that these came before the offer. It neither adds a column nor keeps one out."""
-        self.made.update({("known before", name): True for name in self._unconfirmed()})
+        self.decided.update({("known before", name): True for name in self._unconfirmed()})
 
     def categorical(self) -> list[str]:
-        return [name for name in self.chosen() if name in self.made.get("categorical", ())]
+        return [name for name in self.chosen() if name in self.decided.get("categorical", ())]
 
     def planned_groups(self) -> list[str]:
-        return [name for name in self.possible() if name in self.made.get("planned_groups", ())]
+        return [name for name in self.possible() if name in self.decided.get("planned_groups", ())]
 
     def adopt(self, roles: Roles) -> None:
-        self.made["planned_groups"] = list(roles.planned_groups)
-        self.made.update({("characteristic", name): name in roles.covariates for name in self.table.names})
-        self.made["categorical"] = list(roles.categorical)
+        self.decided["planned_groups"] = list(roles.planned_groups)
+        self.decided.update({("characteristic", name): name in roles.covariates for name in self.table.names})
+        self.decided["categorical"] = list(roles.categorical)
 
     def _unconfirmed(self) -> list[str]:
-        made = self.made
-        return [name for name in self.chosen() if not {("characteristic", name), ("known before", name)} & made.keys()]
+        vouched = {key[1] for key in self.decided if key[0] in ("characteristic", "known before")}
+        return [name for name in self.chosen() if name not in vouched]
 
     def _of_the_design(self) -> set[str | None]:
         starts = {self.follow_up.of(outcome).get("time_from") for outcome in self.columns.outcomes()}

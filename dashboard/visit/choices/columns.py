@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from cpce_core import InputError, Roles
 from cpce_core.choices import COLUMN_ROLES
+from dashboard.decisions import Store
 from dashboard.findings.phrases import listing
 from dashboard.guessing import DesignSuggestions
-from dashboard.visit.choices.made import Made
 from dashboard.visit.table import Table
 
 ANSWER_ROLES = ("assignment", "intermediate", "outcome")
@@ -18,22 +18,22 @@ NOT_RECORDED = "(Not recorded)"
 @dataclass(frozen=True, eq=False)
 class Columns:
     table: Table
-    made: Made
+    decided: Store
 
     def of(self, role: str) -> str | None:
         """A chosen column that a corrected file lacks gives way to the suggestion."""
-        if role in self.made and self.made[role] in self.table:
-            return self.made[role]
-        if role in self.made and self.made[role] in (None, NOT_RECORDED):
+        if role in self.decided and self.decided[role] in self.table:
+            return self.decided[role]
+        if role in self.decided and self.decided[role] in (None, NOT_RECORDED):
             return None
         return self._suggested(role)
 
     @property
     def uptake_is_unrecorded(self) -> bool:
-        return self.made.get("intermediate") == NOT_RECORDED and NOT_RECORDED not in self.table
+        return self.decided.get("intermediate") == NOT_RECORDED and NOT_RECORDED not in self.table
 
     def other_outcomes(self) -> list[str]:
-        chosen = set(self.made.get("other_outcomes", ())) - {self.of("outcome")}
+        chosen = set(self.decided.get("other_outcomes", ())) - {self.of("outcome")}
         return [name for name in self.table.names if name in chosen]
 
     def outcomes(self) -> list[str]:
@@ -54,13 +54,13 @@ class Columns:
 
     def make_main(self, outcome: str) -> None:
         others = [name for name in self.outcomes() if name != outcome]
-        self.made.update({"outcome": outcome, "other_outcomes": others})
+        self.decided.update({"outcome": outcome, "other_outcomes": others})
 
     def adopt(self, roles: Roles) -> None:
-        self.made.update({role: getattr(roles, role) for role in TABLE_ROLES})
+        self.decided.update({role: getattr(roles, role) for role in TABLE_ROLES})
         if roles.intermediate is None:
-            self.made["intermediate"] = NOT_RECORDED
-        self.made["other_outcomes"] = list(roles.other_outcomes)
+            self.decided["intermediate"] = NOT_RECORDED
+        self.decided["other_outcomes"] = list(roles.other_outcomes)
 
     def _suggested(self, role: str) -> str | None:
         if role == "outcome":
@@ -70,7 +70,7 @@ class Columns:
         name = getattr(self.table.suggested_roles if role == "identifier" else self.suggested_design(), role)
         if role == "weight" and name is None:
             name = self._weight_of_an_outcome()
-        taken = [*map(self.of, ANSWER_ROLES), *self.other_outcomes(), *map(self.made.get, TABLE_ROLES)]
+        taken = [*map(self.of, ANSWER_ROLES), *self.other_outcomes(), *map(self.decided.get, TABLE_ROLES)]
         return None if name in taken else name
 
     def _weight_of_an_outcome(self) -> str | None:

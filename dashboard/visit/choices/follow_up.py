@@ -5,8 +5,8 @@ from typing import Any
 
 from cpce_core import InputError, Roles
 from cpce_core.intake.values import level_text
+from dashboard.decisions import Store
 from dashboard.visit.choices.columns import Columns
-from dashboard.visit.choices.made import Made
 from dashboard.visit.table import Table
 
 _OF_THE_OUTCOME = ("time", "time_from", "horizon")
@@ -16,7 +16,7 @@ _OF_THE_TIMES = ("time_unit", "followed_until")
 @dataclass(frozen=True, eq=False)
 class FollowUp:
     table: Table
-    made: Made
+    decided: Store
     columns: Columns
 
     def of(self, outcome: str) -> dict[str, Any]:
@@ -28,22 +28,22 @@ class FollowUp:
         return {
             "time": time,
             "time_from": start,
-            "horizon": self.made.get(("horizon", outcome)),
-            "time_unit": self.made.get(("time_unit", time), None if unit == "days" else unit),
-            "followed_until": self.made.get(("followed_until", time)),
+            "horizon": self.decided.get(("horizon", outcome)),
+            "time_unit": self.decided.get(("time_unit", time), None if unit == "days" else unit),
+            "followed_until": self.decided.get(("followed_until", time)),
             "competing": None if competing == outcome else competing,
             "competing_levels": self.competing_levels(outcome) or None,
         }
 
     def unit(self, outcome: str) -> str:
         time, start = self._time_and_start(outcome)
-        return "days" if time is None else self.made.get(("time_unit", time)) or self.table.time_unit(time, start)
+        return "days" if time is None else self.decided.get(("time_unit", time)) or self.table.time_unit(time, start)
 
     def competing(self, outcome: str) -> str | None:
         """The column that says whether something else ended follow-up. It may be the outcome's own."""
         design = self.columns.suggested_design()
         suggested = outcome if design.competing_levels else design.competing
-        column = self.made.get(("competing", outcome), suggested if design.event == outcome else None)
+        column = self.decided.get(("competing", outcome), suggested if design.event == outcome else None)
         return column if column in self.table else None
 
     def competing_levels(self, outcome: str) -> list[str]:
@@ -52,7 +52,7 @@ class FollowUp:
         if column is None:
             return []
         suggested = design.competing_levels if column == outcome == design.event else ()
-        chosen = self.made.get(("competing_levels", outcome, column), suggested)
+        chosen = self.decided.get(("competing_levels", outcome, column), suggested)
         return [level for level in self.table.levels(column) if level in chosen]
 
     def require_answers(self) -> None:
@@ -68,19 +68,20 @@ class FollowUp:
     def adopt(self, roles: Roles) -> None:
         for outcome in (roles.outcome, *roles.other_outcomes):
             own = roles.with_main(outcome)
-            self.made.update({(name, outcome): getattr(own, name) for name in _OF_THE_OUTCOME})
-            self.made.update({(name, own.time): value for name in _OF_THE_TIMES if (value := getattr(own, name))})
-            competing = self.made["competing", outcome] = own.competing or (outcome if own.competing_levels else None)
+            self.decided.update({(name, outcome): getattr(own, name) for name in _OF_THE_OUTCOME})
+            self.decided.update({(name, own.time): value for name in _OF_THE_TIMES if (value := getattr(own, name))})
+            competing = own.competing or (outcome if own.competing_levels else None)
+            self.decided["competing", outcome] = competing
             if own.competing_levels:
-                self.made["competing_levels", outcome, competing] = list(map(level_text, own.competing_levels))
+                self.decided["competing_levels", outcome, competing] = list(map(level_text, own.competing_levels))
 
     def _time_and_start(self, outcome: str) -> tuple[str | None, str | None]:
         design = self.columns.suggested_design()
         suggested = design.time or design.end
         if design.event != outcome or suggested in self.columns.outcomes():
             suggested = None
-        time = self.made.get(("time", outcome), suggested)
+        time = self.decided.get(("time", outcome), suggested)
         if time not in self.table:
             return None, None
-        start = self.made.get(("time_from", outcome), design.start if time == suggested else None)
+        start = self.decided.get(("time_from", outcome), design.start if time == suggested else None)
         return time, start if start in self.table else None

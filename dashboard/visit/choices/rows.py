@@ -6,8 +6,9 @@ from typing import Any
 from cpce_core import InputError, Roles
 from cpce_core.intake.noticing.people import Repeats
 from cpce_core.intake.values import level_key, level_text
+from dashboard.decisions import Store
 from dashboard.visit.choices.columns import ANSWER_ROLES, Columns
-from dashboard.visit.choices.made import Made, as_made, range_of, require_rising
+from dashboard.visit.choices.shapes import range_decisions, range_of, require_rising
 from dashboard.visit.table import Table
 
 BLANK = "(Blank)"
@@ -18,7 +19,7 @@ COMBINE, LEAVE = "(Combine each person's rows)", "(Leave the rows as they are)"
 @dataclass(frozen=True, eq=False)
 class Rows:
     table: Table
-    made: Made
+    decided: Store
     columns: Columns
 
     def repeats(self) -> Repeats | None:
@@ -35,7 +36,7 @@ class Rows:
         return None if one_round else repeats
 
     def answer(self) -> str | None:
-        repeats, answer = self.question(), self.made.get("repeats")
+        repeats, answer = self.question(), self.decided.get("repeats")
         return answer if repeats is not None and answer in (*repeats.rounds, COMBINE, LEAVE) else None
 
     def require_answer(self) -> None:
@@ -48,17 +49,17 @@ class Rows:
         repeats, answer = self.question(), self.answer()
         if repeats is not None and answer in repeats.rounds:
             return {"where": {repeats.round: [answer]}}
-        return {"combine_rows": self.made.get("repeats") == COMBINE and self.repeats() is not None}
+        return {"combine_rows": self.decided.get("repeats") == COMBINE and self.repeats() is not None}
 
     def filtered(self) -> list[str]:
-        return [name for name in self.table.names if name in self.made.get("filters", ())]
+        return [name for name in self.table.names if name in self.decided.get("filters", ())]
 
     def kept_values(self, column: str) -> list[str]:
         levels = {level_key(level): level for level in self.table.levels(column)}
-        return [levels.get(level_key(value), value) for value in self.made.get(("where", column), ())]
+        return [levels.get(level_key(value), value) for value in self.decided.get(("where", column), ())]
 
     def kept_range(self, column: str) -> dict[str, Any]:
-        return range_of(self.made, "where", column)
+        return range_of(self.decided, "where", column)
 
     def arguments(self) -> dict[str, Any]:
         where: dict[str, Any] = {}
@@ -71,9 +72,9 @@ class Rows:
         return answer | {"where": where | answer.get("where", {})}
 
     def adopt(self, roles: Roles) -> None:
-        self.made.update({"filters": list(roles.where), "repeats": COMBINE if roles.combine_rows else LEAVE})
+        self.decided.update({"filters": list(roles.where), "repeats": COMBINE if roles.combine_rows else LEAVE})
         for column, condition in roles.where.items():
             if isinstance(condition, dict):
-                self.made.update(as_made(condition, "where", column))
+                self.decided.update(range_decisions(condition, "where", column))
             else:
-                self.made["where", column] = [BLANK if value is None else level_text(value) for value in condition]
+                self.decided["where", column] = [BLANK if value is None else level_text(value) for value in condition]

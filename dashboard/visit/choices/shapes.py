@@ -1,25 +1,75 @@
-"""How she has reshaped columns: dates, merged and ordered levels, a cut into yes and no, bands and a unit."""
+"""How she has recoded columns: values that mean missing, dates, merged and ordered levels, a cut, bands and a unit."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
 from cpce_core import InputError, Roles
 from cpce_core.intake.values import level_key, level_text
+from dashboard.decisions import Store
 from dashboard.findings.voices import SMALLEST_GROUP
-from dashboard.visit.choices.gaps import Gaps
-from dashboard.visit.choices.made import Made, as_made, range_of, require_rising
 from dashboard.visit.table import Table
 
+ENDS = ("from", "to")
+Code = tuple[str, Any]
 DATE_USES = ("year", "age on a column", "age on a day")
 _NUMBER = r"-?(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?"
+
+
+def range_of(decided: Store, purpose: str, column: str) -> dict[str, Any]:
+    """The ends that she has given to a range. Empty if she has given none."""
+    ends = {end: decided.get((purpose, column, end)) for end in ENDS}
+    return {end: value for end, value in ends.items() if value is not None}
+
+
+def range_decisions(ends: Mapping[str, Any], purpose: str, column: str) -> Store:
+    return {(purpose, column, end): value for end, value in ends.items()}
+
+
+def require_rising(ends: Mapping[str, Any], column: str) -> None:
+    low, high = (ends.get(end) for end in ENDS)
+    if isinstance(low, int | float) and isinstance(high, int | float) and low > high:
+        raise InputError(f"The range for column {column} starts at {low:,g}, above its end, {high:,g}. Swap them.")
+
+
+@dataclass(frozen=True, eq=False)
+class Gaps:
+    """A code, such as −99, is marked in one list for the whole table. A word, such as "Maybe", beside its column."""
+
+    table: Table
+    decided: Store
+
+    def possible_codes(self) -> list[Code]:
+        given = [code for code in self.decided.get("given codes", ()) if code[0] in self.table]
+        return list(dict.fromkeys([*given, *self.marked_codes(), *self.table.suspected_codes]))
+
+    def marked_codes(self) -> list[Code]:
+        return [code for code in self.decided.get("missing_codes", ()) if code[0] in self.table]
+
+    def mark(self, codes: list[Code]) -> None:
+        self.decided["missing_codes"] = list(dict.fromkeys([*self.marked_codes(), *codes]))
+
+    def unknown_levels(self, column: str) -> list[str]:
+        chosen = self.decided.get(("unknown", column), ())
+        return [level for level in chosen if level in self.table.levels(column)]
+
+    def of(self, column: str) -> list[Any]:
+        return [code for name, code in self.marked_codes() if name == column] + self.unknown_levels(column)
+
+    def by_column(self) -> dict[str, list[Any]]:
+        return {name: codes for name in self.table.names if (codes := self.of(name))}
+
+    def adopt(self, roles: Roles) -> None:
+        codes = [(name, code) for name, own in roles.missing_codes.items() for code in own]
+        self.decided["given codes"] = self.decided["missing_codes"] = codes
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
     table: Table
-    made: Made
+    decided: Store
     gaps: Gaps
 
     def of(self, column: str) -> dict[str, Any]:
@@ -37,20 +87,20 @@ class Shapes:
                 shape |= self._date_of_characteristic(column)
             if self.may_have_bands(column) and (bands := self._bands(column)):
                 shape["bands"] = bands
-            if unit := self.made.get(("unit", column), "").strip():
+            if unit := self.decided.get(("unit", column), "").strip():
                 shape["unit"] = unit
             if shape:
                 shapes[column] = shape
         return shapes
 
     def reshaped(self) -> list[str]:
-        return [name for name in self.table.names if self.of(name) or self.made.get(("bands", name))]
+        return [name for name in self.table.names if self.of(name) or self.decided.get(("bands", name))]
 
     def date_use(self, column: str) -> str:
-        return self.made.get(("date use", column)) or "year"
+        return self.decided.get(("date use", column)) or "year"
 
     def merges(self, column: str) -> dict[str, list[Any]]:
-        return self.made.get(("merge", column), {})
+        return self.decided.get(("merge", column), {})
 
     def merge(self, column: str, levels: list[str], name: str) -> None:
         """A level that was itself merged gives up its parts to the new one."""
@@ -58,17 +108,17 @@ class Shapes:
         levels = [level for level in self.merged_levels(column) if level in levels]
         name = name.strip() or self._joint_name(column, levels)
         parts = [part for level in levels for part in merges.pop(level, [level])]
-        self.made["merge", column] = merges | {name: [*merges.get(name, ()), *parts]}
+        self.decided["merge", column] = merges | {name: [*merges.get(name, ()), *parts]}
 
     def unmerge(self, column: str, name: str) -> None:
-        self.made["merge", column] = {new: old for new, old in self.merges(column).items() if new != name}
+        self.decided["merge", column] = {new: old for new, old in self.merges(column).items() if new != name}
 
     def merged_levels(self, column: str) -> list[str]:
         return list(self.table.levels(column, self.gaps.of(column), {"merge": self.merges(column) or None}))
 
     def placed_levels(self, column: str) -> list[str]:
         """The levels that she has put in order, lowest first."""
-        chosen = self.made.get(("order", column))
+        chosen = self.decided.get(("order", column))
         if not chosen:
             return []
         levels = {level_key(level): level for level in self.merged_levels(column)}
@@ -81,21 +131,21 @@ class Shapes:
         return order if len(order) > 1 else []
 
     def cut(self, column: str) -> dict[str, Any]:
-        return range_of(self.made, "cut", column)
+        return range_of(self.decided, "cut", column)
 
     def may_have_bands(self, column: str) -> bool:
         return not {"merge", "order", "cut"} & set(self.of(column))
 
     def adopt(self, roles: Roles) -> None:
         for column, shape in roles.shapes.items():
-            self.made.update({(part, column): shape[part] for part in ("merge", "order", "unit") if part in shape})
-            self.made.update(as_made(shape.get("cut", {}), "cut", column))
-            self.made["bands", column] = "; ".join(map(level_text, shape.get("bands", ())))
+            self.decided.update({(part, column): shape[part] for part in ("merge", "order", "unit") if part in shape})
+            self.decided.update(range_decisions(shape.get("cut", {}), "cut", column))
+            self.decided["bands", column] = "; ".join(map(level_text, shape.get("bands", ())))
             if "year" in shape:
-                self.made["date use", column] = "year"
+                self.decided["date use", column] = "year"
             if "age_on" in shape:
                 use = "age on a column" if shape["age_on"] in self.table else "age on a day"
-                self.made.update({("date use", column): use, (use, column): shape["age_on"]})
+                self.decided.update({("date use", column): use, (use, column): shape["age_on"]})
 
     def _joint_name(self, column: str, levels: list[str]) -> str:
         """The name reaches slides and scripts, so it leaves out any level that few people have."""
@@ -106,10 +156,10 @@ class Shapes:
         return next(each for each in numbered if each in levels or each not in rows)
 
     def _date(self, column: str) -> dict[str, Any]:
-        use = self.made.get(("date use", column))
+        use = self.decided.get(("date use", column))
         if use == "year":
             return {"year": True}
-        day = self.made.get((use, column))
+        day = self.decided.get((use, column))
         return {} if day is None else {"age_on": str(day)}
 
     def _date_of_characteristic(self, column: str) -> dict[str, Any]:
@@ -120,7 +170,7 @@ class Shapes:
         return self._date(column)
 
     def _bands(self, column: str) -> list[float]:
-        typed = self.made.get(("bands", column), "").replace("−", "-")
+        typed = self.decided.get(("bands", column), "").replace("−", "-")
         if not re.fullmatch(rf"[\s,;]*({_NUMBER}([\s,;]+|$))*", typed):
             raise InputError(f"The bands of {column} must be the numbers at which each starts, such as: 40, 65")
         return [float(number.replace(",", "")) for number in re.findall(_NUMBER, typed)]

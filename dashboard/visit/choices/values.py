@@ -1,4 +1,4 @@
-"""Which of a column's values mean yes."""
+"""What a column's values mean: which are yes, and her answers to the questions that they raise."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from typing import Any
 
 from cpce_core import Roles
 from cpce_core.intake.answers import evident_yes
+from cpce_core.intake.doubt import Question
 from cpce_core.intake.values import level_key
-from dashboard.visit.choices.gaps import Gaps
-from dashboard.visit.choices.made import Made
-from dashboard.visit.choices.shapes import Shapes
+from dashboard.decisions import Store
+from dashboard.visit.choices.shapes import Gaps, Shapes
 from dashboard.visit.table import Table
 
 # From Python, True may have been given for 1, or 1 for True.
@@ -21,7 +21,7 @@ _MOST_ANSWERS = 20
 @dataclass(frozen=True, eq=False)
 class Values:
     table: Table
-    made: Made
+    decided: Store
     gaps: Gaps
     shapes: Shapes
 
@@ -38,7 +38,7 @@ class Values:
 
     def hers(self, name: str, column: str) -> list[str]:
         """The levels that she chose for `name`, one of the arguments of `Roles` that take levels."""
-        levels, chosen = list(self.levels(column)), self.made.get((name, column))
+        levels, chosen = list(self.levels(column)), self.decided.get((name, column))
         found = _among(levels, [chosen] if isinstance(chosen, str) else chosen or ())
         # She may have chosen both before a third was marked as missing. That no longer says which is yes.
         return [] if len(levels) == len(found) == 2 else found
@@ -56,7 +56,7 @@ class Values:
 
     def least(self, column: str) -> float | None:
         """The count from which someone took part, if she says that the column is a count or it evidently is."""
-        chosen, is_count = self.made.get(("took_part_from", column)), self.made.get(("is a count", column))
+        chosen, is_count = self.decided.get(("took_part_from", column)), self.decided.get(("is a count", column))
         if is_count is False or not (chosen is not None or self.is_amount(column)):
             return None
         if chosen is not None:
@@ -78,7 +78,7 @@ class Values:
         if roles.not_offered and not roles.offered:
             others = set(self.levels(roles.assignment)) - {*map(str, roles.not_offered)}
             given["offered", roles.assignment] = list(others) if len(others) == 1 else None
-        self.made.update({key: value for key, value in given.items() if value is not None})
+        self.decided.update({key: value for key, value in given.items() if value is not None})
 
 
 def _among(levels: list[str], chosen: Sequence[Any]) -> list[str]:
@@ -87,3 +87,39 @@ def _among(levels: list[str], chosen: Sequence[Any]) -> list[str]:
     keys = {level_key(value) for value in chosen}
     found = [level for level in levels if level_key(level) in keys]
     return found or [level for level in levels if _TWINS.get(level_key(level)) in keys]
+
+
+@dataclass(frozen=True, eq=False)
+class Doubts:
+    """An answer is kept under (the argument of `Roles` that takes it, the column), where its control keeps it."""
+
+    table: Table
+    decided: Store
+
+    def read_as(self) -> dict[str, list[str]]:
+        return {name: keys for name in self.table.names if (keys := self.decided.get(("read_as", name)))}
+
+    def typed(self, question: Question) -> Any:
+        """What she gave in place of choosing a meaning."""
+        return self.decided.get((question.typed_argument, question.column))
+
+    def is_open(self, question: Question) -> bool:
+        return question.chosen is None and self.typed(question) is None
+
+    def choose(self, question: Question, key: str | None) -> None:
+        """None takes her answer back."""
+        name, keys = (question.argument, question.column), sorted(filter(None, [*self._others(question), key]))
+        self.decided[name] = keys if question.argument == "read_as" else key
+        self.decided.pop((question.typed_argument, question.column), None)
+
+    def type(self, question: Question, value: Any) -> None:
+        self.decided[question.typed_argument, question.column] = value
+        self.decided["read_as", question.column] = self._others(question)
+
+    def adopt(self, roles: Roles) -> None:
+        self.decided.update({("read_as", column): list(keys) for column, keys in roles.read_as.items()})
+
+    def _others(self, question: Question) -> list[str]:
+        """Her answers to other questions about the same column."""
+        own = {meaning.key for meaning in question.meanings}
+        return [key for key in self.decided.get(("read_as", question.column), ()) if key not in own]

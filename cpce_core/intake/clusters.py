@@ -1,4 +1,4 @@
-"""Notice that those who took part shared a class, a group or a coach."""
+"""Which rows share a cluster: codes that recur across blocks, and the classes of those who took part."""
 
 from collections.abc import Collection
 
@@ -6,12 +6,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc
 
-from cpce_core.arrays import Indices, Vector
+from cpce_core.arrays import Indices, Mask, Vector
 from cpce_core.intake import column_names as names
-from cpce_core.intake.classes import read_classes
-from cpce_core.intake.noticing.glance import SAMPLE_ROWS, has_fractions, is_numeric
+from cpce_core.intake.column_content import SAMPLE_ROWS, has_fractions, is_numeric
+from cpce_core.intake.doubt import Meaning, Question
+from cpce_core.intake.roles import Roles
 from cpce_core.intake.values.dates import holds_dates
+from cpce_core.notes import Note
+from cpce_core.notes.questions import Asks, Because, Means
 
+# A few people are given the other arm, or are listed under the wrong site.
+SLIPS = 0.05
+# A few slips should not hide the design.
+_NEARLY_ALL = 0.9
+_NO_CLASS = r"^(none|no|not|control|ctrl|usual|wait ?list|declined)\b.*"
 _CLASS = (
     r"class(room)?|group|grp|cohort|coach|counsell?or|therapist|facilitator|instructor|trainer|teacher|tutor|mentor"
     r"|leader|navigator|educator|(case ?)?worker|(case|care) manager|nurse|workshop|course|circle|section"
@@ -23,6 +31,66 @@ _ABOUT_A_CLASS = (
 )
 _FEWEST_CLASSES, _SMALLEST_CLASS = 3, 2
 _CHANCE = 0.01
+
+
+def clusters_in_blocks(cluster: Indices, block: Indices, z: Indices, roles: Roles) -> tuple[Indices, list[Note]]:
+    """The clusters, numbered from 0, and a note if their codes could have been read otherwise."""
+    crossed = np.unique(cluster * (block.max() + 1) + block, return_inverse=True)[1]
+    apart, together = _minority(crossed, z), _minority(cluster, z)
+    # People drawn one by one, or in pairs, are in one arm each without that showing anything.
+    is_telling = np.median(np.bincount(crossed)) > 1
+    if crossed.max() == cluster.max() or not is_telling:
+        return cluster, []
+    separates = apart <= SLIPS and apart < together / 2
+    if not separates and _minority(cluster, block) <= SLIPS:
+        return cluster, []
+
+    in_each_arm = [len(np.unique(cluster[z == arm])) for arm in (0, 1)]
+    is_place = names.says_place(roles.block) or names.says(roles.block, r"region|state|city|pairs?|blocks?")
+    restarting = spanning = None
+    if separates or (apart <= SLIPS and min(in_each_arm) < 3):
+        restarting = Because.ONE_ARM_EACH()
+    elif is_place:
+        restarting = Because.BY_NAME()
+    elif apart > SLIPS or names.says_fixed(roles.block):
+        spanning = Because.BY_VALUES()
+    facts = {"column": roles.cluster, "block": roles.block}
+    meanings = [
+        Meaning("restarting", Means.RESTARTING(**facts, clusters=int(crossed.max()) + 1), restarting),
+        Meaning("spanning", Means.SPANNING(**facts), spanning),
+    ]
+    question = Question(Asks.CODES_IN_BLOCKS(**facts), meanings).settle(roles.read_as.get(str(roles.cluster), ()))
+    return crossed if question.chosen == "restarting" else cluster, [question.note]
+
+
+def _minority(groups: Indices, values: Indices) -> float:
+    """The share of people who do not have the commonest value of their group."""
+    sizes = pd.Series(groups).groupby([groups, values]).size()
+    return 1 - sizes.groupby(level=0).max().sum() / len(groups)
+
+
+def read_classes(column: pd.Series, codes: Indices, cell: Indices) -> Indices | None:
+    """The `codes` of a column, with −1 for those in no class. None if its groups are not classes.
+
+    The sign of classes is that those who were not offered and did not take part have none: a blank, one code that
+    stands for none, or a code each.
+    """
+    controls, takers = cell == 0b00, cell == 0b11
+    if not (controls.any() and takers.any()):
+        return None
+    codes = np.where(_stands_for_none(column, codes, cell), -1, codes)
+    shared = (codes >= 0) & (np.bincount(codes + 1)[codes + 1] > 1)
+    if np.mean(codes[controls] < 0) >= _NEARLY_ALL:
+        return codes if (codes[takers] >= 0).any() else None
+    return codes if np.mean(~shared[controls]) >= _NEARLY_ALL and np.mean(shared[takers]) > 0.5 else None
+
+
+def _stands_for_none(column: pd.Series, codes: Indices, cell: Indices) -> Mask:
+    """The controls' one code, if it says so or the offered who stayed away have it too. If not, it is a clinic."""
+    usual = codes == np.bincount(codes[cell == 0b00] + 1).argmax() - 1
+    shares = np.bincount(cell, usual, 4) / np.bincount(cell, minlength=4).clip(1)
+    says_so = shares[0b10] >= _NEARLY_ALL or names.says(column.iloc[int(usual.argmax())], _NO_CLASS)
+    return usual & (says_so and shares[0b00] >= _NEARLY_ALL and shares[0b11] < 0.5)
 
 
 def shared_class(
