@@ -27,10 +27,10 @@ from cpce_core.insight.targeting.ranking import variation_p_value
 from dashboard.exports.offer_list import offer_list
 from dashboard.figures import target as figures
 from dashboard.findings import money
-from dashboard.findings.labels import Labels
 from dashboard.findings.plan import make_plan
-from dashboard.findings.plan_choices import PlanChoices
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.plan_choices import PlanChoices
+from dashboard.telling.story import Story
 from sample_data.simulated import Vector
 
 Measures = dict[str, float]

@@ -32,8 +32,8 @@ from cpce_core.intake.building import build_study
 from dashboard.exports.slides import make_slides
 from dashboard.exports.word import make_word_report
 from dashboard.exports.workbook import make_workbook
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 
 TRUE_RATIO = 0.7
 RATIO_DESIGNS = ("people", "two_sided", "clinics")

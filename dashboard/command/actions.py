@@ -17,9 +17,8 @@ from dashboard.exports.exhibit import Choices
 from dashboard.exports.origin import Origin
 from dashboard.exports.saved import open_saved
 from dashboard.findings import summary
-from dashboard.findings.plan_choices import PlanChoices
-from dashboard.findings.rows import row_numbers
-from dashboard.findings.story import Story
+from dashboard.telling.plan_choices import PlanChoices, row_numbers
+from dashboard.telling.story import Story
 from dashboard.visit.handover import choices_for
 
 

@@ -11,7 +11,7 @@ from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import say
 from dashboard.exports.exhibit import Choices
 from dashboard.exports.origin import Origin
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 # By ending: the module and function that make the file, and whether it holds patient-level data.
 # They are imported when asked for, since the drawing libraries take a second to load.

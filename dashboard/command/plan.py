@@ -13,8 +13,8 @@ from dashboard.command.values import gather
 from dashboard.exports import offer_list, plans
 from dashboard.exports.tables import safe_csv
 from dashboard.findings.plan import make_plan, plan_of
-from dashboard.findings.plan_choices import NewPeople, PlanChoices
-from dashboard.findings.story import Story
+from dashboard.telling.plan_choices import NewPeople, PlanChoices
+from dashboard.telling.story import Story
 
 _AS_GIVEN = ("eligible", "cost_per_offer", "cost_per_participant", "budget", "currency", "draw")
 

@@ -13,7 +13,7 @@ from cpce_core.choices import setting_values
 from dashboard.command import plan
 from dashboard.command.flags import TerminalVoice
 from dashboard.findings import claims, clash, digest, summary
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 _LEFT_OUT = ["yes_no", "std_dev"]
 

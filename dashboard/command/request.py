@@ -18,9 +18,8 @@ from cpce_core.intake.values import level_key
 from cpce_core.notes import Note
 from dashboard.command.files import check_output
 from dashboard.command.values import Typed, gather, read_key
-from dashboard.findings.file_words import outcome_name, short_names, words_for
-from dashboard.findings.labels import Labels, OutcomeWords
 from dashboard.guessing import lower_is_better
+from dashboard.telling.labels import Labels, OutcomeWords, outcome_name, short_names, words_for
 
 
 def options_from(flags: Namespace) -> ReadOptions:

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from dashboard.figures.diagram import Card, Picture
-from dashboard.findings.phrases import Statement
+from dashboard.telling.phrases import Statement
 
 Place = Literal["story", "appendix", "report"]
 

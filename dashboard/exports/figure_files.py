@@ -8,15 +8,15 @@ from dataclasses import replace
 from dashboard.exports.exhibit import Choices, Exhibit
 from dashboard.exports.exhibits.whom import DETAIL_TOPICS
 from dashboard.exports.outline import Outline, outline
-from dashboard.figures.chart import Chart
 from dashboard.figures.diagram import Flow
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Box, Text, fitted
 from dashboard.rendering.image import Format, to_image
 from dashboard.rendering.layout import arrange
 from dashboard.rendering.sketch import sketch
+from dashboard.telling.chart import Chart
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 _FORMATS: tuple[Format, ...] = ("png", "svg")
 

@@ -7,7 +7,7 @@ from cpce_core.arrays import Indices
 from dashboard.exports.tables import as_typed
 from dashboard.findings import target
 from dashboard.findings.plan import Planned
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 SAME_FOR_ALL = ["Outcome", "Whose effect", "Draw", "Data"]
 _MOST_USUAL_COLUMNS = 8

@@ -9,8 +9,8 @@ from dashboard.exports.exhibits import arms, over_time, plan, reported, result, 
 from dashboard.findings import claims, summary
 from dashboard.findings import groups as group_findings
 from dashboard.findings.board import result as board
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 Maker = Callable[[Story, Sequence[str]], Iterator[Exhibit]]
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dashboard.exports.exhibit import Exhibit
-from dashboard.figures.chart import Chart, RowMark, RowPanel
 from dashboard.figures.diagram import Picture, Table
-from dashboard.findings.phrases import Statement
 from dashboard.rendering.drawing import plan
+from dashboard.telling.chart import Chart, RowMark, RowPanel
+from dashboard.telling.phrases import Statement
 
 _MOST_ROWS, _MOST_TABLE_ROWS = 13, 10
 _MOST_TABLE_CHARACTERS = 1_000

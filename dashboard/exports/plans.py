@@ -8,7 +8,7 @@ import pandas as pd
 from dashboard.exports.offer_list import offer_list
 from dashboard.findings import amounts, arms, money, target
 from dashboard.findings.plan import Planned, plan_of
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 _INTERVAL = ["estimate", "std_error", "lower", "upper"]
 # Her words enter only as Python literals.

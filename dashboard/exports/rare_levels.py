@@ -6,7 +6,7 @@ from typing import Any
 
 from cpce_core.intake.values import level_key
 from cpce_core.trial import Trial
-from dashboard.findings.voices import SMALLEST_GROUP
+from dashboard.telling.audience import SMALLEST_GROUP
 
 FINDER = '''
 

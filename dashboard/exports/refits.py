@@ -2,7 +2,7 @@
 
 from cpce_core.insight.checks.check import Check
 from cpce_core.insight.targeting import Targeting
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 
 def all_checks(story: Story) -> dict[str, Check]:

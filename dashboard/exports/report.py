@@ -9,12 +9,12 @@ from dashboard.exports.document.blocks import Block, Document, Figure, Paragraph
 from dashboard.exports.document.contents import document
 from dashboard.exports.document.drawing import drawn
 from dashboard.exports.exhibit import Choices
-from dashboard.figures.chart import Chart
 from dashboard.figures.diagram import Flow
 from dashboard.findings import summary
-from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import WIDENING, printable
+from dashboard.telling.chart import Chart
+from dashboard.telling.story import Story
 
 _BRIEF_FIGURE_HEIGHT = 2.5
 # The brief fills a page at about this many characters, counting each by its area in body type.

@@ -11,8 +11,8 @@ from cpce_core.insight.baseline import Among
 from cpce_core.insight.findings import Support
 from cpce_core.trial import ARMS
 from dashboard.findings import claims, loss, outcomes, summary
-from dashboard.findings.story import Story
 from dashboard.findings.tables import planned, results
+from dashboard.telling.story import Story
 
 _INTERVAL = ["estimate", "std_error", "lower", "upper"]
 _BASELINES: dict[Among, str] = {

@@ -12,9 +12,9 @@ from dashboard.decisions import Decisions
 from dashboard.exports import plans, refits
 from dashboard.exports.origin import Origin
 from dashboard.findings import method, notices
-from dashboard.findings.labels import Labels, OutcomeWords
-from dashboard.findings.plan_choices import PlanChoices, read_choices
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels, OutcomeWords
+from dashboard.telling.plan_choices import PlanChoices, read_choices
+from dashboard.telling.story import Story
 
 
 @dataclass(frozen=True)

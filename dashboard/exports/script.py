@@ -11,7 +11,7 @@ from dashboard.exports import plans
 from dashboard.exports.learner_code import learner_code
 from dashboard.exports.rare_levels import FINDER, Veil
 from dashboard.findings import groups, method
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 # Her words enter only as Python literals, never in a comment or docstring, where they could end it and run.
 _SCRIPT = '''"""Repeat an analysis made with CPCE: python THIS_FILE [DATA_FILE]{second_file}

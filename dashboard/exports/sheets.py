@@ -9,8 +9,8 @@ from cpce_core.choices import COLUMN_ROLES, role_values
 from dashboard.exports import plans, report_sheets, time_sheets
 from dashboard.exports.tables import unit_table
 from dashboard.findings import checks, claims, clash, digest, groups, method, notices, people, summary
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 _INTERVAL = ["estimate", "std_error", "lower", "upper"]
 

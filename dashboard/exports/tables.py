@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 _SIGN = r"[=+\-@＝＋－＠]"
 _FORMULA = re.compile(rf'[\t\r]|[\s"]*{_SIGN}')

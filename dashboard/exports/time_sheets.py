@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpce_core.trial import ARMS
 from dashboard.findings import claims, over_time
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 _COMPETING, _CURVES = "Competing event", "Over time"
 

@@ -10,9 +10,9 @@ from dashboard.exports import refits
 from dashboard.exports.cells import Body, filled
 from dashboard.exports.sheets import sheets
 from dashboard.findings import notices, summary
-from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import wrap
+from dashboard.telling.story import Story
 
 SHEET_ROWS = 1_048_575
 _WIDEST, _TALLEST = 95, 409

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 
 from cpce_core.insight.findings import Finding
-from dashboard.figures.chart import Axis, Chart, RowPanel
 from dashboard.figures.summary import ZERO, intervals
 from dashboard.findings import amounts, arms, claims
-from dashboard.findings.phrases import opening
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Chart, RowPanel
+from dashboard.telling.phrases import opening
+from dashboard.telling.story import Story
 
 _ENDS = ["estimate", "lower", "upper"]
 

@@ -9,11 +9,11 @@ import pandas as pd
 from cpce_core.design import Estimate
 from dashboard.figures import groups as group_figures
 from dashboard.figures import people
-from dashboard.figures.chart import Axis, Bars, Chart, CurvePanel, Guide, Intervals, RowPanel
 from dashboard.figures.summary import ZERO, effects_by_row, intervals
 from dashboard.findings import groups
 from dashboard.findings.board import result, words
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Bars, Chart, CurvePanel, Guide, Intervals, RowPanel
+from dashboard.telling.story import Story
 
 _MOST_ROWS = 8
 # A label fits inside a bar that takes this share of the axis.

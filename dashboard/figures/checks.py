@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dashboard.figures.chart import Axis, Band, Bars, Boxes, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.summary import ZERO
 from dashboard.findings import checks, groups
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Band, Bars, Boxes, Chart, CurvePanel, Guide, Line, RowPanel
+from dashboard.telling.story import Story
 
 _MOST_PANELS = 4
 _BALANCES = {"balance": "Offered and not offered", "weighted_balance": "The compared groups, weighted"}

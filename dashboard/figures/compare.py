@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from cpce_core.estimation.second_stage.registry import about_stage
 from dashboard.figures import drivers, groups
-from dashboard.figures.chart import Axis, Chart, CurvePanel, RowPanel
 from dashboard.figures.people import RANK_AXIS, average_guide, ribbon
 from dashboard.figures.summary import ZERO
 from dashboard.findings.compare import stage_caveat
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
-from dashboard.findings.terms import ESTIMATOR_NAMES
+from dashboard.telling.chart import Axis, Chart, CurvePanel, RowPanel
+from dashboard.telling.labels import ESTIMATOR_NAMES
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 _SHORT_RANK_AXIS = replace(RANK_AXIS, title="People, in order")
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.figures.chart import Chart
+from dashboard.telling.chart import Chart
 
 Mood = Literal["plain", "passed", "warning", "untestable"]
 

@@ -5,7 +5,10 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.trial import MISSING, POOLED
-from dashboard.figures.chart import (
+from dashboard.figures.people import identities, tone_of, values_of
+from dashboard.figures.summary import ZERO
+from dashboard.findings import people
+from dashboard.telling.chart import (
     Axis,
     Bars,
     Chart,
@@ -21,10 +24,7 @@ from dashboard.figures.chart import (
     Threads,
     Tone,
 )
-from dashboard.figures.people import identities, tone_of, values_of
-from dashboard.figures.summary import ZERO
-from dashboard.findings import people
-from dashboard.findings.story import SMALLEST_GROUP, Story
+from dashboard.telling.story import SMALLEST_GROUP, Story
 
 _MOST_ROWS = 12
 # Many more would merge into a band, which reads as an interval.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard.figures.diagram import Flow
-from dashboard.findings.story import SMALLEST_GROUP, Story
+from dashboard.telling.story import SMALLEST_GROUP, Story
 
 _ARMS = ("offered", "not offered")
 

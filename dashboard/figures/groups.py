@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.insight.gaps import GapSplit
-from dashboard.figures.chart import Axis, Bars, Boxes, Chart, RowPanel, Tone
 from dashboard.figures.people import average_guide
 from dashboard.figures.summary import ZERO, effects_by_row, intervals
 from dashboard.findings import captions, gaps, groups
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Bars, Boxes, Chart, RowPanel, Tone
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 SERIES_TONES: tuple[Tone, ...] = ("main", "accent", "second", "third")
 

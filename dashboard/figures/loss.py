@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.figures.chart import Axis, Band, Chart, CurvePanel, Guide, Line
 from dashboard.figures.summary import ZERO
 from dashboard.findings import loss
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Band, Chart, CurvePanel, Guide, Line
+from dashboard.telling.story import Story
 
 _ODDS_RATIOS = ["1/16", "1/4", "1", "4", "16"]
 

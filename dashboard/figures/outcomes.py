@@ -1,10 +1,10 @@
 """Several outcomes in one figure."""
 
-from dashboard.figures.chart import Axis, Chart, Intervals, RowPanel
 from dashboard.figures.summary import ZERO
 from dashboard.findings import claims, outcomes
-from dashboard.findings.phrases import opening
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Chart, Intervals, RowPanel
+from dashboard.telling.phrases import opening
+from dashboard.telling.story import Story
 
 
 def overview(story: Story) -> Chart:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from cpce_core.trial import ARMS
-from dashboard.figures.chart import Axis, Band, Chart, CurvePanel, Guide, Line, Tone
 from dashboard.findings import over_time
-from dashboard.findings.phrases import opening
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Band, Chart, CurvePanel, Guide, Line, Tone
+from dashboard.telling.phrases import opening
+from dashboard.telling.story import Story
 
 _TONES: tuple[Tone, Tone] = ("accent", "main")
 

@@ -5,12 +5,12 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.intake.values import level_text
-from dashboard.figures.chart import Axis, Band, Chart, CurveMark, CurvePanel, Guide, Line, Points, Tone, Whiskers
 from dashboard.figures.summary import ZERO
 from dashboard.findings import people
 from dashboard.findings.compare import stage_caveat
-from dashboard.findings.phrases import sentences, shortened
-from dashboard.findings.story import SMALLEST_GROUP, Story
+from dashboard.telling.chart import Axis, Band, Chart, CurveMark, CurvePanel, Guide, Line, Points, Tone, Whiskers
+from dashboard.telling.phrases import sentences, shortened
+from dashboard.telling.story import SMALLEST_GROUP, Story
 
 MOST_DRAWN = 1_000
 RANK_AXIS = Axis("People, in order of their estimate", (-1, 101), "%")

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from dashboard.figures.chart import Axis, Chart, RowPanel
 from dashboard.figures.people import average_guide
 from dashboard.figures.summary import ZERO, intervals
-from dashboard.findings.phrases import opening
-from dashboard.findings.story import Story
 from dashboard.findings.tables import planned
+from dashboard.telling.chart import Axis, Chart, RowPanel
+from dashboard.telling.phrases import opening
+from dashboard.telling.story import Story
 
 
 def forest(story: Story) -> Chart | None:

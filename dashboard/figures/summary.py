@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from cpce_core.design import Estimate
-from dashboard.figures.chart import Axis, Chart, Guide, Intervals, RowPanel
 from dashboard.findings import claims, summary
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Chart, Guide, Intervals, RowPanel
+from dashboard.telling.story import Story
 
 ZERO = Guide(0)
 

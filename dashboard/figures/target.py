@@ -3,11 +3,11 @@
 import pandas as pd
 
 from cpce_core.insight.targeting import Targeting
-from dashboard.figures.chart import Axis, Band, Chart, CurvePanel, Guide, Line, RowPanel
 from dashboard.figures.groups import share_bars
 from dashboard.findings import target
-from dashboard.findings.phrases import shortened
-from dashboard.findings.story import Story
+from dashboard.telling.chart import Axis, Band, Chart, CurvePanel, Guide, Line, RowPanel
+from dashboard.telling.phrases import shortened
+from dashboard.telling.story import Story
 
 
 def gain(story: Story, targeting: Targeting, share: float | None = None) -> Chart:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from cpce_core import InputError
 from cpce_core.design import Estimate
 from cpce_core.intake.values import level_text
-from dashboard.findings.phrases import Statement, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, listing, sentences
+from dashboard.telling.story import Story
 
 READING = (
     "Each row is the whole analysis again, with another amount counting as taking part. So each is about different "

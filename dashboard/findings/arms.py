@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims
-from dashboard.findings.phrases import Statement, capital, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, capital, listing, sentences
+from dashboard.telling.story import Story
 
 READING = (
     "Each arm is compared with the same control. Each interval holds on its own, but an effect counts as clear only "

@@ -8,8 +8,8 @@ from cpce_core.insight.findings import Support
 from cpce_core.insight.sensitivity import Sensitivity
 from cpce_core.notes import Note
 from dashboard.findings import clash
-from dashboard.findings.phrases import Statement, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, sentences
+from dashboard.telling.story import Story
 
 STATUS_WORDS: dict[Status, str] = {"passed": "No problem found", "warning": "Warning", "untestable": "Cannot be tested"}
 

@@ -3,8 +3,8 @@
 from cpce_core.insight.caveats import ON_THE_DRAW
 from cpce_core.insight.findings import Finding, Support
 from dashboard.figures.diagram import Mood
-from dashboard.findings.phrases import Statement, counted, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, counted, sentences
+from dashboard.telling.story import Story
 
 GRADE_WORDS = {
     Support.SHOWN: "Shown",

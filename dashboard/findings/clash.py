@@ -2,8 +2,8 @@
 
 from cpce_core.insight.averages import Clash
 from dashboard.findings import claims
-from dashboard.findings.phrases import Statement, p_value, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, p_value, sentences
+from dashboard.telling.story import Story
 
 # The check whose note says the same, for a page that shows the finding instead.
 CHECK = "assumptions"

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.insight.agreement import Agreement, agreement, clear_shares_differ
-from dashboard.findings.phrases import listing
-from dashboard.findings.story import Story
-from dashboard.findings.terms import ESTIMATOR_NAMES
+from dashboard.telling.labels import ESTIMATOR_NAMES
+from dashboard.telling.phrases import listing
+from dashboard.telling.story import Story
 
 SHARED_ASSUMPTIONS = "Every method here rests on the same assumptions, so agreement is no evidence that those hold."
 STAGES = (

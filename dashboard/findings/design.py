@@ -1,8 +1,8 @@
 """How the trial was run: how the offer was drawn, how time is counted, and who was lost."""
 
 from cpce_core.trial import Clusters
-from dashboard.findings.phrases import Statement, counted, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, counted, listing, sentences
+from dashboard.telling.story import Story
 
 _ABOUT_EQUAL = 0.75
 

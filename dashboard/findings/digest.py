@@ -14,8 +14,8 @@ from dashboard.findings import (
     people,
     summary,
 )
-from dashboard.findings.phrases import Statement, sentences, titled
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, sentences, titled
+from dashboard.telling.story import Story
 
 
 def findings(story: Story) -> list[Statement]:

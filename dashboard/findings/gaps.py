@@ -4,8 +4,8 @@ from cpce_core.insight.findings import Support
 from cpce_core.insight.gaps import GapSplit, GroupSummary
 from cpce_core.trial import MISSING, POOLED, PROGNOSIS
 from dashboard.findings import claims, clash, groups
-from dashboard.findings.phrases import Statement, capital, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, capital, listing, sentences
+from dashboard.telling.story import Story
 
 # One part is "most" of a gap when it is this many times the other.
 _MOSTLY = 3

@@ -7,8 +7,8 @@ from cpce_core.insight.findings import Finding, Support, weakest
 from cpce_core.trial import PROGNOSIS
 from dashboard.findings import claims, summary
 from dashboard.findings.people import side_of
-from dashboard.findings.phrases import Statement, capital, counted, listing, p_value, sentences
-from dashboard.findings.story import SMALLEST_GROUP, Story
+from dashboard.telling.phrases import Statement, capital, counted, listing, p_value, sentences
+from dashboard.telling.story import SMALLEST_GROUP, Story
 
 
 def featured(story: Story) -> list[str]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from dashboard.findings import claims, loss
-from dashboard.findings.phrases import Statement, counted, sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables import attrition
+from dashboard.telling.phrases import Statement, counted, sentences
+from dashboard.telling.story import Story
 
 
 def limits(story: Story) -> Iterator[Statement]:

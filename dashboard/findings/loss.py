@@ -1,8 +1,8 @@
 """What if the people who were lost differ from those who stayed, in a way that no column shows?"""
 
 from cpce_core.insight.loss import LossSensitivity
-from dashboard.findings.phrases import Statement, plain_number, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, plain_number, sentences
+from dashboard.telling.story import Story
 
 READING = (
     "Each line is the average effect if the people lost from that arm differed as shown from those like them who "

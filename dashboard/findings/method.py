@@ -10,8 +10,8 @@ from cpce_core.estimation.second_stage.registry import about_stage, is_absent
 from cpce_core.insight.heterogeneity import FLIPS
 from dashboard.findings import summary
 from dashboard.findings.design import clusters_in_words, loss_assumption
-from dashboard.findings.phrases import counted, listing, p_value, plain_number, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import counted, listing, p_value, plain_number, sentences
+from dashboard.telling.story import Story
 
 CITATION = (
     "Rui Zhang, Charles R. Doss and Jared D. Huling, "

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from cpce_core.insight.targeting import Decision
 from dashboard.findings import target
-from dashboard.findings.phrases import Statement, plain_number, sentences
 from dashboard.findings.plan import plan_of
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, plain_number, sentences
+from dashboard.telling.story import Story
 
 NEEDS_COSTS = "To see what the budget buys, give a cost per offer or per participant."
 

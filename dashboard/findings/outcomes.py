@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from cpce_core.insight.caveats import Caveat
 from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims
-from dashboard.findings.labels import Worth
-from dashboard.findings.measure import Measure
-from dashboard.findings.phrases import Statement, capital, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Worth
+from dashboard.telling.measure import Measure
+from dashboard.telling.phrases import Statement, capital, listing, sentences
+from dashboard.telling.story import Story
 
 
 @dataclass(frozen=True)

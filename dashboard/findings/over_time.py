@@ -10,9 +10,9 @@ from cpce_core.insight.incidence import Incidence
 from cpce_core.trial import ARMS
 from dashboard.figures.diagram import Table
 from dashboard.findings import claims
-from dashboard.findings.phrases import Statement, opening, sentences
-from dashboard.findings.story import Story
-from dashboard.findings.voices import SMALLEST_GROUP
+from dashboard.telling.audience import SMALLEST_GROUP
+from dashboard.telling.phrases import Statement, opening, sentences
+from dashboard.telling.story import Story
 
 READING = (
     "Each line is the share of an arm who had had the event by then, whether or not they took part, and with no "

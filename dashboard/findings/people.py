@@ -6,9 +6,9 @@ import numpy as np
 
 from cpce_core.insight.findings import Support
 from dashboard.findings import claims, summary
-from dashboard.findings.labels import Worth
-from dashboard.findings.phrases import Statement, capital, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Worth
+from dashboard.telling.phrases import Statement, capital, listing, sentences
+from dashboard.telling.story import Story
 
 UNIT_ESTIMATE = "Each estimate is the average effect for people like this one. It is not that person's own effect."
 

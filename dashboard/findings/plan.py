@@ -10,8 +10,8 @@ import pandas as pd
 from cpce_core import InputError
 from cpce_core.insight.targeting import Crowd, Decision, Targeting
 from dashboard.findings import over_time
-from dashboard.findings.plan_choices import PlanChoices
-from dashboard.findings.story import Story
+from dashboard.telling.plan_choices import PlanChoices
+from dashboard.telling.story import Story
 
 USUAL_SHARE = 0.25
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from cpce_core.insight.findings import Finding, Support
 from cpce_core.trial import ARMS, is_combining
 from dashboard.findings import claims, clash, over_time
-from dashboard.findings.phrases import Statement, capital, listing, p_value, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, capital, listing, p_value, sentences
+from dashboard.telling.story import Story
 
 SIMULATED = "Simulated data: no row is a real person."
 

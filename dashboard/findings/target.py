@@ -9,9 +9,9 @@ from cpce_core.insight.findings import Support
 from cpce_core.insight.targeting import Condition, Decision, Rule, Targeting
 from cpce_core.intake.values import level_text
 from dashboard.findings import claims, over_time
-from dashboard.findings.phrases import Statement, counted, listing, plain_number, sentences
 from dashboard.findings.plan import Planned
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, counted, listing, plain_number, sentences
+from dashboard.telling.story import Story
 
 NEEDS_DIRECTION = "To rank people by benefit, CPCE must know which way is better."
 NOT_YET_HERS = "This is an example, for a quarter of the people. Change it or keep it, and it joins the exports."

@@ -7,7 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from dashboard.figures.chart import (
+from dashboard.rendering import shapes as s
+from dashboard.rendering import theme
+from dashboard.rendering.rounding import decimals_for, rounded
+from dashboard.telling.chart import (
     Axis,
     Band,
     Bars,
@@ -24,9 +27,6 @@ from dashboard.figures.chart import (
     Swarm,
     Whiskers,
 )
-from dashboard.rendering import shapes as s
-from dashboard.rendering import theme
-from dashboard.rendering.rounding import decimals_for, rounded
 
 # Shares of the data's range left clear at each end of a curve panel's x axis, and of any value axis.
 X_PADDING = 0.015

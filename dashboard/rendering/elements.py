@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from dashboard.figures.chart import Chart
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import Font
+from dashboard.telling.chart import Chart
 
 Align = Literal["left", "center", "right"]
 Anchor = Literal["top", "middle", "bottom"]

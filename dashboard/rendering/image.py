@@ -20,11 +20,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from dashboard.figures.chart import Chart
 from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
 from dashboard.rendering.drawing import Drawing, Key, Plot, plan
 from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
+from dashboard.telling.chart import Chart
 
 Format = Literal["png", "svg"]
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dashboard.figures.chart import Chart, RowPanel
 from dashboard.figures.diagram import Card, Cards, Flow, Mood, Picture, Table
 from dashboard.rendering import theme
 from dashboard.rendering.elements import (
@@ -21,6 +20,7 @@ from dashboard.rendering.elements import (
     height_of,
     scale_for,
 )
+from dashboard.telling.chart import Chart, RowPanel
 
 _GAP = 20
 _LOWEST_CARD, _CARD_PADDING, _TIER_GAP = 230, 22, 14

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard.figures.chart import Axis, Chart
 from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
 from dashboard.rendering.drawing import Drawing, Key, Plot, plan
 from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
+from dashboard.telling.chart import Axis, Chart
 
 Spec = dict[str, Any]
 

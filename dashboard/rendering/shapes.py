@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dashboard.figures import chart
 from dashboard.rendering import theme
+from dashboard.telling import chart
 
 Vector = NDArray[np.float64]
 

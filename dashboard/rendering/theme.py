@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.figures.chart import Tone
+from dashboard.telling.chart import Tone
 
 Symbol = Literal["circle", "square", "diamond", "triangle-up", "triangle-down", "x"]
 Dash = Literal["solid", "dash", "dot", "dashdot", "longdash"]

@@ -4,8 +4,8 @@ import streamlit as st
 
 from dashboard.figures import arms as figures
 from dashboard.findings import amounts, arms
-from dashboard.findings.phrases import opening, p_value
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import opening, p_value
+from dashboard.telling.story import Story
 from dashboard.views import parts, text
 
 

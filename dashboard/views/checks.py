@@ -5,9 +5,9 @@ import streamlit as st
 
 from dashboard.figures import checks as figures
 from dashboard.findings import captions, checks, claims
-from dashboard.findings.phrases import p_value, sentences
-from dashboard.findings.story import Story
-from dashboard.findings.terms import ESTIMATOR_NAMES
+from dashboard.telling.labels import ESTIMATOR_NAMES
+from dashboard.telling.phrases import p_value, sentences
+from dashboard.telling.story import Story
 from dashboard.views import parts, report_tables, text
 from dashboard.views.progress import working
 from dashboard.visit.workspace import Workspace

@@ -11,8 +11,8 @@ from cpce_core.estimation.second_stage.registry import is_absent
 from cpce_core.parallel import Progress, part_of
 from dashboard.figures import compare as figures
 from dashboard.findings import captions, compare
-from dashboard.findings.story import Story
-from dashboard.findings.terms import ESTIMATOR_NAMES, second_stage_names
+from dashboard.telling.labels import ESTIMATOR_NAMES, second_stage_names
+from dashboard.telling.story import Story
 from dashboard.views import parts, text
 from dashboard.views.progress import working
 from dashboard.visit import state

@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from cpce_core.intake.values import level_text
-from dashboard.findings.phrases import counted
+from dashboard.telling.phrases import counted
 from dashboard.visit import state
 from dashboard.visit.choices import Choices
 from dashboard.visit.choices.shapes import ENDS

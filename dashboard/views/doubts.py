@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from cpce_core.intake.doubt import Question
-from dashboard.findings.phrases import counted
+from dashboard.telling.phrases import counted
 from dashboard.views import controls, text
 from dashboard.visit import state
 from dashboard.visit.choices import Choices

@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.figures import drivers
 from dashboard.figures.people import best_first, identities
 from dashboard.findings import captions, people
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 from dashboard.views import parts, text
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace

@@ -7,8 +7,8 @@ import streamlit as st
 from cpce_core.trial import PROGNOSIS
 from dashboard.figures import groups as figures
 from dashboard.findings import captions, claims, gaps, groups
-from dashboard.findings.phrases import p_value
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import p_value
+from dashboard.telling.story import Story
 from dashboard.views import parts, report_tables, text
 from dashboard.visit.workspace import Workspace
 

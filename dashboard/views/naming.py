@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.findings.phrases import listing
+from dashboard.telling.phrases import listing
 from dashboard.views import text
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace

@@ -8,9 +8,9 @@ import streamlit as st
 from cpce_core import InputError
 from cpce_core.insight.targeting import Targeting
 from cpce_core.intake.reading import ReadOptions, read_bytes, sheet_names
-from dashboard.findings.phrases import listing
-from dashboard.findings.plan_choices import NewPeople
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import listing
+from dashboard.telling.plan_choices import NewPeople
+from dashboard.telling.story import Story
 from dashboard.views import text
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace

@@ -2,7 +2,7 @@
 
 from dashboard.figures import over_time as figures
 from dashboard.findings import over_time
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 from dashboard.views import parts, text
 
 

@@ -8,12 +8,13 @@ from typing import Literal
 import streamlit as st
 
 from cpce_core.insight.scope import Topic
-from dashboard.figures.chart import Chart
-from dashboard.findings import claims, clash, file_words, summary
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
-from dashboard.findings.terms import ESTIMATOR_NAMES
+from dashboard.findings import claims, clash, summary
 from dashboard.rendering.screen import to_plotly
+from dashboard.telling import labels
+from dashboard.telling.chart import Chart
+from dashboard.telling.labels import ESTIMATOR_NAMES
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 from dashboard.views import downloads, text
 from dashboard.views.pages import link
 from dashboard.visit import state
@@ -95,7 +96,7 @@ def pick(work: Workspace, label: str, name: Hashable, options: Sequence[str], sh
 
 
 def file_stem(story: Story) -> str:
-    return file_words.file_stem(story.labels.title)
+    return labels.file_stem(story.labels.title)
 
 
 def _image(story: Story, chart: Chart, kind: Literal["png", "svg"], with_verdict: bool) -> bytes:

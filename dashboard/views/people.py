@@ -4,8 +4,8 @@ import streamlit as st
 
 from dashboard.figures import people as figures
 from dashboard.findings import captions, people
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 from dashboard.views import parts, text
 from dashboard.visit.workspace import Workspace
 

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from dashboard.findings.plan import USUAL_SHARE, capacity_of
-from dashboard.findings.plan_choices import MOST, MOST_MONEY
-from dashboard.findings.story import Story
+from dashboard.telling.plan_choices import MOST, MOST_MONEY
+from dashboard.telling.story import Story
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace
 

@@ -7,9 +7,9 @@ import streamlit as st
 from dashboard.figures import loss as loss_figures
 from dashboard.figures import planned as planned_figures
 from dashboard.findings import design, loss
-from dashboard.findings.story import Story
 from dashboard.findings.tables import attrition, baseline, planned, results
 from dashboard.findings.tables.tabled import Row, Tabled
+from dashboard.telling.story import Story
 from dashboard.views import parts, text
 
 _STYLE = """<style>

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from cpce_core import InputError
-from dashboard.findings.file_words import file_stem
+from dashboard.telling.labels import file_stem
 from dashboard.views import downloads, text
 from dashboard.visit.opening import save
 from dashboard.visit.workspace import Workspace

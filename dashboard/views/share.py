@@ -13,7 +13,7 @@ from dashboard.exports.tables import units_csv
 from dashboard.exports.word import make_word_report
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import method, summary
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 from dashboard.views import downloads, naming, parts, saving, slide_choices, templates, text
 from dashboard.visit import handover
 from dashboard.visit.workspace import Workspace

@@ -8,7 +8,7 @@ import streamlit as st
 
 from cpce_core import Settings
 from cpce_core.choices import CHOICES
-from dashboard.findings.terms import ESTIMATOR_NAMES, LEARNER_NAMES, second_stage_names, stratum_names
+from dashboard.telling.labels import ESTIMATOR_NAMES, LEARNER_NAMES, second_stage_names, stratum_names
 from dashboard.views import assumption, text
 from dashboard.visit import state
 from dashboard.visit.method import idle_settings

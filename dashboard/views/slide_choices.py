@@ -10,7 +10,7 @@ from dashboard.exports.exhibit import Exhibit
 from dashboard.exports.outline import Outline, outline, possible_groups
 from dashboard.exports.paging import pages
 from dashboard.exports.slides.preview import preview, preview_cover
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 from dashboard.views import text
 from dashboard.visit import handover, state
 from dashboard.visit.workspace import Workspace

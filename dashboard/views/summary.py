@@ -5,8 +5,8 @@ import streamlit as st
 from dashboard.figures import outcomes as outcome_figures
 from dashboard.figures import summary as figures
 from dashboard.findings import captions, checks, claims, clash, design, groups, outcomes, summary
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 from dashboard.views import arms, assumption, naming, over_time, parts, report_tables, text
 from dashboard.views.pages import link
 from dashboard.visit.workspace import Workspace

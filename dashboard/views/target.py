@@ -10,9 +10,9 @@ from dashboard.exports import offer_list
 from dashboard.exports.tables import safe_csv
 from dashboard.figures import target as figures
 from dashboard.findings import captions, money, target
-from dashboard.findings.phrases import sentences
 from dashboard.findings.plan import USUAL_SHARE, Planned, make_plan
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 from dashboard.views import downloads, naming, new_people, parts, plan_controls, text
 from dashboard.views.progress import working
 from dashboard.visit import state

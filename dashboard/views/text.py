@@ -8,7 +8,7 @@ import streamlit as st
 
 from cpce_core import InputError
 from cpce_core.notes import Note
-from dashboard.findings.voices import ScreenVoice
+from dashboard.telling.audience import ScreenVoice
 
 Mood = Literal["note", "passed", "warning", "problem", "untestable"]
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cpce_core.choices import COLUMN_ROLES
 from cpce_core.intake.values import level_text
-from dashboard.findings.phrases import listing
+from dashboard.telling.phrases import listing
 from dashboard.visit.choices import Choices
 from dashboard.visit.choices.columns import TABLE_ROLES
 from dashboard.visit.choices.rows import BLANK

@@ -3,7 +3,7 @@
 from dashboard.decisions import Store
 from dashboard.exports.exhibit import Choices
 from dashboard.exports.outline import default_groups, possible_groups
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 GROUPS, SLIDE, SLIDE_TEMPLATE, WORD_TEMPLATE = "groups", "slide", "slide template", "Word template"
 

@@ -7,9 +7,8 @@ from cpce_core import InputError, Roles
 from cpce_core.intake.reading import ReadOptions, read_bytes
 from dashboard.decisions import Decisions
 from dashboard.exports.origin import Origin
-from dashboard.findings.file_words import words_for
-from dashboard.findings.labels import sample_labels
 from dashboard.guessing import holds_trial
+from dashboard.telling.labels import sample_labels, words_for
 from dashboard.visit.choices import adopted
 from dashboard.visit.joining import Second, joined
 from dashboard.visit.table import Table

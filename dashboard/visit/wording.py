@@ -7,9 +7,8 @@ from functools import cached_property
 from cpce_core import Roles
 from cpce_core.intake.values import level_text
 from dashboard.decisions import Store
-from dashboard.findings.file_words import outcome_name, short_names
-from dashboard.findings.labels import Labels, OutcomeWords
 from dashboard.guessing import lower_is_better
+from dashboard.telling.labels import Labels, OutcomeWords, outcome_name, short_names
 from dashboard.visit.choices import Choices
 
 

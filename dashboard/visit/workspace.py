@@ -10,10 +10,9 @@ from cpce_core.parallel import Progress
 from cpce_core.trial import Trial, open_trial
 from dashboard.decisions import Decisions, Store
 from dashboard.exports.origin import Origin
-from dashboard.findings.labels import Labels
-from dashboard.findings.plan_choices import NewPeople, PlanChoices
-from dashboard.findings.rows import row_numbers
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.plan_choices import NewPeople, PlanChoices, row_numbers
+from dashboard.telling.story import Story
 from dashboard.visit.choices import Choices
 from dashboard.visit.joining import Second
 from dashboard.visit.method import settings_for

@@ -1,8 +1,8 @@
 """Charts in the room that a window 800 pixels wide leaves beside the sidebar."""
 
 from dashboard.exports.outline import outline
-from dashboard.figures.chart import Chart
 from dashboard.rendering.screen import to_plotly
+from dashboard.telling.chart import Chart
 from tests.exports import stories
 
 CUT_OFF = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {

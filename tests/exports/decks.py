@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cpce_core import Roles, Settings, analyze
-from dashboard.findings.labels import Labels, sample_labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels, sample_labels
+from dashboard.telling.story import Story
 from sample_data import SAMPLES
 
 NAMES = {"age": "age", "sex": "sex"}

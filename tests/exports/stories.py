@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cpce_core import Roles, Settings, analyze
-from dashboard.findings.labels import Labels, OutcomeWords, sample_labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels, OutcomeWords, sample_labels
+from dashboard.telling.story import Story
 from sample_data import SAMPLES
 
 FORMULA, SCRIPT, QUOTES, MARKUP = "=1+1", "<script>alert(1)</script>", '"\'\'\'\\""" $x$ & {y}', "<r>&</r>"

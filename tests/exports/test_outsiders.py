@@ -18,8 +18,8 @@ from dashboard.exports.outline import outline
 from dashboard.exports.report import make_report
 from dashboard.exports.slides import make_slides
 from dashboard.findings import checks, clash, summary
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from tests.exports import stories
 from tests.exports.contents import Page, book, deck_text, every_part, report_of, slide_text, slides, slides_of
 from tests.exports.stories import FORMULA, MARKUP, QUOTES, SCRIPT, SECRETS

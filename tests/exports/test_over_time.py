@@ -8,8 +8,8 @@ from cpce_core.trial import ARMS
 from dashboard.exports import time_sheets
 from dashboard.exports.outline import outline
 from dashboard.findings import over_time
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from tests.insight.test_time_to_event import TIME, deadly
 
 LABELS = Labels("Trial", "the program", "readmission", higher_is_better=False, direction_stated=True)

@@ -17,10 +17,10 @@ from dashboard.cli import main
 from dashboard.exports.outline import outline
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.findings import digest
-from dashboard.findings.labels import Labels
 from dashboard.findings.plan import make_plan
-from dashboard.findings.plan_choices import PlanChoices
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.plan_choices import PlanChoices
+from dashboard.telling.story import Story
 from tests.exports import stories
 from tests.exports.contents import Page, deck_text, sheet, workbook_of
 from tests.insight.test_arms import with_arms, with_sessions

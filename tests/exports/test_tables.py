@@ -18,8 +18,8 @@ from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.script import make_script
 from dashboard.exports.tables import safe_csv, unit_table, units_csv
 from dashboard.findings import clash, digest, summary
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from tests.exports import stories
 from tests.exports.contents import book, sheet, workbook_of
 from tests.exports.stories import FORMULA, MARKUP, SCRIPT

@@ -14,11 +14,11 @@ from pptx.enum.chart import XL_CHART_TYPE
 from pptx.enum.shapes import MSO_SHAPE_TYPE
 
 from dashboard.exports.slides.chart import add_chart
-from dashboard.figures import chart as c
 from dashboard.rendering.elements import Box
 from dashboard.rendering.image import to_image
 from dashboard.rendering.lettering import Font
 from dashboard.rendering.screen import to_plotly
+from dashboard.telling import chart as c
 from tests.exports.contents import paragraphs
 
 NAN = float("nan")

@@ -16,8 +16,8 @@ from dashboard.exports import refits
 from dashboard.figures import drivers as driver_figures
 from dashboard.figures import people as people_figures
 from dashboard.findings import digest, gaps, groups, outcomes, people, summary, target
-from dashboard.findings.labels import Labels, OutcomeWords
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels, OutcomeWords
+from dashboard.telling.story import Story
 from tests.exports import stories
 from tests.trials import STRATA, run, simple
 

@@ -13,8 +13,8 @@ from dashboard.exports.saved import save_analysis
 from dashboard.exports.slides import make_slides
 from dashboard.exports.workbook import make_workbook
 from dashboard.findings import claims, digest, groups
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from dashboard.visit.opening import from_upload
 from dashboard.visit.visit import Upload
 from tests.exports.contents import Page, book, deck_text, report_of

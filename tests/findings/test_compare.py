@@ -27,8 +27,8 @@ from dashboard.exports.script import make_script
 from dashboard.exports.workbook import make_workbook
 from dashboard.figures import compare as figures
 from dashboard.findings import compare, method
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from dashboard.visit.opening import from_upload
 from dashboard.visit.visit import Upload
 from tests.trials import run, simple

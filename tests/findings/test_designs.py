@@ -7,8 +7,8 @@ import pytest
 
 from cpce_core import Roles, analyze
 from dashboard.findings import checks, clash, design, digest, method, outcomes, summary
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from sample_data import SAMPLES
 from tests.exports import stories
 

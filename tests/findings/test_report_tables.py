@@ -15,10 +15,10 @@ from dashboard.exports.exhibit import Choices
 from dashboard.figures.loss import curves
 from dashboard.figures.planned import forest
 from dashboard.findings import claims, loss
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
 from dashboard.findings.tables import attrition, baseline, planned, results
 from dashboard.findings.tables.tabled import NOT_SHOWN, NOTHING, Tabled
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from tests.exports import stories
 from tests.trials import run, simple
 

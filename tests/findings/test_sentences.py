@@ -12,13 +12,13 @@ from cpce_core.insight.findings import Finding, Support
 from cpce_core.insight.gaps import part_grades
 from cpce_core.trial import PROGNOSIS
 from dashboard.figures import drivers
-from dashboard.figures.chart import Line, Points
 from dashboard.findings import checks, gaps, groups, people, summary, target
-from dashboard.findings.labels import Labels
-from dashboard.findings.measure import Measure
-from dashboard.findings.phrases import listing, p_value, plain_number
-from dashboard.findings.story import Story
-from dashboard.findings.voices import ScreenVoice
+from dashboard.telling.audience import ScreenVoice
+from dashboard.telling.chart import Line, Points
+from dashboard.telling.labels import Labels
+from dashboard.telling.measure import Measure
+from dashboard.telling.phrases import listing, p_value, plain_number
+from dashboard.telling.story import Story
 from tests.trials import run, simple
 
 WORDS = Labels(program="the program", outcome="30-day readmission", higher_is_better=False, direction_stated=True)

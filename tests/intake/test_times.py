@@ -13,8 +13,8 @@ from cpce_core.intake.durations import time_unit
 from cpce_core.intake.reading import read_bytes
 from cpce_core.intake.values.dates import holds_dates
 from dashboard.exports.saved import open_analysis, save_analysis
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from tests.intake.books import r_object, rds_of
 from tests.intake.forms import readstat_bytes, xlsx_bytes
 from tests.intake.small_trials import asked, assumed, followed, kinds, study, through_csv

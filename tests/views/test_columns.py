@@ -9,8 +9,8 @@ import pytest
 from cpce_core import Roles, Settings, analyze
 from cpce_core.parallel import unwatched
 from dashboard.exports.saved import save_analysis
-from dashboard.findings.labels import Labels
-from dashboard.findings.story import Story
+from dashboard.telling.labels import Labels
+from dashboard.telling.story import Story
 from dashboard.views import naming, summary
 from dashboard.visit.choices.columns import NOT_RECORDED
 from dashboard.visit.choices.rows import COMBINE

@@ -9,11 +9,11 @@ from dashboard.exports.document.exhibits import blocks
 from dashboard.exports.exhibit import Exhibit
 from dashboard.findings import loss, method, summary
 from dashboard.findings.board import method as board_method
-from dashboard.findings.phrases import opening, sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables.attrition import STANDARD
 from dashboard.findings.tables.tabled import Row, Tabled
-from dashboard.findings.terms import ESTIMATOR_NAMES, LEARNER_NAMES
+from dashboard.telling.labels import ESTIMATOR_NAMES, LEARNER_NAMES
+from dashboard.telling.phrases import opening, sentences
+from dashboard.telling.story import Story
 
 ANALYSIS, STATISTICS = "Analysis", "Statistical detail"
 FLOW, ATTRITION, BASELINE = "Flow of participants", "Attrition", "Who was in the trial"

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Literal
 
 from dashboard.exports.outline import Outline
-from dashboard.figures.chart import Chart
 from dashboard.figures.diagram import Cards, Flow
 from dashboard.findings.tables.tabled import Tabled
+from dashboard.telling.chart import Chart
 
 
 @dataclass(frozen=True, eq=False)

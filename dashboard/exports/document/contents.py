@@ -13,14 +13,14 @@ from dashboard.exports.exhibits.result import HAPPENED, IN_BRIEF
 from dashboard.exports.exhibits.trust import TWO_ANSWERS
 from dashboard.exports.exhibits.whom import DETAIL_TOPICS
 from dashboard.exports.outline import Outline, outline
-from dashboard.figures.chart import Chart
 from dashboard.figures.diagram import Cards
 from dashboard.findings import claims, clash, design, limits, loss, outcomes, summary
 from dashboard.findings.notices import SUPPRESSION
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables import attrition, baseline, planned, results
 from dashboard.findings.tables.tabled import Tabled
+from dashboard.telling.chart import Chart
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 _FOR_WHOM = "For whom"
 _NOT_FOR_A_FUNDER = (whom.drivers, whom.boxplots, plan.ranking, trust.balance)

@@ -1,11 +1,11 @@
 """A report's figures as pictures, sized for a printed page."""
 
-from dashboard.figures.chart import Chart
 from dashboard.figures.diagram import Flow
 from dashboard.rendering.elements import Box
 from dashboard.rendering.image import Format, to_image
 from dashboard.rendering.layout import arrange
 from dashboard.rendering.sketch import sketch
+from dashboard.telling.chart import Chart
 
 # Inches. Shrunk to a page's width, the figures' letters are then about as large as the captions'.
 _WIDTH = 10.0

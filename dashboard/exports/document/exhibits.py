@@ -11,8 +11,8 @@ from dashboard.exports.exhibits.whom import DETAIL_TOPICS
 from dashboard.exports.paging import pages
 from dashboard.figures.diagram import Cards, Table
 from dashboard.findings import claims
-from dashboard.findings.phrases import sentences
 from dashboard.findings.tables.tabled import Row, Tabled
+from dashboard.telling.phrases import sentences
 
 Home = Literal["none", "flow", "attrition", "effects", "planned", "exploratory", "trust", "follows", "appendix"]
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dashboard.exports.document import appendices
 from dashboard.exports.document.blocks import Blank, Block, Paragraph, Section
 from dashboard.findings import claims, design, method, outcomes, summary
-from dashboard.findings.phrases import listing, sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables import planned, results
 from dashboard.findings.tables.tabled import Row, Tabled
+from dashboard.telling.phrases import listing, sentences
+from dashboard.telling.story import Story
 
 
 def background(story: Story) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from dashboard.exports.exhibit import Exhibit
 from dashboard.figures import arms as figures
 from dashboard.findings import amounts, arms
 from dashboard.findings.board.words import slide
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 
 def each_arm(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:

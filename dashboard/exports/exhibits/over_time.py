@@ -6,8 +6,8 @@ from dataclasses import replace
 from dashboard.exports.exhibit import Exhibit
 from dashboard.figures import over_time as figures
 from dashboard.findings import claims, over_time
-from dashboard.findings.phrases import sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 
 def competing_event(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:

@@ -10,9 +10,9 @@ from dashboard.figures import target as figures
 from dashboard.figures.diagram import Card, Cards, Mood
 from dashboard.findings import captions, money, target
 from dashboard.findings.board.words import slide
-from dashboard.findings.phrases import sentences
 from dashboard.findings.plan import plan_of
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import sentences
+from dashboard.telling.story import Story
 
 
 def the_plan(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:

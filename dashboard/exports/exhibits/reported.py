@@ -7,8 +7,8 @@ from dashboard.figures import loss as loss_figures
 from dashboard.figures import planned as planned_figures
 from dashboard.findings import loss
 from dashboard.findings.board.words import slide
-from dashboard.findings.story import Story
 from dashboard.findings.tables import planned
+from dashboard.telling.story import Story
 
 PLANNED, LOST = "Planned comparisons", "The people who were lost"
 

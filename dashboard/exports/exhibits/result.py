@@ -10,7 +10,7 @@ from dashboard.figures.diagram import Cards, Mood, Table
 from dashboard.figures.flow import flow
 from dashboard.findings import captions, claims, clash, design, outcomes, summary
 from dashboard.findings.board import decision, method, result, words
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 IN_BRIEF, HAPPENED = "In brief", "What happened"
 _FOLLOWS = "What follows"

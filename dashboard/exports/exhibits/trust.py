@@ -10,7 +10,7 @@ from dashboard.findings import captions, checks, claims, clash, design, method
 from dashboard.findings.board import method as board_method
 from dashboard.findings.board import trust
 from dashboard.findings.board.words import slide
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 TWO_ANSWERS = "Two answers"
 

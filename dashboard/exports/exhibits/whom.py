@@ -11,7 +11,7 @@ from dashboard.figures import people as people_figures
 from dashboard.findings import captions, clash, gaps, people, summary
 from dashboard.findings import groups as group_findings
 from dashboard.findings.board import whom, words
-from dashboard.findings.story import Story
+from dashboard.telling.story import Story
 
 _FOR_WHOM = "For whom"
 # These enlarge on "For whom", so the brief leaves them out.

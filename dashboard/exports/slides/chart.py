@@ -16,12 +16,12 @@ from dashboard.exports.slides import chart_xml as xml
 from dashboard.exports.slides import paint
 from dashboard.exports.slides.overlay import Overlay
 from dashboard.exports.slides.series import Series, bar_series, label_series, scatter_series
-from dashboard.figures.chart import Axis, Bars, Chart
 from dashboard.rendering import shapes as s
 from dashboard.rendering.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Plot, description, plan
 from dashboard.rendering.elements import Align, Box, Text
 from dashboard.rendering.image import to_image
 from dashboard.rendering.lettering import Font, longest, printable, wrap, wrap_within
+from dashboard.telling.chart import Axis, Bars, Chart
 
 FONT = Font(xml.FONT_SIZE)
 CHARACTER, LINE = FONT.character, FONT.line

@@ -16,10 +16,10 @@ from dashboard.exports.slides import page, writer
 from dashboard.exports.slides.master import Blank, standard
 from dashboard.exports.slides.template import adapted, from_template
 from dashboard.findings.notices import SUPPRESSION
-from dashboard.findings.story import Story
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Text, fitted, scale_for
 from dashboard.rendering.lettering import WIDENING, printable
+from dashboard.telling.story import Story
 
 _WORDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.BODY)
 

@@ -21,9 +21,9 @@ from dashboard.exports.word.styles import BLANK, TABLE, style_ids
 from dashboard.exports.word.tables import card_rows, table_rows
 from dashboard.figures.diagram import Cards
 from dashboard.findings import summary
-from dashboard.findings.story import Story
 from dashboard.findings.tables.tabled import Tabled
 from dashboard.rendering.lettering import printable
+from dashboard.telling.story import Story
 
 _STYLES = {"body": "Body Text", "conclusion": "Conclusion", "small": "Note", "reference": "Bibliography"}
 _WIDEST_FIGURE = Cm(17)

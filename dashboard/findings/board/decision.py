@@ -11,8 +11,8 @@ from dashboard.findings import claims, clash, outcomes, over_time
 from dashboard.findings.board import whom, words
 from dashboard.findings.board.result import has_small_cell
 from dashboard.findings.board.words import slide
-from dashboard.findings.phrases import Statement, listing, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, listing, sentences
+from dashboard.telling.story import Story
 
 # Offers are counted in a round number, the least for which the change is a count of ten or more.
 _OFFERS = (500, 5_000, 50_000)

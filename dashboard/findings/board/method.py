@@ -2,8 +2,8 @@
 
 from dashboard.figures.diagram import Card
 from dashboard.findings.board.words import slide
-from dashboard.findings.phrases import Statement, counted, listing
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, counted, listing
+from dashboard.telling.story import Story
 
 _CREDIT = "After Zhang, Doss and Huling."
 

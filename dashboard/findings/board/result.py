@@ -7,8 +7,8 @@ from dashboard.figures.diagram import Card, Mood
 from dashboard.findings import claims, clash, over_time, summary
 from dashboard.findings.board import whom, words
 from dashboard.findings.board.words import slide
-from dashboard.findings.phrases import Statement, plain_number, sentences
-from dashboard.findings.story import SMALLEST_GROUP, Story
+from dashboard.telling.phrases import Statement, plain_number, sentences
+from dashboard.telling.story import SMALLEST_GROUP, Story
 
 
 def question(story: Story) -> str:

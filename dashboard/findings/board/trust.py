@@ -5,8 +5,8 @@ from dashboard.figures.diagram import Card, Table
 from dashboard.findings import checks, clash
 from dashboard.findings.board import words
 from dashboard.findings.board.words import slide
-from dashboard.findings.phrases import Statement, counted, listing
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, counted, listing
+from dashboard.telling.story import Story
 
 FIRST_READING = "If the offer itself matters"
 SECOND_READING = "If those who took part were different anyway"

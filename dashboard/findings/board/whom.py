@@ -9,8 +9,8 @@ from dashboard.figures.diagram import Card
 from dashboard.findings import claims, clash, groups
 from dashboard.findings.board import words
 from dashboard.findings.board.words import slide
-from dashboard.findings.phrases import Statement, listing, plain_number, sentences
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, listing, plain_number, sentences
+from dashboard.telling.story import Story
 
 
 def varies(story: Story) -> bool:

@@ -5,8 +5,8 @@ from typing import Literal
 import pandas as pd
 
 from cpce_core.design import Estimate
-from dashboard.findings.phrases import Statement, plain_number, titled
-from dashboard.findings.story import Story
+from dashboard.telling.phrases import Statement, plain_number, titled
+from dashboard.telling.story import Story
 
 Sides = tuple[Literal["fewer", "lower"], Literal["more", "higher"]]
 COUNTS: Sides = ("fewer", "more")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from cpce_core.insight.attrition import Losses
 from cpce_core.trial import ARMS
 from dashboard.findings import summary
-from dashboard.findings.phrases import Statement, counted, sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables.tabled import ARM_NAMES, HIDDEN, NOT_SHOWN, THE_REST, Row, Tabled, percent
+from dashboard.telling.phrases import Statement, counted, sentences
+from dashboard.telling.story import Story
 
 STANDARD = "What Works Clearinghouse (2020). Standards Handbook, version 4.1, Table II.1. U.S. Department of Education."
 _BOUNDARIES = (

@@ -8,9 +8,9 @@ import numpy as np
 
 from cpce_core import InputError
 from cpce_core.insight.baseline import Among
-from dashboard.findings.phrases import listing, opening, plain_number, sentences
-from dashboard.findings.story import SMALLEST_GROUP, Story
 from dashboard.findings.tables.tabled import ARM_NAMES, HIDDEN, NOT_SHOWN, NOTHING, Row, Tabled, percent
+from dashboard.telling.phrases import listing, opening, plain_number, sentences
+from dashboard.telling.story import SMALLEST_GROUP, Story
 
 _STATISTICS = ("n", "missing", "mean", "sd", "q1", "median", "q3")
 _NOTABLE = 0.1

@@ -2,10 +2,10 @@
 
 from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims, groups
-from dashboard.findings.phrases import Statement, counted, listing, opening, p_value, sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables.results import effect_headings, explained
 from dashboard.findings.tables.tabled import HIDDEN, NOTHING, Row, Tabled
+from dashboard.telling.phrases import Statement, counted, listing, opening, p_value, sentences
+from dashboard.telling.story import Story
 
 READING = (
     "Each dot is a group's effect and each line its interval. Groups differ only if the test says so: one line that "

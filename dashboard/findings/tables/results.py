@@ -6,11 +6,11 @@ from typing import Any
 
 from cpce_core.insight.findings import Finding, Support
 from dashboard.findings import claims, outcomes, over_time
-from dashboard.findings.measure import Measure
 from dashboard.findings.outcomes import Outcome
-from dashboard.findings.phrases import listing, opening, p_value, plain_number, sentences
-from dashboard.findings.story import Story
 from dashboard.findings.tables.tabled import ARM_NAMES, HIDDEN, NOT_SHOWN, NOTHING, Row, Tabled, percent
+from dashboard.telling.measure import Measure
+from dashboard.telling.phrases import listing, opening, p_value, plain_number, sentences
+from dashboard.telling.story import Story
 
 
 def grade_meanings(story: Story) -> dict[Support, str]:

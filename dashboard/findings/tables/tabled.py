@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.findings.story import SMALLEST_GROUP
+from dashboard.telling.story import SMALLEST_GROUP
 
 NOTHING, NOT_SHOWN, THE_REST = "–", "not shown", "the rest"
 ARM_NAMES = ("Offered", "Not offered")

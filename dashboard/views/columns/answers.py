@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.findings.phrases import listing
+from dashboard.telling.phrases import listing
 from dashboard.views import controls, doubts, naming, text
 from dashboard.visit.choices import Choices
 from dashboard.visit.choices.columns import NOT_RECORDED

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from cpce_core.intake.values import level_text
-from dashboard.findings.phrases import listing
+from dashboard.telling.phrases import listing
 from dashboard.views import controls, text
 from dashboard.views.pages import go_to
 from dashboard.visit import state

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.findings.phrases import counted, sentences
+from dashboard.telling.phrases import counted, sentences
 from dashboard.views import controls, text
 from dashboard.visit.choices import Choices
 from dashboard.visit.choices.rows import BLANK, COMBINE, LEAVE

@@ -5,8 +5,8 @@ import streamlit as st
 from cpce_core.choices import CHOICES
 from cpce_core.trial import ARMS, Trial, is_combining
 from dashboard.findings.design import clusters_in_words
-from dashboard.findings.phrases import counted
-from dashboard.findings.terms import stratum_names
+from dashboard.telling.labels import stratum_names
+from dashboard.telling.phrases import counted
 from dashboard.views import text
 from dashboard.visit.choices import Choices
 

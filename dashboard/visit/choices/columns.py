@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from cpce_core import InputError, Roles
 from cpce_core.choices import COLUMN_ROLES
 from dashboard.decisions import Store
-from dashboard.findings.phrases import listing
 from dashboard.guessing import DesignSuggestions
+from dashboard.telling.phrases import listing
 from dashboard.visit.table import Table
 
 ANSWER_ROLES = ("assignment", "intermediate", "outcome")

@@ -9,7 +9,7 @@ from typing import Any
 from cpce_core import InputError, Roles
 from cpce_core.intake.values import level_key, level_text
 from dashboard.decisions import Store
-from dashboard.findings.voices import SMALLEST_GROUP
+from dashboard.telling.audience import SMALLEST_GROUP
 from dashboard.visit.table import Table
 
 ENDS = ("from", "to")

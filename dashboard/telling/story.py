@@ -14,12 +14,11 @@ from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.insight.scope import Topic
 from cpce_core.notes import Voice
 from cpce_core.trial import PROGNOSIS
-from dashboard.findings.labels import Labels, OutcomeWords, Worth
-from dashboard.findings.measure import Measure
-from dashboard.findings.phrases import shortened
-from dashboard.findings.plan_choices import PlanChoices
-from dashboard.findings.terms import stratum_names
-from dashboard.findings.voices import SMALLEST_GROUP, OutsidersVoice, ScreenVoice
+from dashboard.telling.audience import SMALLEST_GROUP, OutsidersVoice, ScreenVoice
+from dashboard.telling.labels import Labels, OutcomeWords, Worth, stratum_names
+from dashboard.telling.measure import Measure
+from dashboard.telling.phrases import shortened
+from dashboard.telling.plan_choices import PlanChoices
 
 _LONGEST_REPEATED = 25
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")

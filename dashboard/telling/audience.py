@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from cpce_core.notes import Voice
-from dashboard.findings.phrases import plain_number
+from dashboard.telling.phrases import plain_number
 
 SMALLEST_GROUP = 11
 

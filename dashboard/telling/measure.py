@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cpce_core.design import Estimate
-from dashboard.findings.phrases import plain_number
+from dashboard.telling.phrases import plain_number
 
 _CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
 

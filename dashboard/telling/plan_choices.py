@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from cpce_core import InputError
 from cpce_core.insight.targeting import Crowd, Targeting
 from cpce_core.intake.reading import Reading
 from cpce_core.storage import of
+from cpce_core.trial import Trial
 
 MOST, MOST_MONEY = 10**9, 1e15
 _MONEY = ("cost_per_offer", "cost_per_participant", "budget")
@@ -96,3 +99,8 @@ def read_choices(saved: object) -> dict[str, Any]:
         chosen[name] = value
     PlanChoices(**chosen)
     return chosen
+
+
+def row_numbers(trial: Trial, as_read: Sequence[int] | None) -> list[int] | None:
+    """A trial repeats a row that stands for several people, and drops imputed copies, but keeps the reading's index."""
+    return None if as_read is None else np.asarray(as_read)[trial.given.index].tolist()
