@@ -274,6 +274,7 @@ def test_a_samples_credit_goes_only_with_its_own_file(cpce):
         ([*ANALYZE, "--report", "nowhere/out.html"], "no folder nowhere"),
         ([*ANALYZE, "--report", "folder.html/../trial.csv"], "is the file being read"),
         ([*ANALYZE, "--report", "folder.html"], "is a folder"),
+        (["analyze", "trial.csv", *ROLES, "--save", "out.cpce", "--report", "out.csv"], "needs characteristics"),
         (["--port", "8600", *ANALYZE], "only to the dashboard"),
         (["open", "trial.csv"], "not a saved CPCE analysis"),
         (["open", "gone.cpce"], "no file at gone.cpce"),
@@ -303,6 +304,29 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(step, cpce, folder,
     assert Path("out.csv").read_text() == "precious" and len(list(folder.iterdir())) == 2
     cpce("open", SAVED, "--report", "out.csv")
     assert len(pd.read_csv("out.csv")) > 100
+
+
+@pytest.mark.skipif(os.name != "nt", reason="Only Windows locks a file that is open.")
+@pytest.mark.parametrize("shared", [0, 1, 3, 5], ids=["nothing", "reading", "writing", "deleting"])
+def test_a_report_that_is_open_is_refused_before_any_fitting(shared, cpce, monkeypatch):
+    import _winapi
+
+    monkeypatch.setattr(actions, "analyze_trial", lambda *_: pytest.fail("It began to fit."))
+    Path("out.docx").write_text("precious")
+    handle = _winapi.CreateFile("out.docx", _winapi.GENERIC_READ, shared, 0, _winapi.OPEN_EXISTING, 0, 0)
+    printed = cpce(*ANALYZE, "--report", "out.docx", status=2)
+    _winapi.CloseHandle(handle)
+    assert "Close any program" in printed.err and Path("out.docx").read_text() == "precious"
+
+
+def test_a_file_that_is_refused_after_the_fitting_does_not_cost_the_others(cpce, monkeypatch):
+    def fit_while_she_takes_the_name(*arguments, fit=actions.analyze_trial):
+        Path("first.csv").mkdir()
+        return fit(*arguments)
+
+    monkeypatch.setattr(actions, "analyze_trial", fit_while_she_takes_the_name)
+    printed = cpce(*ANALYZE, "--report", "first.csv", "--report", "second.csv", status=2)
+    assert "first.csv cannot be written" in printed.err and len(pd.read_csv("second.csv")) == 200
 
 
 def test_a_windows_code_page_can_print_everything(monkeypatch):

@@ -31,6 +31,7 @@ def analyze_file(flags: Namespace) -> None:
         progress(0, "Reading the file")
         reading, join = request.read_tables(flags)
         trial = open_trial(reading.frame, request.roles_from(flags, reading.frame))
+        outputs.check_contents(paths, trial)
         labels = request.labels_from(flags, reading, trial.roles)
         if flags.stratum is None and trial.survival:
             settings = replace(settings, stratum="always_takers")
@@ -52,6 +53,7 @@ def open_file(flags: Namespace) -> None:
     paths = outputs.checked(flags.report, None, source)
     templates = outputs.templates(flags.template, paths)
     saved = open_saved(read_saved(source))
+    outputs.check_contents(paths, saved.story.result.trial)
     if flags.dashboard and source.resolve().suffix.lower() not in outputs.SAVED:
         raise InputError(f"The dashboard knows a saved analysis by its ending. Rename {source} to end in .cpce.")
     story = plan.with_plan(saved.story, flags, plan.wishes(flags, paths))

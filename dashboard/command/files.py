@@ -22,6 +22,9 @@ def check_output(path: Path, endings: Collection[str], source: Path) -> None:
                 raise InputError(f"{path} is the file being read. Choose another name for the output.")
             if not path.is_file() or not os.access(path, os.W_OK):
                 raise InputError(f"{path} is a folder, or is read-only. Choose another name.")
+            # On Windows, a program that has the file open may forbid either writing to it or replacing it.
+            path.open("r+b").close()
+            path.replace(path)
         with _draft_beside(path.resolve()) as draft:
             draft.touch()
 

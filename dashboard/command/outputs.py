@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpce_core import InputError
+from cpce_core.trial import Trial
 from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import say
 from dashboard.exports.exhibit import Choices
@@ -57,17 +58,35 @@ def templates(given: Sequence[Path], outputs: Sequence[Path]) -> dict[str, Any]:
     return found
 
 
+def check_contents(outputs: Sequence[Path], trial: Trial) -> None:
+    """Refuse, before any fitting, a file for which the trial has nothing."""
+    for path in outputs:
+        if path.suffix.lower() == ".csv" and not trial.characteristics:
+            raise InputError(
+                f"{path} would list each person's estimate, which needs characteristics. "
+                "Name some that vary with --covariates, or ask for an .xlsx file."
+            )
+
+
 def write(story: Story, outputs: Sequence[Path], origin: Origin, choices: Choices) -> None:
+    """A file that is refused, as one that she opened during the fitting, does not cost her the others."""
     arguments: dict[str, dict[str, Any]] = {
         "saved": {"origin": origin},
         "script": vars(origin),
         "workbook": {},
         "tables": {},
     }
+    refusals = []
     for path in outputs:
         module, function, private = (_REPORTS | SAVED)[path.suffix.lower()]
-        write_whole(path, _export(module, function)(story, **arguments.get(module, {"choices": choices})))
-        say(f"Wrote {path}" + (", which contains patient-level data" if private else ""), sys.stderr)
+        try:
+            write_whole(path, _export(module, function)(story, **arguments.get(module, {"choices": choices})))
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            say(f"Wrote {path}" + (", which contains patient-level data" if private else ""), sys.stderr)
+    if refusals:
+        raise InputError(" ".join(map(str, refusals))) if refusals[1:] else refusals[0]
 
 
 def _export(module: str, function: str) -> Any:
