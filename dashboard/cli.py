@@ -31,6 +31,7 @@ def _run(flags: Namespace) -> int:
         (analyze_file if flags.command == "analyze" else open_file)(flags)
     if not flags.dashboard:
         return 0
+    say("Starting CPCE. The first start can take a minute. To stop, press Ctrl+C or close this window.", sys.stderr)
     from dashboard.launch import launch
 
     return launch(flags.port, not flags.no_browser, flags.file)

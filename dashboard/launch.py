@@ -4,7 +4,6 @@ import errno
 import json
 import os
 import re
-import runpy
 import socket
 import sys
 import threading
@@ -12,10 +11,12 @@ import time
 import tomllib
 import webbrowser
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.web.cli import main as streamlit_command
 
 from dashboard import protections
 
@@ -23,6 +24,7 @@ PACKAGE = Path(__file__).resolve().parent
 APP = PACKAGE / "app.py"
 USUAL_PORTS = range(8501, 8601)
 EVERY_ADDRESS = ("0.0.0.0", "::")
+IN_USE = (errno.EADDRINUSE, errno.EACCES)
 YES = ("1", "true", "t", "yes", "y", "on")
 
 
@@ -38,7 +40,7 @@ def launch(port: int | None, browser: bool, saved: Path | None = None) -> int:
     options = server_options()
     address = options["server.address"]
     try:
-        port = _free_port(address, _port_from_environment() if port is None else port)
+        port, claim = _claim_port(address, _port_from_environment() if port is None else port)
     except CannotListen as refusal:
         print(refusal, file=sys.stderr)
         return 2
@@ -47,11 +49,12 @@ def launch(port: int | None, browser: bool, saved: Path | None = None) -> int:
     options |= {"server.port": port, "server.headless": True, "logger.hideWelcomeMessage": True}
     # Variables and the command line are Streamlit's public interface, and a variable that it has dropped does no harm.
     os.environ.update({_variable(name): _as_text(name, value) for name, value in options.items()})
-    sys.argv = ["streamlit", "run", str(APP), *([str(saved.resolve())] if saved else [])]
     protections.before_start()
     protections.before_data()
     threading.Thread(target=_announce, args=(options, browser), daemon=True).start()
-    runpy.run_module("streamlit", run_name="__main__")
+    with claim:
+        # Taken from `sys.argv` on Windows, the arguments would be read as patterns: "trial [2]" as "trial 2".
+        streamlit_command(["run", str(APP), *([str(saved.resolve())] if saved else [])], prog_name="streamlit")
     return 0
 
 
@@ -116,25 +119,54 @@ def _port_from_environment() -> int | None:
         raise CannotListen(f"STREAMLIT_SERVER_PORT is {port}, but must be a number, such as 8600.") from None
 
 
-def _free_port(address: str, wanted: int | None) -> int:
+def _claim_port(address: str, wanted: int | None) -> tuple[int, ExitStack]:
+    """A free port, and the claim that keeps a second start from choosing it before the server listens there.
+
+    The claim is the UDP port of the same number: only one process can have it, and it ends with the process.
+    """
     if wanted is not None and not 0 <= wanted <= 65535:
         raise CannotListen(f"There is no port {wanted}. Choose one from 1024 to 65535, such as: cpce --port 8600")
     for port in USUAL_PORTS if wanted is None else [wanted]:
         try:
-            with socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET) as probe:
-                # On Windows this flag would let the probe share a port that is in use.
-                if os.name != "nt":
-                    probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                probe.bind((address, port))
-                return int(probe.getsockname()[1])
+            with ExitStack() as claim:
+                with _bind(address, port) as probe:
+                    port = probe.getsockname()[1]
+                if wanted is None:
+                    claim.enter_context(_bind(address, port, socket.SOCK_DGRAM))
+                _probe_namesakes(address, port)
+                return port, claim.pop_all()
         except OSError as error:
-            if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+            if error.errno not in IN_USE:
                 raise CannotListen(f"The dashboard cannot listen on {address}: {error.strerror}.") from error
     taken = f"Ports {USUAL_PORTS[0]} to {USUAL_PORTS[-1]} are" if wanted is None else f"Port {wanted} is"
     raise CannotListen(
         f"{taken} already in use or reserved; the dashboard may be open in another window. "
         "Close that, or choose another port with --port."
     )
+
+
+def _probe_namesakes(address: str, port: int) -> None:
+    """Raise if another program has the port on an address that the browser may try in place of the server's."""
+    others = ["127.0.0.1", "::1"] if address in ("localhost", *EVERY_ADDRESS) else []
+    # Only Windows lets one program have a port on one address while another has it on every address.
+    for other in [*others, *(EVERY_ADDRESS if os.name == "nt" else ())]:
+        try:
+            _bind(other, port).close()
+        except OSError as error:
+            # Any other error means that the computer has no such address.
+            if error.errno in IN_USE:
+                raise
+
+
+def _bind(address: str, port: int, kind: int = socket.SOCK_STREAM) -> socket.socket:
+    with ExitStack() as on_failure:
+        bound = on_failure.enter_context(socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET, kind))
+        # This passes over a stopped server's last connections. On Windows, and for UDP, it would share a port in use.
+        if os.name != "nt" and kind == socket.SOCK_STREAM:
+            bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        bound.bind((address, port))
+        on_failure.pop_all()
+    return bound
 
 
 def _announce(options: Mapping[str, Any], browser: bool) -> None:
@@ -152,7 +184,7 @@ def _announce(options: Mapping[str, Any], browser: bool) -> None:
     scheme = "https" if _from_environment("server.sslCertFile") else "http"
     name = f"[{host}]" if ":" in host else host
     url = f"{scheme}://{name}:{port}/{_from_environment('server.baseUrlPath').strip('/')}"
-    print(f"The dashboard is at {url}\nKeep this window open while you work. Press Ctrl+C to stop.", flush=True)
+    print(f"The dashboard is at {url}\nKeep this window open while you work. Closing it stops CPCE.", flush=True)
     if address != "localhost":
         names = _as_text("server.allowedHosts", options["server.allowedHosts"])
         print(f"It answers only to these names, which STREAMLIT_SERVER_ALLOWED_HOSTS sets: {names}", flush=True)

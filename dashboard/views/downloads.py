@@ -1,7 +1,6 @@
 """Every download button. The file is made when she presses it, outside the page and its handling of errors."""
 
 from collections.abc import Callable
-from mimetypes import guess_type
 from typing import Any
 
 import streamlit as st
@@ -31,7 +30,8 @@ def button(
         refresh()
         raise NotMade
 
-    kind = guess_type(file_name)[0] or "application/octet-stream"
+    # Windows would call a CSV an Excel file, and a browser may then change its ending.
+    kind = "application/octet-stream"
     st.download_button(
         label, guarded, file_name, kind, **{"on_click": "ignore", "icon": ":material/download:", **options}
     )

@@ -14,16 +14,18 @@ from dashboard.views.progress import working
 from dashboard.visit import state, tab
 from dashboard.visit.tab import KEPT_HOURS
 
-_HERE = Path(__file__).parent
-_SCRIPT = (_HERE / "page.js").read_text("utf-8")
+# Streamlit is given their text, since it refuses a picture's path on a network drive.
+_SCRIPT, _STYLE, _LOGO, _ICON = (
+    Path(__file__).with_name(name).read_text("utf-8") for name in ("page.js", "style.css", "logo.svg", "icon.svg")
+)
 
 
 def show() -> None:
     routes = [page.for_streamlit() for page in PAGES.values()]
     page = PAGES[st.navigation(routes, position="top").title.lower()]
-    st.set_page_config(f"{page.name.title()} · CPCE", str(_HERE / "icon.svg"), layout="wide")
-    st.html(_HERE / "style.css")
-    st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
+    st.set_page_config(f"{page.name.title()} · CPCE", _ICON, layout="wide")
+    st.html(f"<style>{_STYLE}</style>")
+    st.logo(_LOGO, size="large", icon_image=_ICON)
     # Streamlit keeps the scroll position across pages. The script runs again only when its text changes.
     st.html(f"<script>/* {page.name} */ {_SCRIPT}</script>", unsafe_allow_javascript=True)
     tab.find_earlier_visit()

@@ -71,6 +71,36 @@ def test_a_busy_port_is_explained(capsys):
     assert f"Port {port} is already in use" in capsys.readouterr().err
 
 
+def test_a_port_that_localhost_has_over_ipv6_is_busy(capsys):
+    try:
+        busy = socket.create_server(("::1", 0), family=socket.AF_INET6)
+    except OSError:
+        pytest.skip("This computer has no IPv6.")
+    with busy:
+        assert launch(busy.getsockname()[1], browser=False) == 2
+    assert "already in use" in capsys.readouterr().err
+
+
+def test_two_starts_at_once_get_two_ports_and_each_its_own_file(monkeypatch, tmp_path):
+    starts = []
+
+    def serve(arguments, **_):
+        starts.append((os.environ.pop("STREAMLIT_SERVER_PORT"), Path(arguments[-1]).name))
+        if len(starts) == 1:
+            launch(None, False, tmp_path / "trial [2].cpce")
+
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        first = probe.getsockname()[1]
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr("dashboard.launch.USUAL_PORTS", range(first, first + 20))
+    monkeypatch.setattr("dashboard.launch.streamlit_command", serve)
+    for name in ("launch._announce", "protections.before_start", "protections.before_data"):
+        monkeypatch.setattr(f"dashboard.{name}", lambda *_: None)
+    launch(None, False, tmp_path / "trial.cpce")
+    ports, files = zip(*starts, strict=True)
+    assert len(set(ports)) == 2 and files == ("trial.cpce", "trial [2].cpce")
+
+
 @pytest.mark.parametrize("port", [-1, 70000])
 def test_an_impossible_port_is_explained(port, capsys):
     assert launch(port, browser=False) == 2
