@@ -13,7 +13,7 @@ from cpce_core.insight.prognosis import PROGNOSIS
 from cpce_core.insight.scope import refusal
 from cpce_core.intake.building import build_study, latest_horizon
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.selection import ARMS, is_combining, is_loss
+from cpce_core.intake.selection import ARMS, LeftOut, Reason
 from cpce_core.intake.study import Study
 from cpce_core.notes import Note
 from cpce_core.settings import Settings
@@ -100,6 +100,11 @@ class Trial:
         return design_facts(self._study)
 
     @property
+    def arm_levels(self) -> tuple[list[str], list[str]]:
+        """The levels of the offer's column that were not offered, and those that were. Several on a side are pooled."""
+        return self._study.arm_levels
+
+    @property
     def cell_names(self) -> tuple[str, ...]:
         return cell_names(self._study)
 
@@ -108,10 +113,17 @@ class Trial:
         return self._study.left_out
 
     @property
+    def reasons(self) -> dict[str, Reason]:
+        """What each label of `left_out`, `excluded` and `losses` stands for."""
+        return self._study.reasons
+
+    def labels_of(self, kind: LeftOut) -> list[str]:
+        return self._study.labels_of(kind)
+
+    @property
     def combined(self) -> int:
         """The rows in `left_out` that were merged into the same person's first, and so are not really left out."""
-        table = self._study.left_out
-        return int(table.loc[[reason for reason in table.index if is_combining(reason)]].to_numpy().sum())
+        return int(self.left_out.loc[self.labels_of(LeftOut.COMBINED)].to_numpy().sum())
 
     @property
     def randomised(self) -> tuple[int, int]:
@@ -127,9 +139,8 @@ class Trial:
     @property
     def losses(self) -> pd.DataFrame:
         """`lost`, by reason and arm."""
-        table = self._study.left_out
-        reasons = [reason for reason in table.index if is_loss(reason, self.roles.outcome) and any(self.lost)]
-        return table.loc[reasons, list(ARMS)]
+        labels = [label for label, reason in self.reasons.items() if reason.is_loss(self.roles.outcome)]
+        return self.left_out.loc[labels if any(self.lost) else [], list(ARMS)]
 
     @property
     def notes(self) -> tuple[Note, ...]:

@@ -12,7 +12,7 @@ from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisance.models import fit_nuisances
 from cpce_core.estimation.strata import FEWEST_IN_CELL
 from cpce_core.insight.averages import average_of, clash_of, is_unsettled, p_value_of
-from cpce_core.insight.findings import Finding, Footing
+from cpce_core.insight.findings import Finding, Identification
 from cpce_core.insight.outcomes import INTERVAL, OFFER_INTERVAL, adjusted, offer_numbers
 from cpce_core.insight.scope import no_offer_effect, refusal
 from cpce_core.intake.building import build_study
@@ -58,16 +58,18 @@ def compare_arms(study: Study, settings: Settings) -> pd.DataFrame:
     )
 
 
-def grade_arms(table: pd.DataFrame, study: Study, settings: Settings, footing: Footing) -> Arms:
+def grade_arms(table: pd.DataFrame, study: Study, settings: Settings, identification: Identification) -> Arms:
     """`table` is that of `compare_arms`."""
     alpha, findings, offers = 1 - settings.level, {}, {}
     for level, row in table.iterrows():
         if pd.notna(row["offer_estimate"]):
-            offers[str(level)] = footing.offer(Estimate(*row[OFFER_INTERVAL]), row["offer_adjusted_p_value"] < alpha)
+            offers[str(level)] = identification.offer(
+                Estimate(*row[OFFER_INTERVAL]), row["offer_adjusted_p_value"] < alpha
+            )
         if pd.notna(row["estimate"]):
             found, offer = Estimate(*row[INTERVAL]), offers.get(str(level)) if study.has_uptake else None
             open_clash = is_unsettled(row["clash_p_value"], settings)
-            support = footing.grade(found, offer, open_clash, row["adjusted_p_value"] < alpha)
+            support = identification.grade(found, offer, open_clash, row["adjusted_p_value"] < alpha)
             findings[str(level)] = Finding(found, support, offer)
     grades = [str(findings[level].support) if level in findings else None for level in table.index]
     graded = table.astype({"n": int}).assign(support=grades).rename_axis("arm")

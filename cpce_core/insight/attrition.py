@@ -9,7 +9,7 @@ from cpce_core.arrays import Indices, Mask
 from cpce_core.errors import InputError
 from cpce_core.intake.answers import read_offer
 from cpce_core.intake.preparing import clean_column, prepare
-from cpce_core.intake.selection import ARMS
+from cpce_core.intake.selection import ARMS, LeftOut
 from cpce_core.intake.study import Study
 
 # The Standards Handbook, version 4.1, Table II.1: for each whole percent of overall loss from 0, the largest gap
@@ -88,14 +88,10 @@ class Attrition:
 
 @dataclass(frozen=True, eq=False)
 class Randomised:
-    """Everyone in the two arms whom she chose, in use or not: their `rows` in the table, and their arm.
-
-    `unchosen` are the reasons in `Study.left_out` that are her choice of rows, and so no loss.
-    """
+    """Everyone in the two arms whom she chose, in use or not: their `rows` in the table, and their arm."""
 
     rows: Indices
     z: Indices
-    unchosen: tuple[str, ...] = ()
 
 
 def randomised(study: Study) -> Randomised:
@@ -110,17 +106,18 @@ def randomised(study: Study) -> Randomised:
         # An analysis saved by an earlier release may hold a table that is now refused.
         return in_use
     rows = chosen[z >= 0]
-    return Randomised(rows, z[z >= 0].astype(np.intp), tuple(prepared.excluded))
+    return Randomised(rows, z[z >= 0].astype(np.intp))
 
 
 def attrition_of(study: Study, everyone: Randomised) -> Attrition:
-    reasons = study.left_out[list(ARMS)].drop(index=list(everyone.unchosen), errors="ignore")
+    unchosen = [*study.labels_of(LeftOut.NOT_CHOSEN), *study.labels_of(LeftOut.COMBINED)]
+    reasons = study.left_out[list(ARMS)].drop(index=unchosen)
     reasons = reasons[reasons.any(axis=1)]
     analysed = _by_arm(study.z[study.reported])
     lost = reasons.sum()
     people = Losses((analysed[0] + int(lost.iloc[0]), analysed[1] + int(lost.iloc[1])), analysed)
     clusters = _clusters(study, everyone, np.isin(everyone.rows, study.rows[study.reported]))
-    not_offered, offered = study.excluded.loc[study.excluded.index.isin(everyone.unchosen), list(ARMS)].sum()
+    not_offered, offered = study.excluded.loc[study.excluded.index.isin(unchosen), list(ARMS)].sum()
     return Attrition(people, reasons, clusters, (int(not_offered), int(offered)))
 
 

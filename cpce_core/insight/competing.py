@@ -10,7 +10,7 @@ from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.averages import average_of, clash_of, mean_without_offer, offer_parts
-from cpce_core.insight.findings import Finding, Footing
+from cpce_core.insight.findings import Finding, Identification
 from cpce_core.insight.scope import no_offer_effect, why_not
 from cpce_core.settings import Settings
 
@@ -38,10 +38,12 @@ class Competing:
     traded: bool
 
 
-def competing_of(nuisances: Nuisances, settings: Settings, footing: Footing) -> Competing:
+def competing_of(nuisances: Nuisances, settings: Settings, identification: Identification) -> Competing:
     if reason := why_not(nuisances.study, settings, "competing"):
         raise InputError(reason)
-    competing, either = (_ending(each, settings, footing) for each in (nuisances.of_competing(), nuisances.of_either()))
+    competing, either = (
+        _ending(each, settings, identification) for each in (nuisances.of_competing(), nuisances.of_either())
+    )
     return Competing(competing, either, trade(nuisances, settings) is not None)
 
 
@@ -64,10 +66,10 @@ def _average(nuisances: Nuisances, settings: Settings) -> Estimate:
     return average_of(nuisances.study, chosen_parts(nuisances, settings), settings.level)
 
 
-def _ending(nuisances: Nuisances, settings: Settings, footing: Footing) -> Ending:
+def _ending(nuisances: Nuisances, settings: Settings, identification: Identification) -> Ending:
     study, found, offer = nuisances.study, _average(nuisances, settings), None
     if study.has_uptake and no_offer_effect(study) is None:
-        offer = footing.offer(average_of(study, offer_parts(nuisances), settings.level))
+        offer = identification.offer(average_of(study, offer_parts(nuisances), settings.level))
     clash = clash_of(nuisances, settings.level) if settings.assumption == "ignorability" else None
-    finding = Finding(found, footing.grade(found, offer, clash is not None and clash.found), offer)
+    finding = Finding(found, identification.grade(found, offer, clash is not None and clash.found), offer)
     return Ending(finding, mean_without_offer(nuisances, STRATA[settings.stratum], chosen_parts(nuisances, settings)))

@@ -14,10 +14,9 @@ from cpce_core.estimation.pseudo_outcomes import offer_target, robust_target
 from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.averages import Clash, clash_score, is_unsettled, offer_parts
 from cpce_core.insight.checks.check import ALARM
-from cpce_core.insight.findings import Finding, Footing, Support, weakest
+from cpce_core.insight.findings import INTERVAL, Finding, Identification, Support, weakest
 from cpce_core.insight.groups import groups_of
 from cpce_core.insight.heterogeneity import ALPHA, Heterogeneity, judge_variation
-from cpce_core.insight.outcomes import INTERVAL
 from cpce_core.insight.scope import no_offer_effect
 from cpce_core.insight.subgroups import GroupEffects, group_effects
 from cpce_core.parallel import single_threaded_algebra
@@ -80,8 +79,8 @@ class Differences:
         """Those whose confirmed difference is disputed, and those along which the clash surely varies."""
         if self.clash_scan is None:
             return []
-        footing = Footing(True, by_the_offer=False, of_compliers=self.settings.stratum == "compliers")
-        grades = {column: self.of_column(footing, column) for column in self.confirmed}
+        identification = Identification(True, by_the_offer=False, of_compliers=self.settings.stratum == "compliers")
+        grades = {column: self.of_column(identification, column) for column in self.confirmed}
         surely = dict(zip(self.nuisances.study.names, self.clash_scan.adjusted_p_values < ALARM, strict=True))
         return [
             name
@@ -89,15 +88,15 @@ class Differences:
             if grades.get(name) == Support.DISPUTED or (surely[name] and grades.get(name) != Support.SHOWN)
         ]
 
-    def overall(self, footing: Footing) -> Support:
+    def overall(self, identification: Identification) -> Support:
         if self.verdict is None or not self.verdict.varies:
             return Support.UNCLEAR
         if not self.confirmed:
-            return self._grade(footing, lambda: self._other_scan.varies, lambda: self._clash_scan.varies)
-        grades = [self.of_column(footing, column) for column in self.confirmed]
+            return self._grade(identification, lambda: self._other_scan.varies, lambda: self._clash_scan.varies)
+        grades = [self.of_column(identification, column) for column in self.confirmed]
         return Support.SHOWN if Support.SHOWN in grades else weakest(*grades)
 
-    def of_column(self, footing: Footing, column: str) -> Support:
+    def of_column(self, identification: Identification, column: str) -> Support:
         if column not in self.confirmed:
             return Support.UNCLEAR
         place, combined = self.nuisances.study.names.index(column), self._is_combined(column)
@@ -111,13 +110,13 @@ class Differences:
             found = self._other_scan.covariate_p_values[place] < ALPHA if in_doubt else varies(self._other_scan)
             return bool(found) and (combined or self._same_way(groups_of(self.nuisances.study, column)))
 
-        return self._grade(footing, both, lambda: varies(self._clash_scan))
+        return self._grade(identification, both, lambda: varies(self._clash_scan))
 
-    def of_planned(self, footing: Footing, groups: pd.Categorical) -> Support:
+    def of_planned(self, identification: Identification, groups: pd.Categorical) -> Support:
         """The grade of a difference that its own test has found clear."""
         gap = replace(offer_parts(self.nuisances), offset=clash_score(self.nuisances))
         return self._grade(
-            footing,
+            identification,
             lambda: (
                 self._effects(instrumental_parts(self.nuisances), groups).p_value < ALPHA and self._same_way(groups)
             ),
@@ -125,11 +124,16 @@ class Differences:
         )
 
     def between(
-        self, footing: Footing, column: str, groups: pd.Categorical, found: GroupEffects, planned: Support | None = None
+        self,
+        identification: Identification,
+        column: str,
+        groups: pd.Categorical,
+        found: GroupEffects,
+        planned: Support | None = None,
     ) -> Difference:
         """`planned` is the grade of the column's planned comparison, which stands wherever it is clear."""
         study, by_plan = self.nuisances.study, planned is not None and planned.is_clear
-        support = planned if planned and by_plan else self.of_column(footing, column)
+        support = planned if planned and by_plan else self.of_column(identification, column)
         scanned = None
         if self.verdict is not None and column in study.names:
             scanned = float(self.verdict.group_p_values[study.names.index(column)])
@@ -140,18 +144,20 @@ class Differences:
         findings = {}
         for level in found.table.index[found.reliable]:
             estimate = _estimate(found.table, level)
-            offer = None if offers is None else footing.offer(_estimate(offers, level))
-            grade = footing.grade(estimate, offer, clashes or support == Support.DISPUTED)
+            offer = None if offers is None else identification.offer(_estimate(offers, level))
+            grade = identification.grade(estimate, offer, clashes or support == Support.DISPUTED)
             findings[level] = Finding(estimate, grade, offer)
         combined = support.is_clear and not by_plan and self._is_combined(column)
         return Difference(support, found.p_value, scanned, combined, findings)
 
-    def _grade(self, footing: Footing, under_both: Callable[[], bool], clash_varies: Callable[[], bool]) -> Support:
+    def _grade(
+        self, identification: Identification, under_both: Callable[[], bool], clash_varies: Callable[[], bool]
+    ) -> Support:
         """Of a difference that is clear under her assumption."""
-        if footing.by_the_offer or self.clash is None:
-            return footing.ceiling
-        if footing.of_compliers and under_both():
-            return footing.ceiling
+        if identification.by_the_offer or self.clash is None:
+            return identification.ceiling
+        if identification.of_compliers and under_both():
+            return identification.ceiling
         return Support.DISPUTED if self.settings.assumption == "ignorability" and clash_varies() else Support.SUGGESTED
 
     @property

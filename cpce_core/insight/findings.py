@@ -6,6 +6,7 @@ from enum import StrEnum
 from cpce_core.design import Estimate
 from cpce_core.notes import Note
 
+INTERVAL = ["estimate", "std_error", "lower", "upper"]
 # An interval whose nearer end is under this share of the estimate only just excludes zero.
 _NEAR_THE_LINE = 0.15
 
@@ -68,7 +69,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Footing:
+class Identification:
     """What a grade depends on, beside the numbers.
 
     `by_the_offer` says that the effect's test is the offer's own: take-up is not recorded, or exclusion is assumed.

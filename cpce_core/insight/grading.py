@@ -7,7 +7,7 @@ import pandas as pd
 from cpce_core.design import Estimate
 from cpce_core.insight import caveats
 from cpce_core.insight.averages import is_unsettled
-from cpce_core.insight.findings import Finding, Footing
+from cpce_core.insight.findings import Finding, Identification
 from cpce_core.insight.outcomes import INTERVAL, OFFER_INTERVAL, adjusted
 from cpce_core.intake.study import Study
 from cpce_core.notes import Note
@@ -17,9 +17,9 @@ from cpce_core.settings import Settings
 _OF_AN_OUTCOME = {"loss_undoes": caveats.Caveat.LOSS_UNDOES, "traded": caveats.Caveat.TRADED}
 
 
-def footing_of(study: Study, settings: Settings, stratum: str, warned: tuple[Note, ...]) -> Footing:
+def footing_of(study: Study, settings: Settings, stratum: str, warned: tuple[Note, ...]) -> Identification:
     by_the_offer = settings.assumption == "exclusion" or not study.has_uptake
-    return Footing(caveats.looks_random(warned), by_the_offer, stratum == "compliers" and not study.survival)
+    return Identification(caveats.looks_random(warned), by_the_offer, stratum == "compliers" and not study.survival)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +49,13 @@ class Grader:
         return 1 + len(self.study.roles.other_outcomes)
 
     def _finding(self, column: str, stratum: str, found: Estimate, p_value: float, tips: bool) -> Finding:
-        row, footing = self.table.loc[column], footing_of(self.study, self.settings, stratum, self.warned)
+        row, identification = self.table.loc[column], footing_of(self.study, self.settings, stratum, self.warned)
         offer = None
         if self.study.has_uptake and pd.notna(row["offer_estimate"]):
             estimate = Estimate(*map(float, row[OFFER_INTERVAL]))
-            offer = footing.offer(estimate, self._survives(row["offer_adjusted_p_value"]))
+            offer = identification.offer(estimate, self._survives(row["offer_adjusted_p_value"]))
         open_clash = is_unsettled(row["clash_p_value"], self.settings)
-        support = footing.grade(found, offer, open_clash, self._survives(p_value))
+        support = identification.grade(found, offer, open_clash, self._survives(p_value))
         possible = row["outcome_range"]
         finding = Finding(found, support, offer, fits_anything=found.lower <= -possible and found.upper >= possible)
         warned = self.warned

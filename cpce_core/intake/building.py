@@ -20,7 +20,7 @@ from cpce_core.intake.noticing.together import assigned_together
 from cpce_core.intake.preparing import Meant, Prepared, as_meant, clean_column, prepare
 from cpce_core.intake.randomisation import Randomisation, leave_out_undrawn, read_randomisation
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.selection import Selection
+from cpce_core.intake.selection import LeftOut, Reason, Selection
 from cpce_core.intake.shuffling import shuffled_places
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_text, likely_missing_codes
@@ -56,13 +56,14 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     dead = (read.s == 0) if read.survival else np.zeros(len(y), dtype=bool)
     notes, follow_up, timeline = [*read.notes, *read.meant.notes, *read.prepared.notes], None, None
     warnings = list(read.meant.warnings)
-    selection.count(f"No value for {roles.outcome}", np.isnan(y) & ~dead)
+    selection.count(Reason(LeftOut.BLANK, roles.outcome), np.isnan(y) & ~dead)
     if roles.time is not None and roles.horizon is not None and len(rows):
         times = _times(read, roles, selection.used & ~dead)
         timeline, unit = FollowUp(times.values, read.y, read.competing).within(rows), times.unit.removesuffix("s")
         check_follow_up(timeline.within(~dead[rows]), read.z[selection.used & ~dead], roles, unit)
         y, follow_up = _spread(timeline.by(roles.horizon), selection.used), timeline.until(roles.horizon)
-        selection.count(f"Not followed to {unit} {level_text(roles.horizon)}", np.isnan(y) & ~np.isnan(read.y))
+        censored = Reason(LeftOut.CENSORED, f"{unit} {level_text(roles.horizon)}")
+        selection.count(censored, np.isnan(y) & ~np.isnan(read.y))
         horizon = Remark.BY_THE_HORIZON(outcome=roles.outcome, time=roles.time, unit=unit, horizon=float(roles.horizon))
         notes += [*times.notes, horizon]
         warnings += times.warnings
@@ -101,6 +102,7 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
         timeline=timeline,
         left_out=selection.table(),
         excluded=selection.excluded(),
+        reasons=selection.reasons(),
         missing=selection.missing,
         notes=(*notes, *randomisation.notes, *found.notes),
         warnings=(),
@@ -144,7 +146,7 @@ def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
     selection = Selection(z, _repeated(prepared))
     for reason, applies in prepared.excluded.items():
         selection.leave_out(reason, applies)
-    selection.leave_out(f"In another arm of {roles.assignment}", z == -1)
+    selection.leave_out(Reason(LeftOut.OTHER_ARM, roles.assignment), z == -1)
     selection.leave_out_blanks(roles.assignment, np.isnan(z))
     if roles.intermediate is not None:
         selection.leave_out_blanks(roles.intermediate, np.isnan(s))

@@ -12,7 +12,7 @@ from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.intake.clusters import clusters_in_blocks, read_classes
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.selection import Selection
+from cpce_core.intake.selection import LeftOut, Reason, Selection
 from cpce_core.notes import Note
 from cpce_core.notes.trial import BadDesign, DesignDoubt, Remark
 
@@ -42,7 +42,7 @@ def leave_out_undrawn(columns: dict[str, pd.Series], roles: Roles, z: Vector, s:
         weights = _weights(columns[roles.weight])
         if negative := int((selection.used & (weights < 0)).sum()):
             raise InputError(BadDesign.NEGATIVE_WEIGHT(column=roles.weight, count=negative))
-        selection.leave_out(f"No weight in {roles.weight}", ~(weights > 0))
+        selection.leave_out(Reason(LeftOut.NO_WEIGHT, roles.weight), ~(weights > 0))
     if roles.cluster is not None:
         column, used = columns[roles.cluster], selection.used
         codes = level_codes(column)
@@ -55,7 +55,7 @@ def leave_out_undrawn(columns: dict[str, pd.Series], roles: Roles, z: Vector, s:
         offered, not_offered = (np.isin(block, block[selection.used & (z == arm)]) for arm in (1, 0))
         if offered.any() and not_offered.any() and not (offered & not_offered).any():
             raise InputError(BadDesign.BLOCKS_ARE_CLUSTERS(column=roles.block))
-        selection.leave_out(f"In a block of {roles.block} with one arm", ~(offered & not_offered))
+        selection.leave_out(Reason(LeftOut.LONE_ARM, roles.block), ~(offered & not_offered))
 
 
 def read_randomisation(columns: dict[str, pd.Series], roles: Roles, z: Indices, s: Indices) -> Randomisation:

@@ -43,6 +43,7 @@ _OF_AN_OUTCOME = (
     "competing_levels",
     "time_unit",
     "followed_until",
+    "harm",
 )
 # The keys of the meanings that a question can offer.
 _READINGS = (
@@ -72,7 +73,8 @@ class Roles:
     `where` chooses rows: by column, a list of values or a range such as {"from": 18, "to": 64}. `shapes` gives a
     column any of `merge`, `order`, `cut`, `bands`, `year`, `age_on` and `unit`. `combine_rows` makes one row of each
     person's rows. `other_outcomes` maps further outcomes to their own `event`, `higher_is_better`, `harm` and choices
-    about time; a list of names will do.
+    about time; a list of names will do. Where `with_main` has opened one of them in full, `harm` is that one's, and
+    the outcome that was chosen beforehand is marked `primary` among the others.
     """
 
     assignment: str
@@ -104,6 +106,7 @@ class Roles:
     time_unit: str | None = None
     followed_until: Any = None
     read_as: Mapping[str, Any] = field(default_factory=dict)
+    harm: bool | None = None
 
     def __post_init__(self) -> None:
         for name in ("covariates", "categorical", "planned_groups"):
@@ -133,8 +136,13 @@ class Roles:
         named = [*single[:3], *characteristics, *single[3:], *others]
         return [(name, f'"{title}"') for name, title in named if name is not None]
 
+    @property
+    def primary(self) -> str:
+        """The outcome that was chosen beforehand."""
+        return next((name for name, own in self.other_outcomes.items() if own.get("primary")), self.outcome)
+
     def with_main(self, outcome: str) -> "Roles":
-        """The same roles with one of the other outcomes as the main one, and the main one among the others."""
+        """The same roles with one of the other outcomes opened in full. Every outcome keeps its rank."""
         if outcome == self.outcome:
             return self
         others = dict(self.other_outcomes)
@@ -142,6 +150,8 @@ class Roles:
             raise InputError(Choice.NOT_AN_OUTCOME(column=outcome))
         chosen = others.pop(outcome)
         former = {name: getattr(self, name) for name in _OF_AN_OUTCOME}
+        if self.primary == self.outcome:
+            former["primary"] = True
         own = {name: chosen.get(name) for name in _OF_AN_OUTCOME}
         return replace(self, outcome=outcome, other_outcomes={self.outcome: former, **others}, **own)
 
@@ -189,7 +199,7 @@ class Roles:
 def _other_outcomes(given: Any, main: str) -> dict[str, dict[str, Any]]:
     outcomes = {}
     for name, choices in (given if isinstance(given, Mapping) else dict.fromkeys(_listed(given))).items():
-        known = (*_OF_AN_OUTCOME, "higher_is_better", "harm")
+        known = (*_OF_AN_OUTCOME, "higher_is_better", "primary")
         if not isinstance(choices or {}, Mapping) or set(choices or {}) - set(known):
             raise InputError(Choice.BAD_OTHER_OUTCOME(column=name, known=", ".join(known)))
         own = dict(choices or {})

@@ -12,8 +12,10 @@ from cpce_core.errors import InputError
 from cpce_core.intake.covariates import Covariate
 from cpce_core.intake.durations import time_unit
 from cpce_core.intake.follow_up import FollowUp
+from cpce_core.intake.ordering import natural_order
 from cpce_core.intake.preparing import clean_column, require_table
 from cpce_core.intake.roles import Roles
+from cpce_core.intake.selection import LeftOut, Reason
 from cpce_core.intake.values import level_text
 from cpce_core.intake.values.numerals import as_numbers
 from cpce_core.notes import Note
@@ -28,7 +30,7 @@ class Study:
     `excluded` counts the other people by reason and arm, and `missing` those of them who lack a value; `left_out`
     counts rows, and adds the lost. With a time to an event, `follow_up` is the day on which each outcome was settled
     or lost, and `timeline` the whole of follow-up, which an analysis saved before version 4 lacks. Where the clusters
-    are classes, `in_class` marks those who have one.
+    are classes, `in_class` marks those who have one. `reasons` explains each label of `left_out`.
     """
 
     frame: pd.DataFrame
@@ -50,6 +52,7 @@ class Study:
     timeline: FollowUp | None
     left_out: pd.DataFrame
     excluded: pd.DataFrame
+    reasons: dict[str, Reason]
     missing: Indices
     notes: tuple[Note, ...]
     warnings: tuple[Note, ...]
@@ -114,6 +117,10 @@ class Study:
         outcomes = (self.roles.outcome, *self.roles.other_outcomes)
         return {name: time_unit(self.table, self.roles.with_main(name)) for name in outcomes}
 
+    def labels_of(self, kind: LeftOut) -> list[str]:
+        """The rows of `left_out` that have this kind of reason."""
+        return [label for label, reason in self.reasons.items() if reason.kind == kind]
+
     def column(self, name: str) -> pd.Series:
         """Any column of the table, tidied, on the study's rows."""
         column = clean_column(self.table, name, self.roles).values
@@ -127,6 +134,13 @@ class Study:
         """Each row's level of the offer column, as text."""
         codes, distinct = pd.factorize(self.column(self.roles.assignment))
         return pd.Series(np.array([level_text(level) for level in distinct.tolist()], object)[codes], self.index)
+
+    @cached_property
+    def arm_levels(self) -> tuple[list[str], list[str]]:
+        """The levels that have people in the study: those not offered, and those offered."""
+        ordered = natural_order(self.column(self.roles.assignment))
+        not_offered, offered = (set(self.offer_level[self.z == arm]) for arm in (0, 1))
+        return [level for level in ordered if level in not_offered], [level for level in ordered if level in offered]
 
     @cached_property
     def amount(self) -> Vector | None:

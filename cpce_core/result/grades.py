@@ -15,7 +15,7 @@ from cpce_core.insight.checks.stability import stability
 from cpce_core.insight.competing import Competing, competing_of
 from cpce_core.insight.differences import Difference, Differences, Verdict
 from cpce_core.insight.drivers import scan_table
-from cpce_core.insight.findings import Finding, Footing, Support
+from cpce_core.insight.findings import Finding, Identification, Support
 from cpce_core.insight.grading import Grader, footing_of
 from cpce_core.insight.planned import planned_table
 from cpce_core.keeping import kept, lend
@@ -141,7 +141,7 @@ class Grades(People):
         return {name: check for name, check in checks.items() if check is not None}
 
     @property
-    def _footing(self) -> Footing:
+    def _footing(self) -> Identification:
         return footing_of(self.study, self.settings, self.settings.stratum, caveats.of_checks(self._usual_checks()))
 
     @cached_property

@@ -20,7 +20,7 @@ from cpce_core.storage import frames
 from cpce_core.storage.allowance import Allowance
 
 FORMAT = "cpce-analysis"
-VERSION = 4
+VERSION = 5
 MOST_UNPACKED_MB = 4_000
 _MOST_MANIFEST_MB = 50
 _MOST_DIRECTORY_MB = 8

@@ -15,8 +15,9 @@ from cpce_core.intake.follow_up import FollowUp
 from cpce_core.intake.origin import describe
 from cpce_core.intake.preparing import prepare
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.selection import ARMS, is_combining, is_loss
+from cpce_core.intake.selection import ARMS, LeftOut, Reason
 from cpce_core.intake.study import Study
+from cpce_core.intake.values import level_text
 from cpce_core.storage import version_1
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.values import note_fields, number_in, of, read_notes, read_table_of, table_fields, texts
@@ -61,6 +62,7 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
         "survival": bool(study.survival),
         "left_out": table_fields(study.left_out),
         "excluded": table_fields(study.excluded),
+        "reasons": [[study.reasons[label].kind.name, study.reasons[label].subject] for label in study.left_out.index],
         "notes": [note_fields(note) for note in study.notes],
         "warnings": [note_fields(note) for note in study.warnings],
     }
@@ -76,6 +78,7 @@ def read_study(saved: Reader, roles: Roles) -> Study:
     covariates = tuple(map(_covariate, fields["covariates"]))
     rows = saved.indices("study/rows", None, below=len(frame))
     left_out = _counts(fields["left_out"])
+    reasons = _reasons(fields, list(left_out.index), roles)
     study = Study(
         frame=frame,
         table=prepare(frame, roles, first_round=first_round).frame if fields.get("combined") else frame,
@@ -89,7 +92,8 @@ def read_study(saved: Reader, roles: Roles) -> Study:
         yes_no=of(bool, fields["yes_no"]),
         survival=of(bool, fields["survival"]),
         left_out=left_out,
-        excluded=_counts(fields["excluded"]) if "excluded" in fields else _excluded(left_out, roles, saved.version),
+        excluded=_counts(fields["excluded"]) if "excluded" in fields else _excluded(left_out, reasons, roles, saved),
+        reasons=reasons,
         **(
             _since_version_2(saved, len(rows))
             if saved.version > 1
@@ -114,10 +118,21 @@ def _counts(fields: dict[str, Any]) -> pd.DataFrame:
     return table
 
 
-def _excluded(left_out: pd.DataFrame, roles: Roles, version: int) -> pd.DataFrame:
+def _reasons(fields: dict[str, Any], labels: list[str], roles: Roles) -> dict[str, Reason]:
+    """Before version 5 there were only the labels, so each is looked up among those that these roles can give."""
+    if "reasons" in fields:
+        stored = (Reason(LeftOut[kind], of(str, subject)) for kind, subject in fields["reasons"])
+        return dict(zip(labels, stored, strict=True))
+    horizons = [f"{unit.removesuffix('s')} {level_text(roles.horizon)}" for unit in TIME_UNITS]
+    subjects = [*(name for name, _ in roles.columns()), *roles.where, *horizons, ""]
+    possible = {str(Reason(kind, subject)): Reason(kind, subject) for kind in LeftOut for subject in subjects}
+    return {label: possible.get(label, Reason(LeftOut.OTHER, label)) for label in labels}
+
+
+def _excluded(left_out: pd.DataFrame, reasons: dict[str, Reason], roles: Roles, saved: Reader) -> pd.DataFrame:
     """Before version 4 only rows were counted. From version 2 on, those with a lost outcome were kept."""
-    kept = [name for name in left_out.index if is_combining(name) or is_loss(name, roles.outcome)]
-    return left_out.drop(kept) if version > 1 else left_out
+    kept = [label for label, why in reasons.items() if why.kind == LeftOut.COMBINED or why.is_loss(roles.outcome)]
+    return left_out.drop(kept) if saved.version > 1 else left_out
 
 
 def _since_version_2(saved: Reader, n: int) -> dict[str, Any]:

@@ -211,6 +211,7 @@ def _other_outcomes(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("several outcomes").add_argument
     other = partial(_of_a_column, "other_outcomes")
     add("--other-outcomes", **other(values.read_outcomes, "A,B", ""), help="further outcomes, for one overview")
+    add("--harms", **other(values.read_harms, "A,B", ""), help="further outcomes that are possible harms")
     add("--other-event", **other(listed_as("event"), "COLUMN=VALUE", "work=employed"), help="--event, for one of them")
     add("--other-better", **other(values.read_direction, "COLUMN=WAY", "pain=lower"), help="higher or lower")
 

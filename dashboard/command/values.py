@@ -127,6 +127,10 @@ def read_outcomes(typed: str, frame: pd.DataFrame) -> dict[str, Any]:
     return {column: {} for column in read_names(typed, frame)}
 
 
+def read_harms(typed: str, frame: pd.DataFrame) -> dict[str, Any]:
+    return {column: {"harm": True} for column in read_names(typed, frame)}
+
+
 def read_direction(typed: str, frame: pd.DataFrame) -> dict[str, Any]:
     column, better = _assignment(typed, frame)
     if better not in ("higher", "lower"):

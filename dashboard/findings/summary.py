@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from cpce_core.insight.findings import Finding, Support
-from cpce_core.trial import ARMS, is_combining
+from cpce_core.intake.selection import LeftOut
+from cpce_core.trial import ARMS
 from dashboard.findings import claims, clash, over_time
 from dashboard.telling.phrases import Statement, capital, listing, p_value, sentences
 from dashboard.telling.story import Story
@@ -163,7 +164,7 @@ def rows(story: Story) -> str:
 def row_counts(story: Story) -> str:
     """How many rows the results rest on, and how many were left out."""
     used, left_out = story.result.rows_used, story.result.left_out
-    left_out = left_out.loc[[reason for reason in left_out.index if not is_combining(reason)]]
+    left_out = left_out.drop(story.result.trial.labels_of(LeftOut.COMBINED))
     rows = "people, each with their rows combined" if story.result.trial.combined else "rows"
     if left_out.empty:
         return f"all {used:,} {rows}"

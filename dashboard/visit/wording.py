@@ -42,7 +42,10 @@ class Wording:
         """The unit is among her choices, since the notes and the script record it."""
         unit = self.choices.decided.get(("unit", column), self._text(("unit", column))).strip()
         name = self._text(("outcome", column)) or self._plain_outcome(column)
-        return OutcomeWords(name, self.typed.get(("higher_is_better", column)), unit)
+        higher_is_better = self.typed.get(("higher_is_better", column))
+        if higher_is_better is None and self.choices.columns.is_harm(column):
+            higher_is_better = False
+        return OutcomeWords(name, higher_is_better, unit)
 
     def _plain_outcome(self, column: str) -> str:
         name, values = self._names().get(column, column), self.choices.values

@@ -8,7 +8,7 @@ from scipy import stats
 from cpce_core import Roles, Settings, analyze
 from cpce_core.design import Estimate
 from cpce_core.insight.caveats import Caveat
-from cpce_core.insight.findings import Footing
+from cpce_core.insight.findings import Identification
 from tests.exports import stories
 
 
@@ -44,12 +44,12 @@ UP, DOWN, FLAT = Estimate(1, 0.1, 0.8, 1.2), Estimate(-1, 0.1, -1.2, -0.8), Esti
     ],
 )
 def test_the_table_of_grades(average, offer, open_clash, of_compliers, otherwise):
-    for footing, grade in (
-        (Footing(True, False), of_compliers),
-        (Footing(True, False, of_compliers=False), otherwise),
-        (Footing(False, False), otherwise),
+    for identification, grade in (
+        (Identification(True, False), of_compliers),
+        (Identification(True, False, of_compliers=False), otherwise),
+        (Identification(False, False), otherwise),
     ):
-        assert footing.grade(average, footing.offer(offer), open_clash) == grade
+        assert identification.grade(average, identification.offer(offer), open_clash) == grade
 
 
 def test_keenness_alone_is_disputed_until_she_answers():

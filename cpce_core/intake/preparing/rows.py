@@ -20,6 +20,7 @@ from cpce_core.intake.preparing.combining import (
 )
 from cpce_core.intake.preparing.shaping import check_shape, in_words, meets
 from cpce_core.intake.roles import Roles
+from cpce_core.intake.selection import LeftOut, Reason
 from cpce_core.notes import Note
 from cpce_core.notes.preparing import BadChoice, Caution, Rows
 
@@ -33,7 +34,7 @@ class Prepared:
     """
 
     frame: pd.DataFrame
-    excluded: dict[str, Mask]
+    excluded: dict[Reason, Mask]
     notes: tuple[Note, ...] = ()
     warnings: tuple[Note, ...] = ()
     people: str | None = None
@@ -94,7 +95,7 @@ def _choose(prepared: Prepared, columns: list[str], roles: Roles) -> Prepared:
         others = kept & ~meets(unshaped_column(prepared.frame, name, roles).values, roles.where[name])
         kept = kept & ~others
         if others.any():
-            excluded[f"Not chosen by {name}"] = others
+            excluded[Reason(LeftOut.NOT_CHOSEN, name)] = others
         notes.append(Rows.CHOSEN(column=name, condition=in_words(roles.where[name]), count=int(others.sum())))
     if not kept.any():
         raise InputError(BadChoice.NO_ROW_CHOSEN(columns=list(roles.where)))
@@ -110,7 +111,7 @@ def _one_row_each(prepared: Prepared, people: People, roles: Roles) -> Prepared:
     if not later.any() or not (roles.combine_rows or _are_complementary(frame, people, chosen, roles)):
         return Prepared(frame, prepared.excluded, notes)
     frame, note = combine(frame, people, chosen, roles)
-    return Prepared(frame, {**prepared.excluded, "Combined with the same person's first row": later}, (*notes, note))
+    return Prepared(frame, {**prepared.excluded, Reason(LeftOut.COMBINED): later}, (*notes, note))
 
 
 def _are_complementary(frame: pd.DataFrame, people: People, chosen: Mask, roles: Roles) -> bool:

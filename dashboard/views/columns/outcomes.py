@@ -26,7 +26,7 @@ def show(work: Workspace) -> None:
             select_all=False,
             **controls.bound(choices, "other_outcomes", others),
         )
-        text.small("The Summary will show them together, allowing for their number. You can open any of them in full.")
+        text.small("They never change the main outcome's grade. You can open any of them in full.")
         for column in others:
             _describe(work, column)
         st.multiselect(
@@ -46,6 +46,13 @@ def _describe(work: Workspace, column: str) -> None:
     name, values, direction = st.columns(3)
     with name:
         naming.outcome_name(work, column)
+        columns = work.choices.columns
+        if column != columns.primary():
+            st.checkbox(
+                "A possible harm",
+                help="Such as a side effect. Harms are reported by themselves, and each is judged alone.",
+                **controls.bound(work.choices, ("harm", column), columns.is_harm(column)),
+            )
     with values:
         answers.outcome_unit(work, column)
         answers.outcome_values(work.choices, column)

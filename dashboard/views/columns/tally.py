@@ -3,7 +3,8 @@
 import streamlit as st
 
 from cpce_core.choices import CHOICES
-from cpce_core.trial import ARMS, Trial, is_combining
+from cpce_core.intake.selection import LeftOut
+from cpce_core.trial import ARMS, Trial
 from dashboard.findings.design import clusters_in_words
 from dashboard.telling.labels import stratum_names
 from dashboard.telling.phrases import counted
@@ -64,7 +65,7 @@ def _left_out(trial: Trial) -> None:
     counts = trial.left_out
     if trial.combined:
         text.small(f"Another {counted(trial.combined, 'row')} went into the same people's first rows.")
-        counts = counts.drop([reason for reason in counts.index if is_combining(reason)])
+        counts = counts.drop(trial.labels_of(LeftOut.COMBINED))
     if counts.empty:
         return
     counts = counts[[arm for arm in counts if arm in ARMS or counts[arm].any()]]

@@ -104,7 +104,7 @@ class Choices:
         if follow_up and follow_up["horizon"] is None:
             # Only `latest_day` and `questions` get this far without a horizon, and any will do for them.
             follow_up["horizon"] = 0
-        return {"event": self.values.hers("event", column), **follow_up}
+        return {"event": self.values.hers("event", column), **follow_up, **self.columns.rank(column)}
 
 
 def adopted(table: Table, roles: Roles) -> Store:

@@ -54,13 +54,31 @@ class Columns:
 
     def make_main(self, outcome: str) -> None:
         others = [name for name in self.outcomes() if name != outcome]
-        self.decided.update({"outcome": outcome, "other_outcomes": others})
+        self.decided.update({"outcome": outcome, "other_outcomes": others, "opened": (outcome, self.primary())})
+
+    def primary(self) -> str | None:
+        """The outcome that she chose as the main one. It stays so while another is open in full."""
+        opened, primary = self.decided.get("opened", (None, None))
+        return primary if opened == self.of("outcome") and primary in self.outcomes() else self.of("outcome")
+
+    def is_harm(self, outcome: str) -> bool:
+        return outcome != self.primary() and bool(self.decided.get(("harm", outcome)))
+
+    def rank(self, outcome: str) -> dict[str, bool]:
+        """As `Roles` takes it."""
+        if outcome == self.primary() != self.of("outcome"):
+            return {"primary": True}
+        return {"harm": True} if self.is_harm(outcome) else {}
 
     def adopt(self, roles: Roles) -> None:
         self.decided.update({role: getattr(roles, role) for role in TABLE_ROLES})
         if roles.intermediate is None:
             self.decided["intermediate"] = NOT_RECORDED
         self.decided["other_outcomes"] = list(roles.other_outcomes)
+        if roles.primary != roles.outcome:
+            self.decided["opened"] = (roles.outcome, roles.primary)
+        outcomes = (roles.outcome, *roles.other_outcomes)
+        self.decided.update({("harm", name): True for name in outcomes if roles.with_main(name).harm})
 
     def _suggested(self, role: str) -> str | None:
         if role == "outcome":
