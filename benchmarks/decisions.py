@@ -23,7 +23,7 @@ from benchmarks.harness import NO_TARGET, Target, command_line, print_header, pr
 from cpce_core import Result, Roles, analyze
 from cpce_core.insight.heterogeneity import ALPHA
 from cpce_core.insight.targeting import Targeting
-from cpce_core.insight.targeting.ranking import variation_p_value
+from cpce_core.insight.targeting.ranking import offer_verdict
 from dashboard.exports.offer_list import offer_list
 from dashboard.figures import target as figures
 from dashboard.findings import money
@@ -91,7 +91,7 @@ def one_trial(name: str, seed: int) -> list[Measures]:
     case = CASES[name]
     result = case.analysis(seed)
     # No rule is given unless the effect varies, which can be told without a ranking.
-    if variation_p_value(result.nuisances, result.settings) >= ALPHA:
+    if offer_verdict(result.nuisances, result.settings)[0] >= ALPHA:
         return [{"Rule given": 0, "Names sex": 0} for _ in case.shares]
     return [measure(result.targeting(not result.trial.yes_no), share, case.design) for share in case.shares]
 
@@ -116,10 +116,14 @@ def measure(targeting: Targeting, share: float, design: str | None) -> Measures:
 
 def _list_is_sound(targeting: Targeting, people: pd.DataFrame, share: float) -> bool:
     """Within the capacity, by the rule before anyone else, and the same with the rows reversed."""
-    room, crowd, backwards = round(share * len(people)), targeting.crowd(people), people[::-1].reset_index(drop=True)
+    room, crowd, backwards = (
+        round(share * len(people)),
+        targeting.candidates(people),
+        people[::-1].reset_index(drop=True),
+    )
     decision = targeting.decide(room, crowd)
     offered, meets = crowd.offers(decision)["offered"], decision.rule.applies(people)
-    again = targeting.crowd(backwards).offers(decision)["offered"].to_numpy()[::-1]
+    again = targeting.candidates(backwards).offers(decision)["offered"].to_numpy()[::-1]
     agrees = (offered & meets).sum() == min(room, meets.sum()) and offered.sum() == decision.offers
     return bool(offered.sum() <= room and agrees and (offered == again).all())
 

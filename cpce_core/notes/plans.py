@@ -12,3 +12,5 @@ class BadPlan(Kind):
         "eligible people."
     )
     NO_PARTICIPANTS = "Taking part was not recorded, so participants cannot be counted. Give a cost per offer alone."
+    BUDGET_WITHOUT_COSTS = "To see what the budget pays for, give a cost per offer or per participant."
+    SMALL_BUDGET = "The budget does not pay for one offer, which costs about {each:,.2f}."

@@ -42,4 +42,5 @@ class Result(Grades):
 
     @kept
     def _targeting(self, ranking: Ranking, higher_is_better: bool) -> Targeting:
-        return Targeting(self.nuisances, ranking, higher_is_better, self.settings.level)
+        ceiling = Support.SHOWN if self._footing.randomised else Support.SUGGESTED
+        return Targeting(self.nuisances, ranking, higher_is_better, self.settings.level, ceiling)

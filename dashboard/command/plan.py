@@ -24,6 +24,8 @@ def wishes(flags: Namespace, outputs: list[Path]) -> dict[str, Any]:
     given = {name: value for name in _AS_GIVEN if (value := getattr(flags, name)) is not None}
     if flags.capacity is not None:
         given |= _capacity(flags.capacity)
+    if flags.eligible is not None:
+        given["new_rows"] = None
     PlanChoices(**given)
     if flags.score is None and flags.score_sheet is not None:
         raise InputError("--score-sheet names a sheet of the file of new people. Give that file with --score.")
@@ -52,8 +54,17 @@ def with_plan(story: Story, flags: Namespace, given: dict[str, Any]) -> Story:
     if not given and flags.list_file is None:
         return story
     story = replace(story, plan=replace(story.plan, **given))
-    if story.plan.share is None and story.plan.offers is None:
-        raise InputError("A plan needs your capacity. Add --capacity, as a number of offers or a share such as 30%.")
+    choices = story.plan
+    if not (choices.share or choices.offers):
+        if choices.budget is None:
+            raise InputError("A plan needs --capacity, as a number of offers or a share such as 30%, or --budget.")
+        if not (choices.cost_per_offer or choices.cost_per_participant):
+            raise InputError("To see what the budget pays for, add --cost-per-offer or --cost-per-participant.")
+    if choices.awaits_file and flags.list_file is not None:
+        raise InputError(
+            "This plan is for new people, whose file is never saved. Give it again with --score, or choose among the "
+            "trial's people with --eligible."
+        )
     if not story.labels.direction_stated:
         raise InputError("A plan needs to know which way is better. Add --higher-is-better or --lower-is-better.")
     if unknown := [name for name in given.get("barred", ()) if name not in trial.frame]:

@@ -69,12 +69,12 @@ def _scores(story: Story, plan: Planned, order: Indices) -> dict[str, pd.Series]
 def _reasons(story: Story, plan: Planned, offers: pd.DataFrame) -> np.ndarray:
     made, meets, offered = plan.decision, offers["meets_rule"], offers["offered"]
     rule = f" {made.rule.joined_by} ".join(target.condition(story, each) for each in made.rule.conditions)
-    wider = " and ".join(target.condition(story, each) for each in made.rule.needed)
+    wider = " and ".join(target.condition(story, each) for each in made.rule.needed.conditions)
     all_fit = not (plan.offers["meets_rule"] & ~plan.offers["offered"] & ~plan.offers["repeated"]).any()
     reasons = [
         (offers["repeated"], "Another row has the same ID"),
         (made.outlook == "harm", "The offer is expected to do harm"),
-        (offered & (made.capacity == made.eligible), "There is room for everyone"),
+        (offered & (made.places == made.eligible), "There is room for everyone"),
         (meets & offered, f"Meets the rule: {rule}" + ("" if all_fit else "; drawn")),
         (meets, "Meets the rule, but was not drawn"),
         (offered & offers["next_in_line"], f"Drawn for a place that the rule left free, among those whose {wider}"),

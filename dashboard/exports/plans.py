@@ -13,7 +13,7 @@ from dashboard.telling.story import Story
 _INTERVAL = ["estimate", "std_error", "lower", "upper"]
 # Her words enter only as Python literals.
 _PLAN = """targeting = result.targeting(higher_is_better={higher!r})
-people = targeting.crowd({people})
+people = targeting.candidates({people})
 decision = targeting.decide({offers!r}, {eligible}{options})
 print("Rule:", decision.rule)
 print("Gain per offer over offering at random:", decision.rule.benefit)

@@ -68,12 +68,4 @@ def in_full(story: Story) -> Statement | None:
 def _budget(story: Story, made: Decision) -> str:
     if not (budget := story.plan.budget):
         return ""
-    offers, hers = made.offers_within(budget), f"A budget of {amount(story, budget, exact=True)}"
-    if offers == made.offers:
-        return f"{hers} covers the plan."
-    if offers == 0:
-        return f"{hers} does not cover one offer."
-    if not story.result.trial.yes_no:
-        return f"{hers} pays for about {offers:,} of the offers."
-    bought = target.change(story, made.benefit, offers)
-    return f"{hers} pays for about {offers:,} of the offers, which should mean {bought}."
+    return f"It is within the budget of {amount(story, budget, exact=True)}."

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cpce_core import InputError
-from cpce_core.insight.targeting import Crowd, Decision, Targeting
+from cpce_core.insight.targeting import Candidates, Decision, Targeting
 from dashboard.findings import over_time
 from dashboard.telling.plan_choices import PlanChoices
 from dashboard.telling.story import Story
@@ -21,7 +21,7 @@ class Planned:
     """`terms` are the costs and bars that apply. `stated` says that she gave the number of eligible people."""
 
     targeting: Targeting
-    crowd: Crowd
+    crowd: Candidates
     decision: Decision
     choices: PlanChoices
     terms: dict[str, Any]
@@ -48,11 +48,9 @@ def make_plan(story: Story, targeting: Targeting) -> Planned:
             f"people who are harmed most, so {over_time.weigh_both(story)}."
         )
     choices, new = story.plan, story.plan.new_people
-    crowd = targeting.crowd() if new is None else new.crowd(targeting)
-    stated = choices.eligible if new is None and choices.eligible != len(crowd) else None
+    crowd = targeting.candidates() if new is None else new.candidates(targeting)
+    stated = None if new else choices.new_rows or (choices.eligible if choices.eligible != len(crowd) else None)
     eligible = stated or len(crowd)
-    if (offers := capacity_of(choices, eligible)) < 1:
-        raise InputError(f"That share of {eligible:,} is less than one person. Raise the capacity.")
     # Her choices outlast a change of columns, so some may not apply now.
     given = {
         "cost_per_offer": choices.cost_per_offer,
@@ -60,6 +58,11 @@ def make_plan(story: Story, targeting: Targeting) -> Planned:
         "barred": [name for name in choices.barred if name in story.result.trial.characteristics],
     }
     terms: dict[str, Any] = {name: value for name, value in given.items() if value}
+    if choices.budget is not None and terms.keys() - {"barred"}:
+        terms["budget"] = choices.budget
+    offers = None if "budget" in terms and not (choices.offers or choices.share) else capacity_of(choices, eligible)
+    if offers == 0:
+        raise InputError(f"That share of {eligible:,} is less than one person. Raise the capacity.")
     return Planned(targeting, crowd, targeting.decide(offers, stated or crowd, **terms), choices, terms, bool(stated))
 
 

@@ -40,24 +40,24 @@ def decision(story: Story, plan: Planned) -> Statement:
 def whom(story: Story, made: Decision) -> str:
     program, room = (
         story.labels.program,
-        f"With room for {made.capacity:,} of {counted(made.eligible, 'person', 'people')}",
+        f"With room for {made.places:,} of {counted(made.eligible, 'person', 'people')}",
     )
     if made.outlook == "harm":
         return (
             f"Do not offer {program}: the evidence is that it does harm, and no simple rule finds people whom it helps."
         )
-    if made.capacity == made.eligible:
+    if made.places == made.eligible:
         return "There is room for everyone, so there is nobody to choose between."
     if not made.rule.conditions:
         return f"{room}, choose by a fair draw: no simple rule clearly beats offering at random."
     rule, meeting = f"{room}, offer {program} to those {rule_text(story, made.rule)}", story.people(made.meeting)
     if story.hides(made.eligible - made.meeting):
         return f"{rule}, by a draw if too many meet this."
-    if made.meeting > made.capacity:
+    if made.meeting > made.places:
         return f"{rule}, by a draw among the {meeting} who meet this."
     steps = [f"{rule} ({meeting} {'person' if meeting == '1' else 'people'})"]
     if made.by_rule > made.meeting:
-        steps.append(f"by a draw to others whose {condition(story, made.rule.needed[0])}")
+        steps.append(f"by a draw to others whose {condition(story, made.rule.needed.conditions[0])}")
     if made.by_draw:
         steps.append("by a draw to anyone else")
     return ", then ".join(steps) + "."
@@ -70,7 +70,7 @@ def expected(story: Story, made: Decision) -> str:
         expect = f"If the offer was drawn as the analysis supposes, {expect.lower()}"
     said = f"{expect} {change(story, made.benefit, offers)}"
     said += "" if is_clear(story, made) else ", which may be no change at all"
-    if not made.rule.conditions:
+    if made.gain is None:
         return f"{said}."
     return f"{said}; {gain_over_random(story, made.rule)}."
 
@@ -138,14 +138,14 @@ def about_the_rule(story: Story, plan: Planned) -> list[str]:
     made, rule, said = plan.decision, plan.decision.rule, []
     if rule.conditions:
         said.append(narrowing(story, rule))
-        if (spare := made.capacity - made.offers) > 0 and made.outlook != "harm" and not story.hides(made.meeting):
+        if (spare := made.places - made.offers) > 0 and made.outlook != "harm" and not story.hides(made.meeting):
             said.append(f"The rule leaves {counted(spare, 'place')} free. The offer did not clearly help the others.")
         said.append(
             f"It is expected to keep about {rule.kept:.0%} of what ranking on every characteristic would gain with "
             "as many offers."
         )
         said.append(_how_judged(story, rule))
-    elif made.capacity < made.eligible and plan.targeting.shows_gain:
+    elif made.places < made.eligible and plan.targeting.shows_gain:
         said.append(
             "The full ranking did better than a draw, but no rule of two conditions clearly does at this capacity."
         )
@@ -210,7 +210,7 @@ def gain(story: Story, targeting: Targeting) -> Statement:
     """What the curve says of the full ranking."""
     if not targeting.shows_gain:
         advice = NO_GROUND_TO_REFUSE
-        if targeting.outlook(1) == "harm":
+        if targeting.decide(1, 1).outlook == "harm":
             advice = "The offer did harm on average, and the ranking gives no safe way to choose who gets it."
         return Statement(
             "Targeting shows no clear gain over offering at random",
@@ -222,7 +222,7 @@ def gain(story: Story, targeting: Targeting) -> Statement:
             f"The ranking finds where {story.outcome} changes most, which may be no gain",
             f"In this trial {story.outcome} changed{trade}. {NO_GROUND_TO_REFUSE}",
         )
-    half, outlook = targeting.curve.iloc[len(targeting.curve) // 2] * 2, targeting.outlook(0.5)
+    half, outlook = targeting.curve.iloc[len(targeting.curve) // 2] * 2, targeting.decide(1, 2).outlook
     lead = (
         f"Judged on people who played no part in the ranking, the top half does better on {story.outcome} than a "
         f"random half, by {story.amount(half.estimate)} an offer "
@@ -246,7 +246,7 @@ def _headline(story: Story, made: Decision) -> str:
     if made.outlook == "harm":
         return f"The evidence is against offering {program}"
     doubt = "" if is_clear(story, made) else ", though it may not help"
-    if made.capacity == made.eligible:
+    if made.places == made.eligible:
         return f"There is room to offer {program} to everyone{doubt}"
     if not made.rule.conditions:
         return f"No rule beats a fair draw for offering {program}{doubt}"

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cpce_core import InputError
-from cpce_core.insight.targeting import Crowd, Targeting
+from cpce_core.insight.targeting import Candidates, Targeting
 from cpce_core.intake.reading import Reading
 from cpce_core.storage import of
 from cpce_core.trial import Trial
@@ -16,7 +16,7 @@ from cpce_core.trial import Trial
 MOST, MOST_MONEY = 10**9, 1e15
 _MONEY = ("cost_per_offer", "cost_per_participant", "budget")
 _NUMBERS = ("share", *_MONEY)
-_COUNTS = ("offers", "eligible", "draw")
+_COUNTS = ("offers", "eligible", "new_rows", "draw")
 _COLUMNS = ("barred", "columns")
 
 
@@ -26,13 +26,15 @@ class NewPeople:
 
     file_name: str
     reading: Reading
-    _crowds: WeakKeyDictionary[Targeting, Crowd] = field(default_factory=WeakKeyDictionary, compare=False, repr=False)
+    _checked: WeakKeyDictionary[Targeting, Candidates] = field(
+        default_factory=WeakKeyDictionary, compare=False, repr=False
+    )
 
-    def crowd(self, targeting: Targeting) -> Crowd:
+    def candidates(self, targeting: Targeting) -> Candidates:
         """They are encoded and checked once for each ranking."""
-        if targeting not in self._crowds:
-            self._crowds[targeting] = targeting.crowd(self.reading.frame)
-        return self._crowds[targeting]
+        if targeting not in self._checked:
+            self._checked[targeting] = targeting.candidates(self.reading.frame)
+        return self._checked[targeting]
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class PlanChoices:
 
     A rule may not use the `barred` columns. The list shows `columns` beside each person: by default, those of a new
     file that the trial lacks. `draw` is the number of the draw that breaks ties. `trial_rows` numbers the rows of the
-    trial's table as her file does.
+    trial's table as her file does. A file of new people is never saved, so `new_rows`, its size, stands in for it.
     """
 
     share: float | None = None
@@ -55,12 +57,13 @@ class PlanChoices:
     columns: Sequence[str] | None = None
     draw: int = 1
     new_people: NewPeople | None = None
+    new_rows: int | None = None
     trial_rows: Sequence[int] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.share is not None and not 0 < self.share <= 1:
             raise InputError(f"The capacity must be above 0% and at most 100%, not {100 * self.share:g}%.")
-        for what, count in (("offers", self.offers), ("eligible people", self.eligible)):
+        for what, count in (("offers", self.offers), ("eligible people", self.eligible), ("rows", self.new_rows)):
             if count is not None and not 1 <= count <= MOST:
                 raise InputError(f"The number of {what} must be from 1 to {MOST:,}, not {count:,}.")
         for name in _MONEY:
@@ -74,14 +77,18 @@ class PlanChoices:
         """Whether she has chosen anything. Until then, no plan goes before a board."""
         return bool(self.decided())
 
+    @property
+    def awaits_file(self) -> bool:
+        """Whether the plan is for new people whose file she has yet to give again."""
+        return self.new_rows is not None and self.new_people is None
+
     def decided(self) -> dict[str, Any]:
         """Her choices that differ from the defaults, as plain values. The files have no part in them."""
         usual = {each.name: each.default for each in fields(self)}
         given = {name: getattr(self, name) for name in (*_NUMBERS, *_COUNTS, "currency")}
         chosen = {name: value for name, value in given.items() if value != usual[name]}
         if self.new_people is not None:
-            # The file is not kept, so its size stands in for it.
-            chosen["eligible"] = len(self.new_people.reading.frame)
+            chosen["new_rows"] = len(self.new_people.reading.frame)
         return chosen | {name: list(getattr(self, name)) for name in _COLUMNS if getattr(self, name)}
 
 

@@ -28,7 +28,7 @@ def read(work: Workspace, targeting: Targeting) -> InputError | None:
             options = ReadOptions(**{str(name): value for name, value in upload.options.items()})
             with st.spinner("Reading…"):
                 work.new_people = NewPeople(upload.name, read_bytes(upload.data, upload.name, options))
-        work.new_people.crowd(targeting)
+        work.new_people.candidates(targeting)
     except InputError as refusal:
         work.new_people = None
         return InputError(refusal.note)

@@ -35,7 +35,7 @@ def show(work: Workspace, story: Story) -> None:
     problem = new_people.read(work, targeting)
     story = replace(story, plan=replace(story.plan, new_people=work.new_people))
     plan = _decision(story, targeting)
-    plan_controls.show(work, story, len(targeting.crowd()))
+    plan_controls.show(work, story, len(targeting.candidates()))
     if plan is not None:
         text.bullets(target.about_the_rule(story, plan))
     if plan is not None and story.plan.is_made:

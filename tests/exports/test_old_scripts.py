@@ -1,4 +1,4 @@
-"""Scripts are programs that users keep. Those in `fixtures/scripts` were exported by a release, and are never edited."""
+"""Scripts are programs that users keep. A release exported those in `fixtures/scripts`: never edit them."""
 
 import re
 import runpy

@@ -78,9 +78,9 @@ def test_the_plan_travels_from_the_command(folder, capsys, monkeypatch):
     monkeypatch.setattr(ranking, "rank_by_offer_effect", None)
     reopened = printed(capsys, "open", "out.cpce", "--json")["plan"]
     assert (reopened["rule"], reopened["capacity"], reopened["eligible"]) == (plan["rule"], 30, NEW)
-    assert (
-        printed(capsys, "open", "out.cpce", "--capacity", "10", "--list", "list.xlsx", "--json")["plan"]["offers"] == 10
-    )
+    again = ["open", "out.cpce", "--capacity", "10", "--list", "list.xlsx", "--json"]
+    assert "--score" in printed(capsys, *again, status=2)
+    assert printed(capsys, *again, "--score", "new.csv")["plan"]["offers"] == 10
     assert (sheet((folder / "list.xlsx").read_bytes(), "List")["Offered"] == "Yes").sum() == 10
 
 

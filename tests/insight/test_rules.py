@@ -12,11 +12,11 @@ from scipy.stats import norm
 
 from benchmarks import decisions
 from benchmarks.calibration import small_trial
+from benchmarks.field_designs import opposite_keenness
 from cpce_core import InputError
 from cpce_core.design import Design, Estimate
-from cpce_core.insight.targeting.conditions import _roundest
-from cpce_core.insight.targeting.gains import planning_figure
-from cpce_core.insight.targeting.money import cost_per_benefit
+from cpce_core.insight.targeting.decision import cost_per_benefit
+from cpce_core.insight.targeting.rules import _roundest, planning_figure
 from tests.trials import assert_near, people, run, simple
 
 UPTAKE, EFFECT = 0.7, 0.6
@@ -76,27 +76,27 @@ def test_a_barred_column_stays_out_of_the_rule():
 
 def test_a_condition_that_only_fits_the_capacity_is_marked_and_those_it_drops_are_next():
     targeting = run(small_trial(1_500, 0, effect=(0.8, 0)).frame, folds=2).targeting(True)
-    crowd = targeting.crowd(newcomers().assign(age=np.linspace(-0.9, 0.9, 400)))
-    decision = targeting.decide(120, crowd)
-    assert [str(each) for each in decision.rule.needed] == ["sex is Female"] and decision.rule.only_narrows
-    offered = crowd.offers(decision)["offered"]
-    assert offered.sum() == 120 and (crowd.frame["sex"][offered] == "Female").all()
+    listed = targeting.candidates(newcomers().assign(age=np.linspace(-0.9, 0.9, 400)))
+    decision = targeting.decide(120, listed)
+    assert [str(each) for each in decision.rule.needed.conditions] == ["sex is Female"] and decision.rule.only_narrows
+    offered = listed.offers(decision)["offered"]
+    assert offered.sum() == 120 and (listed.frame["sex"][offered] == "Female").all()
 
 
 def test_where_no_rule_fits_the_capacity_a_draw_does():
     frame = small_trial(1_500, 0, effect=(0.8, 0)).frame[["z", "s", "y", "sex"]]
     targeting = run(frame, folds=2).targeting(True)
-    decision = targeting.decide(150, targeting.crowd())
-    offered = targeting.crowd().offers(decision)["offered"]
+    decision = targeting.decide(150, targeting.candidates())
+    offered = targeting.candidates().offers(decision)["offered"]
     assert str(decision.rule) == "sex is Female" and offered.sum() == 150 and set(frame["sex"][offered]) == {"Female"}
     assert 0.3 < offered.to_numpy().nonzero()[0].mean() / len(frame) < 0.7
 
 
 def test_a_capacity_too_small_to_judge_a_rule_by_takes_a_wider_rule_and_a_draw():
     targeting = pocket().targeting(True)
-    crowd = targeting.crowd(newcomers(2_000))
-    offered = crowd.offers(targeting.decide(5, crowd))["offered"]
-    assert offered.sum() == 5 and in_pocket(crowd.frame)[offered].all()
+    listed = targeting.candidates(newcomers(2_000))
+    offered = listed.offers(targeting.decide(5, listed))["offered"]
+    assert offered.sum() == 5 and in_pocket(listed.frame)[offered].all()
 
 
 def test_without_a_gain_there_is_no_rule_and_no_band_above_zero():
@@ -105,23 +105,79 @@ def test_without_a_gain_there_is_no_rule_and_no_band_above_zero():
     assert not rule.conditions and not rule.applies(newcomers()).any() and rule.gain.lower <= 0 <= rule.gain.upper
     assert (decision.by_rule, decision.by_draw, decision.benefit) == (0, 30, pytest.approx(decision.at_random))
     unsupported = replace(pocket().targeting(True), ranking=replace(pocket().targeting(True).ranking, p_value=0.5))
-    assert (unsupported.curve["lower"] <= 0).all() and not unsupported.rule(0.3).conditions
+    assert (unsupported.curve["lower"] <= 0).all() and unsupported.rule(0.3).support != "shown"
+
+
+def unconfirmed(*named):
+    """The trial with a pocket, as if its ranking had shown no gain and its verdict named these columns."""
+    targeting = pocket().targeting(True)
+    return replace(targeting, ranking=replace(targeting.ranking, p_value=0.5, varies_with=named))
+
+
+def test_a_rule_is_suggested_only_on_columns_that_the_verdict_names():
+    assert set(pocket().targeting(True).ranking.varies_with) >= {"sex", "age"}
+    rule = unconfirmed("sex").rule(0.3)
+    assert (str(rule), rule.support, rule.benefit.lower) == ("sex is Female", "suggested", 0)
+    assert_near(rule.benefit, UPTAKE * EFFECT / 4)
+    assert unconfirmed().rule(0.3).support == unconfirmed("sex").rule(0.3, ["sex"]).support == "unclear"
+
+
+def test_a_suggested_rule_orders_the_queue_but_leaves_no_place_empty():
+    decision = unconfirmed("sex").decide(600, 1_000)
+    assert decision.offers == 600 and decision.by_rule == decision.meeting and decision.support == "suggested"
+
+
+def test_a_difference_that_only_an_assumption_makes_suggests_no_rule():
+    rankings = [opposite_keenness(seed).analyze(folds=2).targeting(True) for seed in range(3)]
+    assert all("female" in each.ranking.varies_with for each in rankings)
+    assert sum(bool(each.rule(0.3).conditions) for each in rankings) <= 1
+
+
+@pytest.mark.parametrize(("others", "offers"), [(0.0, 0), (0.3, 30)])
+def test_a_rule_that_nobody_meets_gains_nothing(others, offers):
+    targeting = pocket(0.9, others).targeting(True)
+    men = targeting.candidates(newcomers(100).assign(sex="Male"))
+    decision = targeting.decide(30, men)
+    assert decision.rule.conditions and decision.gain is None
+    assert men.offers(decision)["offered"].sum() == decision.offers == offers
+    assert decision.benefit.lower <= UPTAKE * others <= decision.benefit.upper
+
+
+@pytest.mark.parametrize("share", [0.4, 0.7, 1.0])
+def test_the_gain_is_over_a_draw_among_the_same_people(share):
+    targeting, frame = pocket().targeting(True), newcomers(1_000).assign(age=0.5)
+    frame["sex"] = np.where(frame.index < 1_000 * share, "Female", "Male")
+    decision = targeting.decide(300, targeting.candidates(frame))
+    # A draw misses the pocket three times in four in the trial, and here only with the men.
+    expected = decision.rule.benefit.estimate * (1 - share) / 0.75
+    assert (decision.gain.estimate if decision.gain else 0) == pytest.approx(expected, rel=0.06)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_smaller_of_capacity_and_budget_sets_the_list(seed):
+    rng, targeting = np.random.default_rng(seed), pocket(0.9, 0.3).targeting(True)
+    listed, budget = targeting.candidates(newcomers()), rng.uniform(500, 40_000)
+    capacity = None if seed % 2 else int(rng.integers(20, 400))
+    assert targeting.decide(capacity, listed, 100, budget=budget).offers == min(capacity or 400, budget // 100)
+    decision = targeting.decide(capacity, listed, 20, 100, budget=budget)
+    assert listed.offers(decision)["offered"].sum() == decision.offers and decision.total_cost <= budget
+    assert decision.offers == decision.capacity or decision.total_cost > budget - 120
 
 
 def test_nobody_is_offered_what_does_harm():
-    crowd = alike(-0.3).crowd()
-    decision = alike(-0.3).decide(100, crowd)
-    assert decision.outlook == "harm" and not crowd.offers(decision)["offered"].any()
+    listed = alike(-0.3).candidates()
+    decision = alike(-0.3).decide(100, listed)
+    assert decision.outlook == "harm" and not listed.offers(decision)["offered"].any()
 
 
 @pytest.mark.parametrize(("others", "filled"), [(0.0, False), (0.3, True)])
 def test_spare_places_are_filled_only_if_the_offer_helps_the_others(others, filled):
     targeting = pocket(0.9, others).targeting(True)
-    crowd = targeting.crowd(newcomers())
-    decision = targeting.decide(160, crowd)
-    meeting, offered = decision.rule.applies(crowd.frame).sum(), crowd.offers(decision)["offered"]
+    listed = targeting.candidates(newcomers())
+    decision = targeting.decide(160, listed)
+    meeting, offered = decision.rule.applies(listed.frame).sum(), listed.offers(decision)["offered"]
     assert offered.sum() == decision.offers == (160 if filled else meeting)
-    truth = UPTAKE * np.where(in_pocket(crowd.frame), 0.9, others)[offered].mean()
+    truth = UPTAKE * np.where(in_pocket(listed.frame), 0.9, others)[offered].mean()
     assert decision.at_random.estimate < decision.benefit.lower <= truth <= decision.benefit.upper
 
 
@@ -158,7 +214,6 @@ def test_the_cost_counts_offers_and_extra_participants():
     targeting, each = pocket().targeting(True), 20 + 500 * UPTAKE
     decision = targeting.decide(300, 1_000, cost_per_offer=20, cost_per_participant=500)
     assert decision.cost == pytest.approx(each, rel=0.06)
-    assert decision.offers_within(10.5 * decision.cost) == 10
     plan = targeting.plan(200, 1_000, cost_per_offer=20, cost_per_participant=500)
     for found in (decision.cost_per_benefit, plan.cost_per_benefit):
         assert_near(found, each / (UPTAKE * EFFECT))
@@ -174,9 +229,9 @@ def test_the_list_keeps_to_the_capacity_and_the_rule_in_any_order(seed):
     room, shuffled = int(rng.integers(1, len(frame) // 2)), frame.sample(frac=1, random_state=seed)
     lists = []
     for table in (frame, shuffled.reset_index(drop=True)):
-        crowd = targeting.crowd(table)
-        decision = targeting.decide(room, crowd)
-        offered, meets = crowd.offers(decision)["offered"], decision.rule.applies(table)
+        listed = targeting.candidates(table)
+        decision = targeting.decide(room, listed)
+        offered, meets = listed.offers(decision)["offered"], decision.rule.applies(table)
         assert offered.sum() <= room and (offered & meets).sum() == min(room, meets.sum())
         lists.append(sorted(table[offered].itertuples(index=False)))
     assert lists[0] == lists[1]
@@ -186,8 +241,8 @@ def test_the_trials_own_list_is_the_same_in_any_order_and_changes_with_the_draw(
     frame, offered = small_trial(500, 1, effect=(1.0, 0)).frame, []
     for table, draw in ((frame, 1), (frame[::-1], 1), (frame, 2)):
         targeting = run(table, folds=2).targeting(True)
-        decision = targeting.decide(150, targeting.crowd())
-        offers = targeting.crowd().offers(decision, draw)
+        decision = targeting.decide(150, targeting.candidates())
+        offers = targeting.candidates().offers(decision, draw)
         offered.append((str(decision.rule), offers["place"].sort_index().tolist()))
     assert offered[0] == offered[1] != offered[2]
 
@@ -197,16 +252,16 @@ def test_an_id_has_one_chance_however_many_rows():
     study = targeting.nuisances.study
     named = replace(targeting.nuisances, study=replace(study, roles=replace(study.roles, identifier="id")))
     targeting = replace(targeting, nuisances=named)
-    crowd = targeting.crowd(frame.assign(id=[0] * 6 + [1, 2, 3, 4]))
-    offered = crowd.offers(targeting.decide(5, crowd))["offered"]
-    assert len(crowd) == 5 and sorted(crowd.frame["id"][offered]) == [0, 1, 2, 3, 4]
+    listed = targeting.candidates(frame.assign(id=[0] * 6 + [1, 2, 3, 4]))
+    offered = listed.offers(targeting.decide(5, listed))["offered"]
+    assert len(listed) == 5 and sorted(listed.frame["id"][offered]) == [0, 1, 2, 3, 4]
 
 
 def test_new_people_are_flagged_for_gaps_and_for_a_strange_mix():
     frame = simple(600).frame
     frame["dose"] = frame["age"] + np.random.default_rng(0).normal(0, 0.02, 600)
     new = pd.DataFrame({"age": [0.5, 0.8, None, "n/k?"], "dose": [0.5, -0.8, 0, 0], "sex": "Male", "site": "East"})
-    checks = run(frame, folds=2).targeting(True).crowd(new).checks
+    checks = run(frame, folds=2).targeting(True).candidates(new).checks
     assert list(checks["unlike"]) == [False, True, False, False]
     assert list(checks["filled_in"]) == [False, False, True, True]
     assert list(checks["flags"] != "") == [False, True, True, True]
@@ -214,7 +269,7 @@ def test_new_people_are_flagged_for_gaps_and_for_a_strange_mix():
 
 def test_new_people_who_differ_as_a_whole_are_noticed():
     new = newcomers()
-    assert alike().crowd(new).shifted == [] and alike().crowd(new[new["age"] < -0.3]).shifted == ["age"]
+    assert alike().candidates(new).shifted == [] and alike().candidates(new[new["age"] < -0.3]).shifted == ["age"]
 
 
 @pytest.mark.parametrize(
@@ -222,6 +277,8 @@ def test_new_people_who_differ_as_a_whole_are_noticed():
     [
         (lambda found: found.rule(30), "BAD_SHARE"),
         (lambda found: found.rule(0.3, ["sexx"]), "MISSPELT"),
+        (lambda found: found.decide(None, 10, budget=50), "BUDGET_WITHOUT_COSTS"),
+        (lambda found: found.decide(None, 10, 60, budget=50), "SMALL_BUDGET"),
         (lambda found: found.decide(0, 10), "BAD_CAPACITY"),
         (lambda found: found.plan(30, 100, cost_per_offer=-1), "BAD_AMOUNT"),
         (lambda found: found.decide(30, 100, cost_per_participant=math.nan), "BAD_AMOUNT"),
@@ -235,7 +292,7 @@ def test_bad_plans_are_refused_by_name(ask, kind):
 
 def test_a_ranking_saved_before_there_were_rules_still_gives_one():
     targeting = pocket().targeting(True)
-    rule = replace(targeting, ranking=replace(targeting.ranking, guides=None)).rule(0.3)
+    rule = replace(targeting, ranking=replace(targeting.ranking, by_fold=None)).rule(0.3)
     assert {each.column for each in rule.conditions} == {"sex", "age"}
 
 

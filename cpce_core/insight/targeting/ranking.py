@@ -1,6 +1,7 @@
 """Rank people by the expected effect of an offer, each by models that did not learn from them."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -19,13 +20,13 @@ from cpce_core.insight.scope import strata_in_scope
 from cpce_core.parallel import Progress, run_each
 from cpce_core.settings import Settings
 
-_MOST_FITTED, _MOST_FITTED_IN_FOLD, _MOST_GUIDING = 50_000, 20_000, 10_000
+_MOST_FITTED, _MOST_FITTED_IN_FOLD, _MOST_SEARCHED = 50_000, 20_000, 10_000
 # From this size, half of a trial is enough to learn from.
 _LARGE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Guides:
+class FoldEffects:
     """What rules are learnt from: the expected effect of an offer on some `rows` of the study.
 
     `effects` has a row for each fold, by the models that left it out, and a last one by those fitted on everyone.
@@ -40,15 +41,23 @@ class Guides:
 class Ranking:
     """Each row's place from 0 to 1 by the expected effect of an offer, as told by the other folds.
 
-    `chances` and `effects` are by stratum, from all rows, for scoring new people. `p_value` is that of
-    `variation_p_value`. An analysis saved before there were rules has no `guides`.
+    `chances` and `effects` are by stratum, from all rows, for scoring new people. `p_value` and `varies_with` are from
+    `offer_verdict`. An analysis saved before there were rules has no `by_fold`.
     """
 
     place: Vector
     chances: dict[str, Surface]
     effects: dict[str, Surface]
     p_value: float
-    guides: Guides | None = None
+    by_fold: FoldEffects | None = None
+    varies_with: tuple[str, ...] = ()
+
+    def predict(self, nuisances: Nuisances, x: Matrix) -> tuple[Vector, Vector]:
+        """For the people in the columns of `x`: the expected effect of an offer, and the chance of taking it up."""
+        basis, bound = nuisances.basis, nuisances.study.outcome_range
+        chances = {name: surface.predict(basis, x)[0].clip(0, 1) for name, surface in self.chances.items()}
+        effect = np.sum([chances[name] * each.predict(basis, x)[0] for name, each in self.effects.items()], axis=0)
+        return effect.clip(-bound, bound), 1 - chances["never_takers"]
 
 
 _rankings: WeakKeyDictionary[Nuisances, dict[bool, Ranking]] = WeakKeyDictionary()
@@ -62,21 +71,22 @@ def ranking_of(nuisances: Nuisances, settings: Settings, progress: Progress) -> 
     return known[excluded]
 
 
-def variation_p_value(nuisances: Nuisances, settings: Settings) -> float:
-    """The verdict on whether the offer's effect varies or, failing that, on whether the compliers' does.
+def offer_verdict(nuisances: Nuisances, settings: Settings) -> tuple[float, tuple[str, ...]]:
+    """The p-value for variation in the offer's effect or in the compliers', and the columns that either test names.
 
     The second is far more powerful, but may rest on an assumption. So neither is enough to claim a gain.
     """
-    found = judge_variation(nuisances, offer_target(nuisances)).p_value
-    if found < ALPHA or not nuisances.study.has_uptake or "compliers" not in strata_in_scope(nuisances.study, settings):
-        return found
-    return min(found, judge_stratum(nuisances, chosen_parts(nuisances, replace(settings, stratum="compliers"))).p_value)
+    study, tests = nuisances.study, [judge_variation(nuisances, offer_target(nuisances))]
+    if study.has_uptake and "compliers" in strata_in_scope(study, settings):
+        tests.append(judge_stratum(nuisances, chosen_parts(nuisances, replace(settings, stratum="compliers"))))
+    by_column = np.min([np.maximum(test.covariate_p_values, test.p_value) for test in tests], axis=0)
+    return min(test.p_value for test in tests), tuple(compress(study.names, by_column < ALPHA))
 
 
 def rank_by_offer_effect(nuisances: Nuisances, settings: Settings, progress: Progress) -> Ranking:
     study, basis, design, seed = nuisances.study, nuisances.basis, nuisances.study.design, settings.seed
     fold = nuisances.fold if len(study) < _LARGE else design.folds(2, study.cell, np.random.default_rng(seed))
-    guiding = design.at_most(_MOST_GUIDING, np.arange(len(study)))
+    searched = design.at_most(_MOST_SEARCHED, np.arange(len(study)))
     parts = {
         name: chosen_parts(nuisances, replace(settings, stratum=name)) for name in strata_in_scope(study, settings)
     }
@@ -91,7 +101,7 @@ def rank_by_offer_effect(nuisances: Nuisances, settings: Settings, progress: Pro
         surfaces = {
             name: _fit(name, Problem(basis, study.x, each.within(train), seed)) for name, each in targets.items()
         }
-        rows, effect = np.union1d(guiding, np.flatnonzero(fold == held)), np.zeros(len(study))
+        rows, effect = np.union1d(searched, np.flatnonzero(fold == held)), np.zeros(len(study))
         for name, surface in surfaces.items():
             effect[rows] += parts[name].e[rows].clip(0, 1) * surface.predict(basis, study.x[:, rows])[0]
         return surfaces, effect
@@ -104,8 +114,9 @@ def rank_by_offer_effect(nuisances: Nuisances, settings: Settings, progress: Pro
         rows = rows[np.argsort(np.round(effect[rows] / study.outcome_range, 7), kind="stable")]
         weights = design.weights[rows]
         place[rows] = (np.cumsum(weights) - weights / 2) / weights.sum()
-    guides = Guides(fold, guiding, np.array([effect[guiding] for _, effect in fits]))
-    return Ranking(place, chances, fits[-1][0], variation_p_value(nuisances, settings), guides)
+    by_fold = FoldEffects(fold, searched, np.array([effect[searched] for _, effect in fits]))
+    p_value, varies_with = offer_verdict(nuisances, settings)
+    return Ranking(place, chances, fits[-1][0], p_value, by_fold, varies_with)
 
 
 def _fit(stratum: str, problem: Problem) -> Surface:

@@ -14,15 +14,13 @@ from cpce_core.errors import InputError
 from cpce_core.estimation.influence import offer_score
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.strata import STRATA
+from cpce_core.insight.findings import Support, weakest
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.heterogeneity import ALPHA
-from cpce_core.insight.targeting.conditions import FEWEST_SELECTED
-from cpce_core.insight.targeting.crowd import Crowd, expected_effects
-from cpce_core.insight.targeting.decision import Decision, Outlook, Prospects, outlook_of
-from cpce_core.insight.targeting.gains import among
-from cpce_core.insight.targeting.money import Costs, cost_per_benefit
-from cpce_core.insight.targeting.ranking import Guides, Ranking
-from cpce_core.insight.targeting.rules import Rule, RuleMaker
+from cpce_core.insight.targeting.candidates import Candidates
+from cpce_core.insight.targeting.decision import Decision, Scores, cost_per_benefit, require_amount
+from cpce_core.insight.targeting.ranking import FoldEffects, Ranking
+from cpce_core.insight.targeting.rules import FEWEST_SELECTED, Rule, RuleLearner, among
 from cpce_core.intake.preparing import require_column
 from cpce_core.keeping import kept
 from cpce_core.notes.plans import BadPlan
@@ -49,12 +47,13 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Targeting:
-    """Gains are in the outcome's units, signed so that more is better."""
+    """Gains are in the outcome's units, signed so that more is better. No claim is graded above the `ceiling`."""
 
     nuisances: Nuisances
     ranking: Ranking
     higher_is_better: bool
     level: float
+    ceiling: Support = Support.SHOWN
 
     # The ranking
 
@@ -83,23 +82,19 @@ class Targeting:
         """Folds rank each other, which can flatter the area when nothing varies, so the variation test must agree."""
         return self.overall.lower > 0 and self.ranking.p_value < ALPHA
 
-    def outlook(self, share: float) -> Outlook:
-        """Whether an offer clearly helps or harms this top share of the ranking."""
-        return outlook_of(self._design.mean(among(self._design, self._place < share, self._benefit), self.level))
-
     def plan(self, offers: int, eligible: int, cost_per_offer: float = 0, cost_per_participant: float = 0) -> Plan:
         """What `offers` offers among `eligible` people would do, as changes in the outcome summed over them."""
-        chosen, costs = self._top(offers, eligible), self._costs(cost_per_offer, cost_per_participant)
+        chosen, cost = self._top(offers, eligible), self._cost(cost_per_offer, cost_per_participant)
         design, bound = self._design, offers * self.nuisances.study.outcome_range
         change = offers * self._sign * self._benefit
         gain = design.mean(among(design, chosen, change) - change, self.level, -2 * bound, 2 * bound)
         targeted = design.within(np.flatnonzero(chosen)).mean(change[chosen], self.level, -bound, bound)
         plan = Plan(offers, offers / eligible, targeted, design.mean(change, self.level, -bound, bound), gain)
-        if not costs:
+        if cost is None:
             return plan
         rows = np.flatnonzero(chosen | (not self.shows_gain))
-        cost, benefit = costs.of_an_offer(self._take_up)[rows], self._benefit[rows]
-        return replace(plan, cost_per_benefit=cost_per_benefit(design.within(rows), cost, benefit, self.level))
+        ratio = cost_per_benefit(design.within(rows), cost[rows], self._benefit[rows], self.level)
+        return replace(plan, cost_per_benefit=ratio)
 
     def selected(self, name: str, offers: int, eligible: int) -> pd.DataFrame:
         """By level of a column: its size, its share of everyone and of the selected, and how much of it is selected."""
@@ -117,49 +112,64 @@ class Targeting:
 
     def score(self, people: pd.DataFrame) -> pd.DataFrame:
         """New people's expected benefit from an offer, their rank (1 is first), and which values to be wary of."""
-        return self.crowd(people).scores()
+        return self.candidates(people).scores()
 
     # The rule, the decision and the list
 
     def rule(self, share: float, barred: Collection[str] = ()) -> Rule:
-        """The rule for a capacity of this share of the people. It may not name the `barred` columns."""
+        """The rule for a capacity of this share of the people. It may not name the `barred` columns.
+
+        It is shown if the ranking gains and so does the rule. Failing that, one on the columns along which the effect
+        varies may be suggested.
+        """
         if not (isinstance(share, Real) and 0 < share <= 1):
             raise InputError(BadPlan.BAD_SHARE(given=str(share)))
-        barred = [barred] if isinstance(barred, str) else barred
+        study, barred = self.nuisances.study, [barred] if isinstance(barred, str) else barred
         for name in barred:
-            require_column(self.nuisances.study.table, name)
+            require_column(study.table, name)
+        allowed = frozenset(study.names).difference(barred)
         with single_threaded_algebra():
-            found = self._rule_maker(frozenset(barred)).rule(float(share), self.shows_gain, self._expected)
-        return replace(found, _sign=self._sign)
+            rule = self._learner(allowed).rule(float(share), Support.SHOWN if self.shows_gain else Support.UNCLEAR)
+            if not rule.conditions and (named := allowed.intersection(self.ranking.varies_with)):
+                rule = self._learner(named).rule(float(share), Support.SUGGESTED)
+        return replace(rule, support=weakest(rule.support, self.ceiling))
 
-    def crowd(self, people: pd.DataFrame | None = None) -> Crowd:
+    def candidates(self, people: pd.DataFrame | None = None) -> Candidates:
         """The people to choose among: a new table, or by default the trial's own."""
         if people is None:
-            return self._own_crowd
-        return Crowd(people, *self.nuisances.study.encode(people), self.nuisances, self.ranking, self._sign)
+            return self._own_people
+        return Candidates(people, *self.nuisances.study.encode(people), self.nuisances, self.ranking, self._sign)
+
+    crowd = candidates  # Its name in the scripts that users already have.
 
     def decide(
         self,
-        offers: int,
-        eligible: int | Crowd,
+        offers: int | None,
+        eligible: int | Candidates,
         cost_per_offer: float = 0,
         cost_per_participant: float = 0,
         barred: Collection[str] = (),
+        budget: float | None = None,
     ) -> Decision:
-        """What to do with room for `offers`, among a crowd or among a number of people who are like the trial's."""
-        count, costs = (
-            len(eligible) if isinstance(eligible, Crowd) else eligible,
-            self._costs(cost_per_offer, cost_per_participant),
-        )
-        _require_capacity(offers, count)
-        rule = self.rule(offers / count, barred)
-        if not rule.conditions and offers / count < _WIDE_ENOUGH:
-            rule = self.rule(_WIDE_ENOUGH, barred)
-        crowd = eligible if isinstance(eligible, Crowd) else self._own_crowd
-        meeting, next_in_line = (round(each * count / len(crowd)) for each in crowd.meeting(rule))
-        bound = self.nuisances.study.outcome_range
-        prospects = Prospects(self._design, self._benefit, self._take_up, self.level, bound)
-        return prospects.decide(rule, offers, count, meeting, next_in_line, costs)
+        """What to do with room for `offers` and a `budget`, among these people or a number who are like the trial's.
+
+        The smaller of the two sets the number of offers. With `offers=None`, there is room for everyone.
+        """
+        people, count = (eligible, len(eligible)) if isinstance(eligible, Candidates) else (self._own_people, eligible)
+        _require_capacity(capacity := count if offers is None else offers, count)
+        cost, bound = self._cost(cost_per_offer, cost_per_participant), self.nuisances.study.outcome_range
+        if budget is not None:
+            require_amount("budget", budget)
+            if cost is None:
+                raise InputError(BadPlan.BUDGET_WITHOUT_COSTS())
+        scores = Scores(self._design, self.level, self.ceiling, bound, self._benefit, cost, cost_per_offer or 0)
+        # The rule is chosen for as many as the budget would pay for at random.
+        each = scores.cost_of_one(np.ones(len(self._benefit)))
+        share = (capacity if budget is None or each * capacity <= budget else max(budget // each, 1)) / count
+        rules = [self.rule(room, barred) for room in dict.fromkeys([share, max(share, _WIDE_ENOUGH)])]
+        rule = min(rules, key=lambda found: list(Support).index(found.support))
+        meeting, in_line = (round(number * count / len(people)) for number in people.meeting(rule))
+        return scores.decide(rule, capacity, budget, count, meeting, in_line)
 
     # The pieces that the answers share
 
@@ -176,43 +186,36 @@ class Targeting:
         return self._sign * offer_score(self.nuisances)
 
     @cached_property
-    def _take_up(self) -> Vector:
-        return STRATA["compliers"].chance(self.nuisances.psi)
-
-    @cached_property
     def _place(self) -> Vector:
         """0 is the first to be offered."""
         return 1 - self.ranking.place if self.higher_is_better else self.ranking.place
 
     @cached_property
-    def _guides(self) -> Guides:
-        """Without the folds' own models, which older files lack, rules are learnt from the offer's scores."""
-        if (guides := self.ranking.guides) is not None:
-            return replace(guides, effects=self._sign * guides.effects)
+    def _by_fold(self) -> FoldEffects:
+        """Older files lack the folds' own models, so the offer's scores stand in for those."""
+        if (found := self.ranking.by_fold) is not None:
+            return replace(found, effects=self._sign * found.effects)
         fold, rows = self.nuisances.fold, self._design.at_most(20_000, np.arange(len(self._benefit)))
-        return Guides(fold, rows, np.tile(self._benefit[rows], (fold.max() + 2, 1)))
+        expected = self._sign * self.ranking.predict(self.nuisances, self.nuisances.study.x[:, rows])[0]
+        return FoldEffects(fold, rows, np.array([*[self._benefit[rows]] * (fold.max() + 1), expected]))
 
     @cached_property
-    def _expected(self) -> Vector:
-        if self.ranking.guides is not None:
-            return self._guides.effects[-1]
-        x = self.nuisances.study.x[:, self._guides.rows]
-        return self._sign * expected_effects(self.nuisances, self.ranking, x)[0]
-
-    @cached_property
-    def _own_crowd(self) -> Crowd:
+    def _own_people(self) -> Candidates:
         study = self.nuisances.study
-        return Crowd(study.table.iloc[study.rows], study.x, None, self.nuisances, self.ranking, self._sign)
+        return Candidates(study.table.iloc[study.rows], study.x, None, self.nuisances, self.ranking, self._sign)
 
     @kept
-    def _rule_maker(self, barred: frozenset[str]) -> RuleMaker:
-        return RuleMaker(self.nuisances.study, self._guides, self._benefit, barred, self.level)
+    def _learner(self, columns: frozenset[str]) -> RuleLearner:
+        return RuleLearner(self.nuisances.study, self._by_fold, self._benefit, self._sign, columns, self.level)
 
-    def _costs(self, per_offer: float, per_participant: float) -> Costs:
-        costs = Costs(per_offer or 0, per_participant or 0)
-        if costs.per_participant and not self.nuisances.study.has_uptake:
+    def _cost(self, per_offer: float, per_participant: float) -> Vector | None:
+        """Scores for the cost of an offer. Those who would take part anyway cost no more for being offered."""
+        require_amount("cost per offer", per_offer := per_offer or 0)
+        require_amount("cost per participant", per_participant := per_participant or 0)
+        if per_participant and not self.nuisances.study.has_uptake:
             raise InputError(BadPlan.NO_PARTICIPANTS())
-        return costs
+        extra_take_up = STRATA["compliers"].chance(self.nuisances.psi)
+        return per_offer + per_participant * extra_take_up if per_offer or per_participant else None
 
     def _gain(self, favour: Vector) -> Estimate:
         design = self._design

@@ -22,7 +22,7 @@ def the_plan(story: Story, groups: Sequence[str]) -> Iterator[Exhibit]:
     cards = Cards([_offers(story, made), _expected(story, made), *_cost(story, made)])
     alike = target.shift(story, plan) or "This assumes people like those in the trial."
     caption = sentences(target.narrowing(story, made.rule, brief=True), alike)
-    if made.rule.conditions:
+    if made.gain:
         gain = target.gain_over_random(story, made.rule)
         caption = f"{gain[0].upper()}{gain[1:]}. {caption}"
     detail = [said.text, money.costs(story, made), sentences(*target.about_the_rule(story, plan))]
@@ -45,8 +45,8 @@ def _offers(story: Story, made: Decision) -> Card:
         return Card("Offer it to", "Nobody", f"of {made.eligible:,} eligible people", "warning")
     how = "by the rule, then by a draw" if made.by_draw else "by the rule"
     if not made.rule.conditions:
-        how = "by a draw" if made.capacity < made.eligible else "which is everyone"
-    count = story.people(made.offers) if made.offers < made.capacity else f"{made.offers:,}"
+        how = "by a draw" if made.places < made.eligible else "which is everyone"
+    count = story.people(made.offers) if made.offers < made.places else f"{made.offers:,}"
     return Card("Offer it to", count, f"of {made.eligible:,} eligible people, {how}")
 
 
