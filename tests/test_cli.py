@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import asdict
 from pathlib import Path
 from types import SimpleNamespace
@@ -211,6 +212,24 @@ def test_a_template_is_used_or_refused(cpce):
     cpce(*ANALYZE[:8], "--template", "wrong.potx", "--report", "wrong.pptx", status=2)
     layouts = [[layout.name for layout in Presentation(deck).slide_layouts] for deck in ("ours.pptx", None)]
     assert set(layouts[0]) <= set(layouts[1]) and not Path("wrong.pptx").exists()
+
+
+def test_a_template_is_saved_with_the_analysis(cpce):
+    Path("ours.potx").write_bytes(dark_potx())
+    cpce(*ANALYZE[:8], "--template", "ours.potx", "--save", "ours.cpce")
+    cpce("open", "ours.cpce", "--report", "again.pptx")
+    assert Presentation("again.pptx").slide_width.inches == 10
+
+
+def test_a_huge_template_is_refused_unread(cpce):
+    with Path("huge.potx").open("wb") as stream:
+        stream.truncate(120 * 2**20)
+    tracemalloc.start()
+    try:
+        cpce(*ANALYZE[:8], "--template", "huge.potx", "--report", "huge.pptx", status=2)
+        assert tracemalloc.get_traced_memory()[1] < 100 * 2**20
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_question_names_the_flags_that_answer_it(cpce):

@@ -13,13 +13,11 @@ from dashboard.command import outputs, plan, printout, request
 from dashboard.command.files import write_whole
 from dashboard.command.terminal import progress_line, say
 from dashboard.exports import refits
-from dashboard.exports.exhibit import Choices
 from dashboard.exports.origin import Origin
 from dashboard.exports.saved import open_saved
 from dashboard.findings import summary
 from dashboard.telling.plan_choices import PlanChoices, row_numbers
 from dashboard.telling.story import Story
-from dashboard.visit.handover import choices_for
 
 
 def analyze_file(flags: Namespace) -> None:
@@ -44,7 +42,7 @@ def analyze_file(flags: Namespace) -> None:
     notes = list(reading.notes)
     if not story.labels.direction_stated:
         notes.append(f"{summary.direction(story)} To state it, add --higher-is-better or --lower-is-better.")
-    outputs.write(story, paths, Origin(str(source), reading.options, join), Choices(**templates))
+    outputs.write(story, paths, Origin(str(source), reading.options, join), templates)
     _deliver(story, notes, flags)
 
 
@@ -57,8 +55,7 @@ def open_file(flags: Namespace) -> None:
     if flags.dashboard and source.resolve().suffix.lower() not in outputs.SAVED:
         raise InputError(f"The dashboard knows a saved analysis by its ending. Rename {source} to end in .cpce.")
     story = plan.with_plan(saved.story, flags, plan.wishes(flags, paths))
-    choices = choices_for(saved.decided.share, story) if saved.decided and paths else Choices()
-    outputs.write(story, paths, saved.origin, replace(choices, **templates))
+    outputs.write(story, paths, saved.origin, (saved.decided.share if saved.decided else {}) | templates)
     _deliver(story, [], flags)
 
 

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from cpce_core import InputError
-from cpce_core.trial import Trial
 from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import say
-from dashboard.exports.exhibit import Choices
+from dashboard.decisions import Decisions, Store
 from dashboard.exports.origin import Origin
+from dashboard.exports.templates import read_template, require_room
 from dashboard.telling.story import Story
+from dashboard.visit.handover import SLIDE_TEMPLATE, WORD_TEMPLATE, choices_for
 
 # By ending: the module and function that make the file, and whether it holds patient-level data.
 # They are imported when asked for, since the drawing libraries take a second to load.
@@ -26,8 +27,8 @@ _REPORTS = {
     ".zip": ("figure_files", "make_figure_archive", False),
 }
 SAVED = {".cpce": ("saved", "save_analysis", True)}
-# By a template's ending: the report that it is for, the function that checks it, and its field of `Choices`.
-_FOR_WORD, _FOR_SLIDES = (".docx", "check_word_template", "word_template"), (".pptx", "check_template", "template")
+# By a template's ending: the report that it is for, the function that checks it, and her decision that it is.
+_FOR_WORD, _FOR_SLIDES = (".docx", "check_word_template", WORD_TEMPLATE), (".pptx", "check_template", SLIDE_TEMPLATE)
 _TEMPLATES = {".dotx": _FOR_WORD, ".docx": _FOR_WORD, ".potx": _FOR_SLIDES, ".pptx": _FOR_SLIDES}
 
 
@@ -39,44 +40,37 @@ def checked(reports: Sequence[Path], save: Path | None, source: Path) -> list[Pa
     return list(dict.fromkeys(path.expanduser() for path, _ in wanted))
 
 
-def templates(given: Sequence[Path], outputs: Sequence[Path]) -> dict[str, Any]:
-    """Fields of `Choices`. A template that cannot be used is refused before any fitting."""
-    found = {}
+def templates(given: Sequence[Path], outputs: Sequence[Path]) -> Store:
+    """As the Share page keeps them. A template that cannot be used is refused before any fitting."""
+    found: Store = {}
+    endings = {output.suffix.lower() for output in outputs}
     for path in (each.expanduser() for each in given):
         if path.suffix.lower() not in _TEMPLATES:
             raise InputError(f"The template {path} must end in {' or '.join(_TEMPLATES)}.")
-        ending, check, field = _TEMPLATES[path.suffix.lower()]
-        if ending not in {output.suffix.lower() for output in outputs}:
+        ending, check, name = _TEMPLATES[path.suffix.lower()]
+        if endings.isdisjoint([ending, *SAVED]):
             raise InputError(f"The template {path} is for a {ending} file. Ask for one with --report.")
-        try:
-            found[field] = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"The template {path} cannot be read ({error.strerror}). Check its name.") from None
+        found[name] = (path.name, data := read_template(path))
         if any(output.exists() and output.samefile(path) for output in outputs):
             raise InputError(f"{path} is the template. Choose another name for the output.")
-        _export(_REPORTS[ending][0], check)(found[field])
+        _export(_REPORTS[ending][0], check)(data)
+    if not endings.isdisjoint(SAVED):
+        require_room(*(len(data) for _, data in found.values()))
     return found
 
 
-def check_contents(outputs: Sequence[Path], trial: Trial) -> None:
-    """Refuse, before any fitting, a file for which the trial has nothing."""
-    for path in outputs:
-        if path.suffix.lower() == ".csv" and not trial.characteristics:
-            raise InputError(
-                f"{path} would list each person's estimate, which needs characteristics. "
-                "Name some that vary with --covariates, or ask for an .xlsx file."
-            )
-
-
-def write(story: Story, outputs: Sequence[Path], origin: Origin, choices: Choices) -> None:
-    """A file that is refused, as one that she opened during the fitting, does not cost her the others."""
+def write(story: Story, outputs: Sequence[Path], origin: Origin, share: Store) -> None:
+    """`share` holds her templates, and whatever else she decided on the Share page."""
+    if not outputs:
+        return
+    choices, sheet = choices_for(share, story), origin.options.sheet
+    decided = Decisions(reading={"sheet": sheet} if sheet else {}, share=share) if share else None
     arguments: dict[str, dict[str, Any]] = {
-        "saved": {"origin": origin},
+        "saved": {"origin": origin, "decided": decided},
         "script": vars(origin),
         "workbook": {},
         "tables": {},
     }
-    refusals = []
     for path in outputs:
         module, function, private = (_REPORTS | SAVED)[path.suffix.lower()]
         try:

@@ -5,10 +5,13 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from cpce_core import InputError
 
 LARGEST_MB = 25
+# A saved analysis holds the templates as text, in a part that has a limit.
+_MOST_MB_TOGETHER = 35
 _LARGEST_UNPACKED_MB, _LARGEST_XML_MB, _MOST_PARTS = 100, 20, 3_000
 _TYPES = "[Content_Types].xml"
 
@@ -22,6 +25,21 @@ class Kind:
     content: str
     template_type: str
     document_type: str
+
+
+def read_template(path: Path) -> bytes:
+    """One byte more than is allowed is enough for `opened` to refuse it, so the rest is never read."""
+    try:
+        with path.open("rb") as stream:
+            return stream.read(LARGEST_MB * 2**20 + 1)
+    except OSError as error:
+        raise InputError(f"The template {path} cannot be read ({error.strerror}). Check its name.") from None
+
+
+def require_room(*sizes: int) -> None:
+    """Refuse templates of these sizes in bytes if they could not be saved together."""
+    if sum(sizes) > _MOST_MB_TOGETHER * 10**6:
+        raise InputError(f"The two templates may have {_MOST_MB_TOGETHER} MB between them. Use a smaller one.")
 
 
 @contextmanager

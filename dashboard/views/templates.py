@@ -7,7 +7,7 @@ import streamlit as st
 
 from cpce_core import InputError
 from dashboard.exports import slides, word
-from dashboard.exports.templates import LARGEST_MB
+from dashboard.exports.templates import LARGEST_MB, require_room
 from dashboard.views import controls, text
 from dashboard.visit import handover, state
 from dashboard.visit.workspace import Workspace
@@ -34,8 +34,6 @@ _SLIDES = Kind(
 _WORD = Kind(
     handover.WORD_TEMPLATE, "Word", ["dotx", "docx"], word.check_word_template, "The Word report will use {name}."
 )
-# A saved analysis holds the templates as text, in a part that has a limit.
-_MOST_MB_TOGETHER = 35
 
 
 def show(work: Workspace) -> None:
@@ -57,8 +55,7 @@ def _ask(work: Workspace, kind: Kind, other: Kind) -> None:
             return
         visit.files_dropped += 1
         try:
-            if file.size + len(handover.template(share, other.name)[1] or b"") > _MOST_MB_TOGETHER * 10**6:
-                raise InputError(f"The two templates may have {_MOST_MB_TOGETHER} MB between them. Use a smaller one.")
+            require_room(file.size, len(handover.template(share, other.name)[1] or b""))
             kind.check(file.getvalue())
             share[kind.name], work.views[refused] = (file.name, file.getvalue()), ""
         except InputError as refusal:
