@@ -16,8 +16,6 @@ from weakref import WeakValueDictionary
 from dashboard import log
 
 _TRIAL_UPLOAD_BYTES = 4 * 1024**2
-# Drawing a page drops the replies that are not yet sent, and a button would go on waiting for its own.
-_REFRESH_AFTER_SECONDS = 1
 _SWEEP_AFTER_SECONDS = 2
 
 _sessions: WeakValueDictionary[str, Any] = WeakValueDictionary()
@@ -67,6 +65,18 @@ def keep_uploads_in_memory() -> bool:
         return thread.submit(asyncio.run, stays_in_memory()).result()
 
 
+def keep_replies_to_downloads() -> bool:
+    """Drawing a page drops the replies that are not yet sent, and a button would go on waiting for its file."""
+    from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+    from streamlit.runtime import forward_msg_queue
+
+    forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"backend_operation_response"}
+    queue = forward_msg_queue.ForwardMsgQueue()
+    queue.enqueue(ForwardMsg(backend_operation_response={"request_id": "trial"}))
+    queue.clear(retain_lifecycle_msgs=True)
+    return not queue.is_empty()
+
+
 def before_start() -> None:
     """What can be done only while the server is not yet running."""
     _apply(ignore_other_config_files, "Streamlit may obey a config.toml that is not CPCE's")
@@ -78,6 +88,7 @@ def before_data() -> None:
     """What must hold before a file arrives, however the server was started."""
     log.scrub_everything()
     _apply(keep_uploads_in_memory, "uploads may pass through the temporary folder")
+    _apply(keep_replies_to_downloads, "a download may be lost")
 
 
 def warn(consequence: str) -> None:
@@ -153,10 +164,7 @@ def page_refresher() -> Callable[[], None]:
     def refresh() -> None:
         with suppress(Exception):
             session = _sessions[drawn_for]
-            loop = session._event_loop
-            loop.call_soon_threadsafe(
-                loop.call_later, _REFRESH_AFTER_SECONDS, lambda: session.request_rerun(session._client_state)
-            )
+            session._event_loop.call_soon_threadsafe(lambda: session.request_rerun(session._client_state))
 
     return refresh
 

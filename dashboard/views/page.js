@@ -5,10 +5,14 @@ window.cpce ??= (() => {
   const DOWNLOAD = "[data-testid=stDownloadButton] button";
   // Not every change reaches the server: she may have typed into a menu and chosen nothing.
   const PATIENCE = 5000;
+  const MINUTE = 60_000;
+  const held = new Set();
   const app = document.querySelector("[data-testid=stApp]");
   let changedAt = -Infinity;
-  let held = false;
+  let pressing = false;
 
+  const keyOf = (button) => button.closest("[data-testid=stElementContainer]")?.className.match(/st-key-\S+/);
+  const nameOf = (button) => keyOf(button)?.[0] ?? button.textContent;
   const isRunning = () => ["running", "rerunRequested"].includes(app.dataset.testScriptState);
   const isBehind = () => isRunning() || performance.now() - changedAt < PATIENCE;
   document.addEventListener("change", () => (changedAt = performance.now()), true);
@@ -16,24 +20,35 @@ window.cpce ??= (() => {
 
   // A button makes the file of the page that it was drawn on, so her press waits until the page has caught up.
   async function pressWhenDrawn(button) {
-    const label = button.textContent;
+    const name = nameOf(button);
+    if (held.has(name)) return;
+    held.add(name);
     button.classList.add("cpce-held");
-    held = true;
-    do await new Promise((resume) => setTimeout(resume, 100));
-    while (isBehind());
-    held = false;
+    while (isBehind()) await new Promise((resume) => setTimeout(resume, 100));
+    held.delete(name);
     button.classList.remove("cpce-held");
-    const redrawn = [...document.querySelectorAll(DOWNLOAD)].find((each) => each.textContent === label);
-    (button.isConnected ? button : redrawn)?.click();
+    const redrawn = [...document.querySelectorAll(DOWNLOAD)].find((each) => nameOf(each) === name);
+    pressWithoutDeadline(button.isConnected ? button : redrawn);
+  }
+
+  // Streamlit sets a timer during the press, and gives up on the file after three minutes.
+  function pressWithoutDeadline(button) {
+    const usual = window.setTimeout;
+    window.setTimeout = (task, delay, ...rest) => usual(task, delay >= MINUTE ? 24 * 60 * MINUTE : delay, ...rest);
+    pressing = true;
+    button?.click();
+    pressing = false;
+    window.setTimeout = usual;
   }
 
   document.addEventListener(
     "click",
     (event) => {
       const button = event.target.closest?.(DOWNLOAD);
-      if (!button || !isBehind()) return;
+      if (!button || pressing) return;
       event.stopPropagation();
-      if (!held) pressWhenDrawn(button);
+      // A button cannot be pressed again from within its own click.
+      setTimeout(pressWhenDrawn, 0, button);
     },
     true,
   );

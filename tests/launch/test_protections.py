@@ -6,6 +6,7 @@ import sys
 import pytest
 from starlette import formparsers
 from streamlit import config, net_util
+from streamlit.runtime import forward_msg_queue
 from streamlit.web.server import server_util
 
 from dashboard import protections
@@ -79,6 +80,10 @@ NEWER = {
     "origins are judged anew": (
         lambda patch: patch.setattr(server_util, "is_url_from_allowed_origins", lambda url: False),
         "public service",
+    ),
+    "replies are dropped anyway": (
+        lambda patch: patch.setattr(forward_msg_queue, "_is_retained_on_clear", lambda *_: False),
+        "download",
     ),
     "uploads are spooled anyway": (
         lambda patch: patch.setattr(formparsers, "SpooledTemporaryFile", ignoring_the_size),
