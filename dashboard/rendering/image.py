@@ -3,10 +3,16 @@
 import hashlib
 import html
 import io
+import logging
 import math
 import re
+import sys
 import threading
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib
@@ -15,9 +21,10 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import FontProperties, fontManager, get_font
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dashboard.rendering import shapes as s
@@ -38,19 +45,20 @@ ROW_CHARACTERS = 38
 MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "x": "X"}
 DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (4, 2.5)), "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 SHADES = LinearSegmentedColormap.from_list("low_to_high", theme.LOW_TO_HIGH)
+# Tried first for a letter that the theme's font lacks. The last comes with CPCE, and has no bold.
 OTHER_SCRIPTS = (
-    "DejaVu Sans",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "Nirmala UI",
-    "Arial Unicode MS",
-    "Noto Sans CJK JP",
+    *("DejaVu Sans", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Noto Sans CJK JP"),
+    "WenQuanYi Micro Hei",
 )
+fontManager.addfont(Path(__file__).with_name("fonts") / "wqy-microhei.ttc")
+# It would complain of every font that has no bold.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 _INSTALLED = {font.name for font in fontManager.ttflist}
 HAS_THEME_FONT = not _INSTALLED.isdisjoint(theme.FONTS)
+_FAMILY = next(name for name in (*theme.FONTS, *OTHER_SCRIPTS) if name in _INSTALLED)
 _STYLE: Any = {
-    "font.family": [name for name in (*theme.FONTS, *OTHER_SCRIPTS) if name in _INSTALLED],
+    "font.family": _FAMILY,
     "font.size": FONT_SIZE,
     "text.color": theme.TEXT,
     "text.parse_math": False,
@@ -76,9 +84,49 @@ def to_image(
 def save(draw: Callable[[], Figure], format: Format, description: str, dpi: int) -> bytes:
     """Make a figure in the project's style, and return its file."""
     buffer = io.BytesIO()
+    # These warnings would spell out her text, letter by letter.
+    warnings.filterwarnings("ignore", r"Glyph \d+ |Matplotlib currently does not support", UserWarning)
     with _LOCK, matplotlib.rc_context(_STYLE):
-        draw().savefig(buffer, format=format, dpi=dpi, facecolor=theme.PAPER)
+        figure = draw()
+        missing = _give_fonts(figure)
+        figure.savefig(buffer, format=format, dpi=dpi, facecolor=theme.PAPER)
+    # An SVG's letters are drawn by whatever shows it.
+    if missing and format == "png":
+        _say_letters_are_missing()
     return _inlinable(buffer.getvalue().decode(), description).encode() if format == "svg" else buffer.getvalue()
+
+
+def _give_fonts(figure: Figure) -> bool:
+    """Give each text the fonts that its letters need. Returns whether there is a letter that no font has."""
+    missing = False
+    for text in figure.findobj(Text):
+        families = [_family_with(letter) for letter in text.get_text() if not letter.isascii()]
+        text.set_fontfamily(list(dict.fromkeys([_FAMILY, *filter(None, families)])))
+        missing = missing or None in families
+    return missing
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    # matplotlib's Last Resort font has a box for every letter.
+    others = sorted(name for name in _INSTALLED if not name.startswith(("Last Resort", ".")))
+    for name in (_FAMILY, *OTHER_SCRIPTS, *others):
+        # A font may be absent, or have been removed since matplotlib listed it.
+        with suppress(OSError, RuntimeError, ValueError):
+            wanted = FontProperties(family=[name])
+            path = fontManager.findfont(wanted, fallback_to_default=False, rebuild_if_missing=False)
+            if get_font(path).get_char_index(ord(letter)):
+                return name
+    return None
+
+
+@cache
+def _say_letters_are_missing() -> None:
+    print(
+        "No font on this computer has some of the letters in your names or levels, so pictures show boxes for them. "
+        "Rename those, or install a font for their script.",
+        file=sys.stderr,
+    )
 
 
 def _inlinable(svg: str, title: str) -> str:

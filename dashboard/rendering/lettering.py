@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+# Holds the second place of a Chinese, Japanese or Korean letter. Printable text never has it.
+_PAD = "\x00"
 
 # In ems, a little more than Arial needs.
 _LEADING = 1.22
@@ -61,7 +63,7 @@ class Font:
 
 @lru_cache(maxsize=1024)
 def _letter_width(letter: str) -> float:
-    if unicodedata.east_asian_width(letter) in "WF":
+    if _is_wide(letter):
         return 1.0
     usual = _CAPITAL_WIDTH if letter.isupper() else _OTHER_WIDTH
     return next((width for letters, width in _WIDTHS if letter in letters), usual)
@@ -73,24 +75,31 @@ def printable(text: str) -> str:
 
 
 def wrap(text: str, width: float) -> list[str]:
-    """As few lines of at most `width` characters as possible, of even length."""
-    text, limit = printable(text), max(int(width), 1)
+    """As few lines of at most `width` characters as possible, of even length. A wide letter counts as two."""
+    text, limit = _padded(text), max(int(width), 1)
     lines = textwrap.wrap(text, limit)
     if len(lines) > 1:
         longest_word = max(len(word) for word in text.split())
-        for narrower in range(max(len(text) // len(lines), longest_word), limit):
-            if len(even := textwrap.wrap(text, narrower)) == len(lines):
-                return even
-    return lines
+        narrower = range(max(len(text) // len(lines), longest_word), limit)
+        lines = next((even for each in narrower if len(even := textwrap.wrap(text, each)) == len(lines)), lines)
+    return [line.replace(_PAD, "") for line in lines if line != _PAD]
 
 
 def wrap_within(labels: Sequence[str], width: int, most_lines: int) -> list[list[str]]:
     """Wrap labels at `width`, or as much wider as it takes for none to pass `most_lines`."""
-    while any(len(textwrap.wrap(printable(label), width)) > max(most_lines, 1) for label in labels):
+    while any(len(textwrap.wrap(_padded(label), width)) > max(most_lines, 1) for label in labels):
         width += 2
     return [wrap(label, width) for label in labels]
 
 
 def longest(labels: Sequence[Sequence[str]]) -> int:
     """The length of the longest line among wrapped labels."""
-    return max((len(line) for lines in labels for line in lines), default=0)
+    return max((len(_padded(line)) for lines in labels for line in lines), default=0)
+
+
+def _padded(text: str) -> str:
+    return "".join(letter + _PAD * _is_wide(letter) for letter in printable(text))
+
+
+def _is_wide(letter: str) -> bool:
+    return unicodedata.east_asian_width(letter) in ("W", "F")
