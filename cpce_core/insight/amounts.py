@@ -1,24 +1,17 @@
 """Taking part in amounts: how the answer moves with the cut, and the effect of one more unit."""
 
-from dataclasses import asdict, replace
-
 import numpy as np
-import pandas as pd
 
 from cpce_core.arrays import Vector
 from cpce_core.design import Estimate
 from cpce_core.errors import InputError
 from cpce_core.estimation.influence import offer_score
 from cpce_core.estimation.nuisance.models import Nuisances, indicators
-from cpce_core.insight.averages import refitted_average
-from cpce_core.insight.scope import no_offer_effect, refusal
-from cpce_core.intake.building import build_study
-from cpce_core.intake.study import Study
+from cpce_core.insight.scope import no_offer_effect
 from cpce_core.notes import Note
 from cpce_core.notes.arms import NoAmounts
 from cpce_core.settings import Settings
 
-CUT_COLUMNS = ["estimate", "std_error", "lower", "upper", "n"]
 _MOST_OTHER_CUTS = 5
 
 
@@ -44,24 +37,7 @@ def effect_per_dose(nuisances: Nuisances, settings: Settings) -> Estimate:
     return design.fieller(offer_score(nuisances), _amount_score(nuisances), settings.level, np.inf)
 
 
-def compare_cuts(study: Study, settings: Settings, average: Estimate) -> pd.DataFrame:
-    """The average at her cut, and as she would find it at others. `n` people reach each."""
-    chosen, amounts = study.roles.took_part_from, study.amount
-    if chosen is None or amounts is None:
-        raise InputError(NoAmounts.NOT_A_COUNT())
-    found = {float(chosen): average}
-    for cut in _other_cuts(amounts, chosen):
-        try:
-            other = build_study(study.frame, replace(study.roles, took_part_from=cut, other_outcomes={}))
-        except InputError:
-            continue
-        if refusal(other, settings) is None:
-            found[cut] = refitted_average(other, settings)
-    rows = {cut: {**asdict(found[cut]), "n": int((amounts >= cut).sum())} for cut in sorted(found)}
-    return pd.DataFrame.from_dict(rows, orient="index")[CUT_COLUMNS].rename_axis("cut")
-
-
-def _other_cuts(amounts: Vector, chosen: float) -> list[float]:
+def other_cuts(amounts: Vector, chosen: float) -> list[float]:
     """Every cut if there are few. Otherwise any amount at all, and cuts spread evenly over the people who had some."""
     some = amounts[amounts > amounts.min()]
     cuts = np.unique(some)

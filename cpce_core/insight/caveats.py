@@ -1,10 +1,8 @@
 """What stands beside a grade: each warning of a check, and whatever a little would overturn."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from cpce_core.insight.checks.check import Check
-from cpce_core.insight.findings import Finding, Support
 from cpce_core.notes import Kind, Note
 
 
@@ -35,7 +33,6 @@ class Caveat(Kind):
     EXTRAPOLATED = "some kinds of people were not followed that long, so their risk is extrapolated"
     DEATH_IGNORED = "deaths are treated as leaving the study, which overstates the risks"
     RECORDS = "the records have gaps or other problems"
-    UNSTABLE = "it shifts when the analysis is run again"
     OTHER = "the check on {title} warns"
 
 
@@ -50,8 +47,12 @@ _OF_THE_TRIAL = (
     Caveat.PUT_OFF,
     Caveat.WEAK_OFFER,
 )
+# These concern who took part, which the effect of the offer does not ask.
+_OF_THE_STRATUM = (Caveat.CLASH_VARIES, Caveat.CUT, Caveat.PUT_OFF, Caveat.THIN, Caveat.UNLIKE, Caveat.WEAK_OFFER)
+# Each comparison is given these checks' caveats by its own numbers.
+_BY_COMPARISON = ("assumptions", "competing", "dropout")
 
-# A warning's caveat follows from the kind of its note, or else from its check. The clash is judged by outcome.
+# A warning's caveat follows from the kind of its note, or else from its check.
 _BY_NOTE = {
     "CLUSTER_LEFT_OUT": Caveat.DRAWN_TOGETHER,
     "FEW_CLUSTERS": Caveat.FEW_CLUSTERS,
@@ -76,17 +77,14 @@ _BY_CHECK = {
     "size": Caveat.THIN,
     "clash_varies": Caveat.CLASH_VARIES,
     "cut": Caveat.CUT,
-    "competing": Caveat.TRADED,
     "records": Caveat.RECORDS,
-    "dropout": Caveat.LOSS_UNDOES,
-    "stability": Caveat.UNSTABLE,
 }
 
 
 def of_checks(checks: Mapping[str, Check]) -> tuple[Note, ...]:
     found: dict[str, Note] = {}
     for name, check in checks.items():
-        if check.status == "warning" and name != "assumptions":
+        if check.status == "warning" and name not in _BY_COMPARISON:
             for note in check.notes:
                 kind = _BY_NOTE.get(note.kind) or _BY_CHECK.get(name)
                 caveat = kind() if kind else Caveat.OTHER(title=check.title.lower())
@@ -98,17 +96,9 @@ def of_the_trial(caveats: tuple[Note, ...]) -> tuple[Note, ...]:
     return tuple(caveat for caveat in caveats if caveat.is_a(*_OF_THE_TRIAL))
 
 
+def of_the_offer(caveats: tuple[Note, ...]) -> tuple[Note, ...]:
+    return tuple(caveat for caveat in caveats if not caveat.is_a(*_OF_THE_STRATUM))
+
+
 def looks_random(caveats: tuple[Note, ...]) -> bool:
     return not any(caveat.is_a(*ON_THE_DRAW) for caveat in caveats)
-
-
-def with_caveats(finding: Finding, others: tuple[Note, ...], open_clash: bool, tips: bool, survival: bool) -> Finding:
-    """Where the trial shows the direction, an assumption can only change the size."""
-    shown, own = finding.support == Support.SHOWN, []
-    if open_clash:
-        own.append(Caveat.CLASH_ON_SIZE() if shown else Caveat.CLASH())
-    elif tips and finding.support.is_clear:
-        those = "the survivors" if survival else "those who took part"
-        own.append((Caveat.TIPS_ON_SIZE if shown else Caveat.TIPS)(those=those))
-    offer = finding.offer and replace(finding.offer, caveats=of_the_trial(others))
-    return replace(finding, offer=offer, caveats=(*own, *others))

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Literal
 
 from cpce_core.design import Estimate
-from cpce_core.notes import Note
+from cpce_core.notes import Kind, Note
 
 INTERVAL = ["estimate", "std_error", "lower", "upper"]
 # An interval whose nearer end is under this share of the estimate only just excludes zero.
@@ -37,7 +38,8 @@ def weakest(*grades: Support) -> Support:
 class Finding:
     """`offer` is the finding on the offer among the same rows, where that is another question and has an answer.
 
-    `fits_anything` says that the interval spans every possible effect.
+    `fits_anything` says that the interval spans every possible effect. `clashes` says that the two answers clash,
+    and that she has not said which assumption holds.
     """
 
     estimate: Estimate
@@ -45,6 +47,20 @@ class Finding:
     offer: "Finding | None" = None
     caveats: tuple[Note, ...] = ()
     fits_anything: bool = False
+    clashes: bool = False
+
+    def has(self, *kinds: Kind) -> bool:
+        return any(caveat.is_a(*kinds) for caveat in self.caveats)
+
+    @property
+    def leads(self) -> Literal["stratum", "offer"]:
+        """Which effect is the strongest thing that the trial supports."""
+        return "stratum" if self.offer is None or (self.support == Support.SHOWN and not self.clashes) else "offer"
+
+    @property
+    def size_in_doubt(self) -> bool:
+        """Whether the two answers clash, though both are clear in the same direction."""
+        return self.clashes and self.support.is_believed
 
     @property
     def is_unconfirmed(self) -> bool:
@@ -89,10 +105,14 @@ class Identification:
         best = Support.SHOWN if self.randomised else Support.SUGGESTED
         return Finding(found, best if found.excludes_zero and survives else Support.UNCLEAR)
 
-    def grade(self, found: Estimate, offer: Finding | None, open_clash: bool, survives: bool = True) -> Support:
+    def finding(self, found: Estimate, offer: Finding | None, clashes: bool, survives: bool = True) -> Finding:
+        return Finding(found, self.grade(found, offer, clashes, survives), offer, clashes=clashes)
+
+    def grade(self, found: Estimate, offer: Finding | None, clashes: bool, survives: bool = True) -> Support:
         if not (found.excludes_zero and survives):
             return Support.UNCLEAR
-        agreement = 0 if offer is None else offer.direction * found.estimate
-        if self.by_the_offer or agreement > 0:
+        if self.by_the_offer or (offer is not None and offer.direction * found.estimate > 0):
             return self.ceiling
-        return Support.DISPUTED if agreement < 0 or open_clash else Support.SUGGESTED
+        # The second answer is clear when the offer's effect is, taken alone.
+        agreement = offer.estimate.estimate * found.estimate if offer and offer.estimate.excludes_zero else 0
+        return Support.DISPUTED if agreement < 0 or (clashes and not agreement) else Support.SUGGESTED

@@ -29,15 +29,19 @@ def why_not(study: Study, settings: Settings, topic: Topic) -> Note | None:
         "estimators": people or (NotApplicable.ONE_ESTIMATOR() if excluded else None),
         "sensitivity": take_up or (NotApplicable.NO_HIDDEN_DIFFERENCE() if excluded else None),
         "targeting": NotApplicable.NOTHING_TO_TARGET() if study.survival else no_offer_effect(study) or people,
-        "arms": None if _has_arms(study) else NoArms.ONE_ARM(column=study.roles.assignment),
+        "arms": _no_arms(study),
         "cuts": NoAmounts.NOT_A_COUNT() if study.amount is None else None,
         "competing": NotApplicable.NO_COMPETING() if study.competing is None else None,
     }
     return no_curves(study) if topic == "curves" else reasons[topic]
 
 
-def _has_arms(study: Study) -> bool:
-    return len(study.roles.offered or ()) > 1 and study.offer_level[study.z == 1].nunique() > 1
+def _no_arms(study: Study) -> Note | None:
+    """Several controls are how a factorial trial looks, and nothing in the table says which goes with which arm."""
+    column = study.roles.assignment
+    if len(study.roles.offered or ()) < 2 or len(study.arm_levels[1]) < 2:
+        return NoArms.ONE_ARM(column=column)
+    return NoArms.SEVERAL_CONTROLS(column=column) if len(study.arm_levels[0]) > 1 else None
 
 
 def no_offer_effect(study: Study) -> Note | None:

@@ -5,6 +5,11 @@ from cpce_core.notes.note import Kind
 
 class NoArms(Kind):
     ONE_ARM = "Only one level of {column:column} counts as offered{option:offered}, so there are no arms to compare."
+    SEVERAL_CONTROLS = (
+        "The arms are pooled, and not compared one by one, because several levels of {column:column} count as not "
+        "offered. In a factorial trial, an arm set against all of those would be credited with the other factor's "
+        "effect. To compare arms, choose one control{option:not_offered}."
+    )
 
 
 class NoAmounts(Kind):

@@ -2,19 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from cpce_core.estimation.nuisance.models import Nuisances
-from cpce_core.insight.amounts import CUT_COLUMNS
-from cpce_core.insight.arms import ARM_NUMBERS, levels_of
 from cpce_core.insight.scope import strata_in_scope
 from cpce_core.insight.targeting import FoldEffects, Ranking
-from cpce_core.intake.study import Study
 from cpce_core.settings import Settings
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.surfaces import read_surface, write_surface
-from cpce_core.storage.values import number_in, read_table_of
+from cpce_core.storage.values import number_in
 
 _MOST_FOLDS = 1_000
 
@@ -47,18 +41,3 @@ def _read_by_fold(saved: Reader, count: int) -> FoldEffects:
     rows = saved.indices("ranking/guides/rows", None, below=count)
     require(0 < len(rows) <= count and fold.max() > 0)
     return FoldEffects(fold, rows, saved.numbers("ranking/guides/effects", int(fold.max()) + 2, len(rows)))
-
-
-def read_arms(fields: dict[str, Any], study: Study) -> pd.DataFrame:
-    table = read_table_of(fields).astype(float)
-    require(list(table.index) == levels_of(study, 1) and list(table.columns) == ARM_NUMBERS)
-    require(not np.isinf(table.to_numpy()).any() and table["n"].between(0, len(study)).all())
-    return table
-
-
-def read_cuts(fields: dict[str, Any], study: Study) -> pd.DataFrame:
-    table = read_table_of(fields).astype(float)
-    require(list(table.columns) == CUT_COLUMNS and np.isfinite(table.to_numpy()).all())
-    cuts = pd.Index([number_in(cut) for cut in table.index], name="cut")
-    require(study.roles.took_part_from in cuts and table["n"].between(0, len(study)).all())
-    return table.astype({"n": int}).set_axis(cuts)

@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.estimation.nuisance.models import Nuisances
+from cpce_core.insight import comparisons
 from cpce_core.insight.checks.check import Check
-from cpce_core.insight.outcomes import COLUMNS, FIRST_COLUMNS
-from cpce_core.intake.roles import Roles
+from cpce_core.insight.comparisons import CASES, COLUMNS, OFFER_COLUMNS, Family
+from cpce_core.insight.findings import INTERVAL
 from cpce_core.notes.columns import Reading
 from cpce_core.result import Refits
 from cpce_core.settings import Settings
-from cpce_core.storage.choosing import read_arms, read_cuts, read_ranking, write_ranking
+from cpce_core.storage.choosing import read_ranking, write_ranking
 from cpce_core.storage.container import Reader, Writer, require
-from cpce_core.storage.values import estimate_fields, of, read_estimate, read_table_of, table_fields, texts
+from cpce_core.storage.values import estimate_fields, number_in, of, read_estimate, read_table_of, table_fields, texts
+
+_COUNTS = ["n", "n_offered", "n_not_offered"]
 
 
 def write_refits(out: Writer, refits: Refits) -> dict[str, Any]:
@@ -22,23 +25,25 @@ def write_refits(out: Writer, refits: Refits) -> dict[str, Any]:
         "stability": refits.stability and _write_check(refits.stability),
         "ranking": refits.ranking and write_ranking(out, refits.ranking),
         "unadjusted": refits.unadjusted and estimate_fields(refits.unadjusted),
-        "outcomes": None if refits.outcomes is None else _write_table(refits.outcomes),
-        "arms": None if refits.arms is None else _write_table(refits.arms),
-        "cuts": None if refits.cuts is None else _write_table(refits.cuts),
+        "stability_joined": refits.stability_joined,
+        "everyone": refits.everyone,
+        "main": refits.main and _write_table(comparisons.as_table({"": refits.main})),
+        **{family: _write_table(table) for family, table in refits.compared.items()},
         "averages_without": [[list(names), estimate_fields(found)] for names, found in refits.averages_without.items()],
     }
 
 
 def read_refits(saved: Reader, nuisances: Nuisances, settings: Settings) -> Refits:
     manifest = saved.manifest
-    stability, ranking, unadjusted, outcomes = map(manifest.get, ("stability", "ranking", "unadjusted", "outcomes"))
+    stability, ranking, unadjusted, main = map(manifest.get, ("stability", "ranking", "unadjusted", "main"))
     return Refits(
         stability=None if stability is None else _read_check(stability),
         ranking=None if ranking is None else read_ranking(saved, nuisances, settings),
         unadjusted=None if unadjusted is None else read_estimate(unadjusted),
-        outcomes=None if outcomes is None else _read_outcomes(outcomes, nuisances.study.roles),
-        arms=None if manifest.get("arms") is None else read_arms(manifest["arms"], nuisances.study),
-        cuts=None if manifest.get("cuts") is None else read_cuts(manifest["cuts"], nuisances.study),
+        stability_joined=stability is not None and of(bool, manifest.get("stability_joined", True)),
+        everyone=of(bool, manifest.get("everyone", False)),
+        main=None if main is None else _read_numbers(main, [*INTERVAL, *_COUNTS]).iloc[0].to_dict(),
+        compared={each: _read_compared(saved, each, nuisances, settings) for each in CASES if manifest.get(each)},
         averages_without={texts(names): read_estimate(found) for names, found in manifest.get("averages_without", [])},
     )
 
@@ -60,10 +65,37 @@ def _write_table(table: pd.DataFrame) -> dict[str, Any]:
     return table_fields(table.astype(object).where(table.notna(), None))
 
 
-def _read_outcomes(fields: dict[str, Any], roles: Roles) -> pd.DataFrame:
-    table = read_table_of(fields)
-    require(list(table.index) == [roles.outcome, *roles.other_outcomes])
-    require(list(table.columns) in (FIRST_COLUMNS, COLUMNS))
-    table = table.astype(dict.fromkeys(table.select_dtypes(exclude=["number", "bool"]).columns, float))
-    require(np.isfinite(table[FIRST_COLUMNS].to_numpy(float)).all() and not np.isinf(table.to_numpy(float)).any())
+def _read_numbers(fields: dict[str, Any], needed: list[str]) -> pd.DataFrame:
+    table = read_table_of(fields).rename(columns={"rows_used": "n"}).reindex(columns=COLUMNS).astype(float)
+    require(len(table) and not np.isinf(table.to_numpy()).any() and table[needed].notna().all(axis=None))
     return table
+
+
+def _read_compared(saved: Reader, family: Family, nuisances: Nuisances, settings: Settings) -> pd.DataFrame:
+    study = nuisances.study
+    needed = [*([] if family == "arms" else INTERVAL), *(_COUNTS if saved.version > 4 else ["n"])]
+    table = _read_numbers(saved.manifest[family], needed)
+    if family == "cuts":
+        table.index = pd.Index([number_in(cut) for cut in table.index])
+        require(study.roles.took_part_from in table.index and table.index.is_unique)
+    else:
+        keys = study.arm_levels[1] if family == "arms" else [case.key for case in CASES[family](study, settings)]
+        require(list(table.index) == keys)
+    return table if saved.version > 4 else _completed(table, family, nuisances, settings)
+
+
+def _completed(table: pd.DataFrame, family: Family, nuisances: Nuisances, settings: Settings) -> pd.DataFrame:
+    """A table from before version 5, with what can be added to it without a fit."""
+    study, table = nuisances.study, table.assign(offer_loss_undoes=table["loss_undoes"])
+    added: dict[str | float, comparisons.Numbers] = {}
+    if family == "arms":
+        for level in table.index:
+            added[level] = comparisons.describe_arms(
+                nuisances, (study.z == 0) | (study.offer_level == level).to_numpy()
+            )
+    if family == "cuts":
+        main = comparisons.measure(nuisances, settings, everyone=False)
+        shared = comparisons.describe_arms(nuisances) | {name: main.get(name, np.nan) for name in OFFER_COLUMNS}
+        for cut, statistic in (table["estimate"] / table["std_error"]).items():
+            added[cut] = shared | dict.fromkeys(["p_value", "adjusted_p_value"], study.design.p_value(statistic))
+    return table.fillna(comparisons.as_table(added))

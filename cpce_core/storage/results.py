@@ -35,7 +35,13 @@ def save_result(result: Result, extras: Mapping[str, Any]) -> bytes:
     """`extras` are further keys of the manifest, which are the caller's to read."""
     out, settings = Writer(), setting_values(result.settings)
     # These refit too, and opening must not. The two slower refits are stored only if they have been asked for.
-    _ = result.checks(), result.unadjusted, result.without_characteristics, result.outcomes()
+    _ = (
+        result.checks(),
+        result.unadjusted,
+        result.without_characteristics,
+        result.outcomes(),
+        result.comparisons("endings"),
+    )
     _write_nuisances(out, result.nuisances)
     return out.finish(
         {

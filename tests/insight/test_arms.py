@@ -45,13 +45,14 @@ def with_sessions(cut, assumption="exclusion"):
 
 @pytest.mark.parametrize("assumption", ["ignorability", "exclusion"])
 def test_each_arm_recovers_its_effect_and_is_graded(assumption):
-    arms = with_arms(assumption).compare_arms()
+    result = with_arms(assumption)
+    arms = {each.key: each for each in result.comparisons("arms")}
     for level, effect in EFFECTS.items():
-        assert_near(arms.findings[level].estimate, effect)
-    assert arms.table["support"].dropna().to_dict() == {"Call": "unclear", "Class": "shown", "Visit": "shown"}
-    assert "Call" in arms.apart and arms.control == ["Usual care"]
-    assert "Letter" not in arms.findings and arms.offers["Letter"].support == "shown"
-    assert_near(arms.offers["Letter"].estimate, 0.5)
+        assert_near(arms[level].finding.estimate, effect)
+    assert result.arms()["support"].dropna().to_dict() == {"Call": "unclear", "Class": "shown", "Visit": "shown"}
+    assert arms["Call"].apart and result.trial.arm_levels[0] == ["Usual care"]
+    assert arms["Letter"].finding is None and arms["Letter"].offer.support == "shown"
+    assert_near(arms["Letter"].offer.estimate, 0.5)
 
 
 def test_without_characteristics_the_arms_are_plain_differences_with_holms_correction():
