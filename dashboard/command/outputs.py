@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cpce_core import InputError
+from cpce_core.trial import Trial
 from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import say
 from dashboard.decisions import Decisions, Store
@@ -59,8 +60,21 @@ def templates(given: Sequence[Path], outputs: Sequence[Path]) -> Store:
     return found
 
 
+def check_contents(outputs: Sequence[Path], trial: Trial) -> None:
+    """Refuse, before any fitting, a file for which the trial has nothing."""
+    for path in outputs:
+        if path.suffix.lower() == ".csv" and not trial.characteristics:
+            raise InputError(
+                f"{path} would list each person's estimate, which needs characteristics. "
+                "Name some that vary with --covariates, or ask for an .xlsx file."
+            )
+
+
 def write(story: Story, outputs: Sequence[Path], origin: Origin, share: Store) -> None:
-    """`share` holds her templates, and whatever else she decided on the Share page."""
+    """A file that is refused, as one that she opened during the fitting, does not cost her the others.
+
+    `share` holds her templates, and whatever else she decided on the Share page.
+    """
     if not outputs:
         return
     choices, sheet = choices_for(share, story), origin.options.sheet
@@ -71,6 +85,7 @@ def write(story: Story, outputs: Sequence[Path], origin: Origin, share: Store) -
         "workbook": {},
         "tables": {},
     }
+    refusals = []
     for path in outputs:
         module, function, private = (_REPORTS | SAVED)[path.suffix.lower()]
         try:
