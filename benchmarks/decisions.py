@@ -35,7 +35,9 @@ from sample_data.simulated import Vector
 
 Measures = dict[str, float]
 COLUMNS = [
+    "Verdict names a column",
     "Rule given",
+    "Shown",
     "Names sex",
     "Of the best gain",
     "Interval holds",
@@ -61,8 +63,8 @@ def care(design: str, size: int, seed: int) -> Result:
     return analyze(frame, Roles("z", "s", "y", [name for name in frame if name not in ("z", "s", "y")]))
 
 
-def clinics(seed: int) -> Result:
-    return field_designs.clinics(seed, count=40, size=50).analyze()
+def flat(design: Callable[[int], field_designs.Field]) -> Case:
+    return Case(lambda seed: design(seed).analyze(), (0.3,), targets={"Rule given": _RARELY})
 
 
 def _care_case(design: str, size: int, shares: tuple[float, ...], targets: dict[str, Target]) -> Case:
@@ -76,7 +78,9 @@ CASES = {
     "by_sex_774": _care_case("care_by_sex", 774, (0.3, 0.5), {"Planned / true": Target(0.7, 1.3)}),
     "pocket": _care_case("care_pocket", 4000, (0.3,), {"Rule given": Target(0.7), "Of the best gain": Target(0.7)}),
     "constant": Case(partial(care, "care_constant", 4000), (0.3, 0.5), targets={"Rule given": _RARELY}),
-    "clinics_40": Case(clinics, (0.3, 0.5), targets={"Rule given": _RARELY}),
+    "constant_774": Case(partial(care, "care_constant", 774), (0.1, 0.3, 0.5), targets={"Rule given": _RARELY}),
+    "clinics_40": flat(partial(field_designs.clinics, count=40, size=50)),
+    "opposite_keenness": flat(field_designs.opposite_keenness),
 }
 
 
@@ -92,13 +96,18 @@ def one_trial(name: str, seed: int) -> list[Measures]:
     result = case.analysis(seed)
     # No rule is given unless the effect varies, which can be told without a ranking.
     if offer_verdict(result.nuisances, result.settings)[0] >= ALPHA:
-        return [{"Rule given": 0, "Names sex": 0} for _ in case.shares]
+        return [dict.fromkeys(COLUMNS[:4], 0) for _ in case.shares]
     return [measure(result.targeting(not result.trial.yes_no), share, case.design) for share in case.shares]
 
 
 def measure(targeting: Targeting, share: float, design: str | None) -> Measures:
-    rule = targeting.rule(share)
-    found: Measures = {"Rule given": bool(rule.conditions), "Names sex": "sex" in {c.column for c in rule.conditions}}
+    rule = targeting.decide(round(1_000 * share), 1_000).rule
+    found: Measures = {
+        "Verdict names a column": bool(targeting.ranking.varies_with),
+        "Rule given": bool(rule.conditions),
+        "Shown": rule.support == "shown",
+        "Names sex": "sex" in {each.column for each in rule.conditions},
+    }
     if design is None or not rule.conditions:
         return found
     people, benefit = population(design)

@@ -35,9 +35,6 @@ _WORTH_A_CONDITION = 0.1
 _WORTH_A_DRAW = 2
 # A condition is there for the capacity's sake if those it drops are expected to keep this share of the gain.
 _AS_GOOD = 0.75
-# The test that names a column may rest on an assumption. The offer's own gain, which does not, must be this many
-# standard errors above zero.
-_SUGGESTIVE = 1.5
 
 
 @dataclass(frozen=True)
@@ -149,7 +146,9 @@ class RuleLearner:
         """The rule with this `support`, if its gain on the people who did not shape it earns that, and else none."""
         study, held_out = self._study, self._picked_by_others(capacity)
         seen = self._gain(held_out)
-        least = seen.lower if support == Support.SHOWN else seen.estimate - _SUGGESTIVE * seen.std_error
+        # The test that names a column may rest on an assumption. The gain does not, and must bear it out on one side.
+        one_sided = seen.estimate - study.design.critical_value(1 - 2 * ALPHA) * seen.std_error
+        least = seen.lower if support == Support.SHOWN else one_sided
         criteria = self._learnt_on_everyone(capacity) if support.is_clear and least > 0 else Criteria()
         nothing = replace(seen, estimate=0.0, lower=min(seen.lower, 0.0), upper=max(seen.upper, 0.0))
         common: dict[str, Any] = {"seen": seen, "_study": study, "_sign": self._sign}
