@@ -18,24 +18,23 @@ from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.second_stage.surface import Surface
 from cpce_core.estimation.second_stage.surrogate import surrogate
 from cpce_core.estimation.strata import STRATA, Stratum, obstacle
-from cpce_core.insight import averages, caveats, gaps, planning, prognosis, scope
+from cpce_core.insight import averages, caveats, gaps, planning, scope
 from cpce_core.insight import comparisons as compared
+from cpce_core.insight.agreement import stability
 from cpce_core.insight.amounts import effect_per_dose
 from cpce_core.insight.attrition import Attrition, Randomised, attrition_of, randomised
 from cpce_core.insight.baseline import Among, baseline_table
 from cpce_core.insight.checks import CHECKS
 from cpce_core.insight.checks.check import Check, Evidence
-from cpce_core.insight.checks.stability import stability
 from cpce_core.insight.comparisons import Comparison, Competing, Family, Numbers
 from cpce_core.insight.dependence import Dependence, dependence_on, typical_rows
-from cpce_core.insight.differences import Difference, Differences, Verdict
+from cpce_core.insight.differences import Difference, Differences, Verdict, planned_table
 from cpce_core.insight.drivers import scan_table, standing_out
 from cpce_core.insight.findings import INTERVAL, Finding, Identification, Support
-from cpce_core.insight.groups import groups_of
+from cpce_core.insight.groups import PROGNOSIS, groups_of, has_prognosis, prognosis_groups
 from cpce_core.insight.heterogeneity import Heterogeneity
 from cpce_core.insight.incidence import Incidence, incidence_of
 from cpce_core.insight.loss import Dropout, LossSensitivity, loss_sensitivity_of
-from cpce_core.insight.planned import planned_table
 from cpce_core.insight.ratio import risk_ratio
 from cpce_core.insight.sensitivity import Sensitivity, hidden_differences, sensitivity_of, shifted_parts, supposing
 from cpce_core.insight.shapley import Shapley, explain_units
@@ -321,7 +320,7 @@ class Result:
 
     @cached_property
     def has_prognosis(self) -> bool:
-        return prognosis.has_prognosis(self.nuisances)
+        return has_prognosis(self.nuisances)
 
     def groups(self, column: str) -> pd.Categorical:
         """For each row in use, its group by a column or by `PROGNOSIS`."""
@@ -363,8 +362,8 @@ class Result:
         return surrogate(self.nuisances.basis, self.study.x, self._membership, self.settings.seed)
 
     def _grouping(self, column: str) -> pd.Categorical:
-        if column == prognosis.PROGNOSIS:
-            return prognosis.prognosis_groups(self.nuisances)
+        if column == PROGNOSIS:
+            return prognosis_groups(self.nuisances)
         return groups_of(self.study, column)
 
     def _group_effects(self, parts: InfluenceParts, column: str) -> GroupEffects:

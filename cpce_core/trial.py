@@ -7,9 +7,8 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.estimation.strata import available_strata, cell_names, obstacle
-from cpce_core.insight.groups import MISSING, POOLED, groups_of, totals
+from cpce_core.insight.groups import MISSING, POOLED, PROGNOSIS, groups_of, totals
 from cpce_core.insight.layout import Clusters, DesignFacts, design_facts
-from cpce_core.insight.prognosis import PROGNOSIS
 from cpce_core.insight.scope import refusal
 from cpce_core.intake.building import build_study, latest_horizon
 from cpce_core.intake.roles import Roles

@@ -9,7 +9,7 @@ from cpce_core.estimation.influence import offer_score
 from cpce_core.estimation.nuisance.models import Nuisances, indicators
 from cpce_core.insight.scope import no_offer_effect
 from cpce_core.notes import Note
-from cpce_core.notes.arms import NoAmounts
+from cpce_core.notes.analysis import NoAmounts
 from cpce_core.settings import Settings
 
 _MOST_OTHER_CUTS = 5

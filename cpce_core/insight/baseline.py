@@ -14,7 +14,7 @@ from cpce_core.insight.attrition import Randomised
 from cpce_core.insight.groups import groups_of
 from cpce_core.intake.preparing import clean_column
 from cpce_core.intake.study import Study
-from cpce_core.notes.reporting import Unreported
+from cpce_core.notes.analysis import Unreported
 from cpce_core.notes.trial import NotApplicable
 
 Among = Literal["randomised", "analysed", "took_part"]

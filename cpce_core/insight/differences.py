@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.design import Estimate
+from cpce_core.errors import InputError
 from cpce_core.estimation.influence import InfluenceParts, chosen_parts, instrumental_parts
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.pseudo_outcomes import offer_target, robust_target
@@ -18,7 +19,9 @@ from cpce_core.insight.findings import INTERVAL, Finding, Identification, Suppor
 from cpce_core.insight.groups import groups_of
 from cpce_core.insight.heterogeneity import ALPHA, Heterogeneity, judge_variation
 from cpce_core.insight.scope import no_offer_effect
-from cpce_core.insight.subgroups import GroupEffects, group_effects
+from cpce_core.insight.subgroups import GroupEffects, group_effects, holm
+from cpce_core.intake.study import Study
+from cpce_core.notes.analysis import Unreported
 from cpce_core.parallel import single_threaded_algebra
 from cpce_core.settings import Settings
 
@@ -187,6 +190,24 @@ class Differences:
     def _effects(self, parts: InfluenceParts, groups: pd.Categorical) -> GroupEffects:
         stratum = STRATA[self.settings.stratum]
         return group_effects(self.nuisances.study, stratum, parts, groups, "", self.settings.level)
+
+
+def planned_table(
+    study: Study, compare: Callable[[str], GroupEffects], grade: Callable[[str], Support]
+) -> pd.DataFrame:
+    """By planned column, the test that its groups' effects are equal, corrected for the planned looks alone.
+
+    `grade` grades a difference that this finds clear.
+    """
+    columns = list(study.roles.planned_groups)
+    if not columns:
+        raise InputError(Unreported.NO_PLANNED_GROUPS())
+    p_values = np.array([compare(column).p_value for column in columns])
+    adjusted = holm(p_values)
+    support = [
+        str(grade(column) if p < ALPHA else Support.UNCLEAR) for column, p in zip(columns, adjusted, strict=True)
+    ]
+    return pd.DataFrame({"p_value": p_values, "adjusted_p_value": adjusted, "support": support}, columns)
 
 
 def _estimate(table: pd.DataFrame, level: str) -> Estimate:

@@ -1,4 +1,4 @@
-"""Any column as a few groups with readable names, in natural order."""
+"""Any column as a few groups with readable names, in natural order; and people in quarters by their prognosis."""
 
 from collections.abc import Sequence
 from itertools import count, pairwise
@@ -9,15 +9,23 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.errors import InputError
+from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.intake.column_content import holds_codes, unusable_reason
 from cpce_core.intake.ordering import natural_order
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_text
+from cpce_core.notes.trial import NotApplicable
 
 MISSING, POOLED = "(missing)", "(other levels)"
 _MOST_GROUPS = 24
 _MOST_VALUES = 6
 _made: WeakKeyDictionary[Study, dict[str, pd.Categorical]] = WeakKeyDictionary()
+PROGNOSIS = "(expected outcome without the program)"
+_QUARTERS = ("Lowest", "Low", "High", "Highest")
+_CLEAR = 3.0
+# Leaving a row out moves its prognosis slightly against its own outcome, so among people who are alike that would
+# decide the quarter. Noise of this share of the prognosis's spread decides instead.
+_JITTER = 0.1
 
 
 def groups_of(study: Study, name: str) -> pd.Categorical:
@@ -98,3 +106,21 @@ def _written(bound: float, decimals: int, extra: int) -> str:
 
 def _unused(label: str, labels: list[str]) -> str:
     return label if label not in labels else _unused(f"({label})", labels)
+
+
+def has_prognosis(nuisances: Nuisances) -> bool:
+    """Whether the held-out prognosis clearly predicts the outcomes of those who were not offered the program."""
+    study = nuisances.study
+    rows = np.flatnonzero(study.seen & (study.z == 0))
+    expected, seen = nuisances.prognosis[rows], study.y[rows]
+    agreement = study.design.within(rows).mean((expected - expected.mean()) * (seen - seen.mean()), 0.95)
+    return bool(study.covariates) and agreement.estimate > _CLEAR * agreement.std_error
+
+
+def prognosis_groups(nuisances: Nuisances) -> pd.Categorical:
+    if not has_prognosis(nuisances):
+        raise InputError(NotApplicable.NO_PROGNOSIS())
+    prognosis = nuisances.prognosis
+    noise = np.random.default_rng(0).normal(size=len(prognosis))
+    score = prognosis + _JITTER * prognosis.std() * noise[np.argsort(np.argsort(prognosis))]
+    return pd.Categorical.from_codes(np.searchsorted(np.quantile(score, [0.25, 0.5, 0.75]), score), _QUARTERS, True)

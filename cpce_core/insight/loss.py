@@ -1,7 +1,8 @@
-"""The effect if dropout depends on the outcome itself: if the lost differ from the seen who are like them."""
+"""The effect if the lost differ from the seen who are like them, and bounds that take no view of them."""
 
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,17 +13,21 @@ from cpce_core.design import Estimate
 from cpce_core.errors import InputError
 from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.nuisance.models import Nuisances, indicators
-from cpce_core.estimation.strata import STRATA, Stratum
+from cpce_core.estimation.strata import STRATA, Stratum, arm_weights
 from cpce_core.insight.averages import average_of
-from cpce_core.insight.bounds import Bounds, offer_bounds
 from cpce_core.insight.scope import no_offer_effect
 from cpce_core.intake.study import Study
-from cpce_core.notes.reporting import Unreported
+from cpce_core.notes.analysis import Unreported
 
 _MODEST_DEVIATIONS, _MODEST_ODDS_RATIO = 0.5, 2.0
 _LARGEST_ODDS_RATIO = 1e3
 # The curve runs to four modest differences on either side, in quarters.
 _STEPS = np.arange(-16, 17) / 4
+
+
+class Bounds(NamedTuple):
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,8 @@ class LossSensitivity:
     Differences are odds ratios for a yes/no outcome. The `curve` varies the difference among the offered, and
     `curve_not_offered` among the others. `tipping_point` is the smallest, in either arm, at which the interval reaches
     zero, and `tipping_arm` is that arm, 1 being the offered; both are None if no difference does it. A finding is
-    `fragile` if a `modest` one does.
+    `fragile` if a `modest` one does. For a yes/no outcome, `tipping_risks` are then the risk of that arm's lost, and
+    that of the people like them who stayed.
 
     `bounds` are for the effect of the offer, and `bounds_interval` widens them for chance. Trimming bounds say nothing
     unless there is `unequal_loss`. All three are None where the offer has no effect to estimate.
@@ -43,6 +49,7 @@ class LossSensitivity:
     odds_ratios: bool
     tipping_point: float | None
     tipping_arm: int | None
+    tipping_risks: tuple[float, float] | None
     modest: float
     fragile: bool
     bounds: Bounds | None
@@ -105,6 +112,13 @@ class Dropout:
         ]
         return min(found, key=lambda each: abs(each[0]), default=None)
 
+    def risks(self, shift: float, arm: int) -> tuple[float, float]:
+        """The mean risk of an arm's lost, with the shift and without it."""
+        study = self.nuisances.study
+        weights = study.design.weights * (study.lost & (study.z == arm))
+        usual = float(np.average(self._risk_when_lost, weights=weights))
+        return usual + float(np.average(self._extra(shift)[0], weights=weights)), usual
+
     @cached_property
     def _unshifted(self) -> Estimate:
         return average_of(self.nuisances.study, self.parts, self.level)
@@ -164,6 +178,7 @@ def loss_sensitivity_of(dropout: Dropout) -> LossSensitivity:
         odds_ratios=study.yes_no,
         tipping_point=shown(tipping[0]) if tipping else None,
         tipping_arm=tipping[1] if tipping else None,
+        tipping_risks=dropout.risks(*tipping) if tipping and tipping[0] and study.yes_no else None,
         modest=shown(dropout.modest),
         fragile=dropout.fragile,
         bounds=bounds,
@@ -180,3 +195,55 @@ def _hazard_to_come(study: Study) -> Vector | float:
     at_risk = np.cumsum(np.bincount(place, weights * (study.seen | study.lost))[::-1])[::-1]
     hazard = np.cumsum(np.bincount(place, weights * (study.y == 1)) / at_risk.clip(1e-12))
     return 1 - hazard[place] / hazard[-1]
+
+
+def offer_bounds(study: Study, level: float) -> tuple[Bounds, Bounds, bool]:
+    """The bounds, the same widened for chance, and whether the arms clearly differ in loss.
+
+    A yes/no outcome gets its worst and best cases, and a number Lee's (2009) trimming.
+    """
+    design, reach = study.design, study.outcome_range
+    ends = _extreme_case if study.yes_no else _trimmed
+    low, high = (
+        design.interval(value, design.std_error(influence), level, -reach, reach)
+        for value, influence in (ends(study, -1), ends(study, 1))
+    )
+    gap, influence = _difference(study, study.lost.astype(float))
+    unequal = design.interval(gap, design.std_error(influence), level).excludes_zero
+    return Bounds(low.estimate, high.estimate), Bounds(low.lower, high.upper), unequal
+
+
+def _arm_mean(study: Study, arm: int, values: Vector) -> tuple[float, Vector]:
+    """An arm's mean by design, with its influence function."""
+    weights = arm_weights(study)[arm]
+    mean = float(weights @ values)
+    return mean, len(study) * weights / study.design.weights * (values - mean)
+
+
+def _difference(study: Study, values: Vector) -> tuple[float, Vector]:
+    (without, first), (offered, second) = (_arm_mean(study, arm, values) for arm in (0, 1))
+    return offered - without, second - first
+
+
+def _extreme_case(study: Study, side: int) -> tuple[float, Vector]:
+    """For the upper bound, all the lost among the offered had the event, and none of the other lost did."""
+    return _difference(study, np.where(study.seen, study.y, study.z == (side > 0)))
+
+
+def _trimmed(study: Study, side: int) -> tuple[float, Vector]:
+    """The arm that kept more people gives up its excess, from one end of its outcomes."""
+    kept = [_arm_mean(study, arm, study.seen.astype(float)) for arm in (0, 1)]
+    fuller = int(kept[1][0] >= kept[0][0])
+    (share, share_influence), y = kept[1 - fuller], np.nan_to_num(study.y)
+
+    # The mean of the lowest outcomes is the cut, plus their shortfall from it over their share. That allows for ties.
+    sign = -side if fuller else side
+    weights, order = arm_weights(study)[fuller] * study.seen, np.argsort(sign * y, kind="stable")
+    order = order[weights[order] > 0]
+    cut = y[order[min(np.searchsorted(np.cumsum(weights[order]), share), len(order) - 1)]]
+    beyond, influence = _arm_mean(study, fuller, study.seen * sign * np.minimum(sign * (y - cut), 0))
+    total, total_influence = _arm_mean(study, 1 - fuller, y)
+
+    gap = (beyond - total) / share
+    direction = 1 if fuller else -1
+    return direction * (cut + gap), direction * (influence - total_influence - gap * share_influence) / share

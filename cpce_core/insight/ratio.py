@@ -8,7 +8,7 @@ from cpce_core.errors import InputError
 from cpce_core.estimation.influence import InfluenceParts, influence_parts
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.strata import STRATA, Stratum
-from cpce_core.notes.reporting import Unreported
+from cpce_core.notes.analysis import Unreported
 
 # Beyond this many logarithms from the estimate, an interval says nothing and its end would overflow.
 _WIDEST = 20

@@ -4,12 +4,13 @@ from typing import Literal
 
 import numpy as np
 
+from cpce_core.errors import InputError
 from cpce_core.estimation.strata import FEWEST_IN_CELL, available_strata, cell_names, obstacle
+from cpce_core.insight.groups import groups_of
 from cpce_core.insight.incidence import no_curves
-from cpce_core.insight.planned import planned_obstacle
 from cpce_core.intake.study import Study
 from cpce_core.notes import Note
-from cpce_core.notes.arms import NoAmounts, NoArms
+from cpce_core.notes.analysis import NoAmounts, NoArms, Unreported
 from cpce_core.notes.trial import BadDesign, NotApplicable, Obstacle
 from cpce_core.settings import Settings
 
@@ -55,8 +56,11 @@ def no_offer_effect(study: Study) -> Note | None:
 
 def refusal(study: Study, settings: Settings) -> Note | None:
     """Why these settings cannot be used on this study; None if they can."""
-    if reason := planned_obstacle(study):
-        return reason
+    for column in study.roles.planned_groups:
+        try:
+            groups_of(study, column)
+        except InputError as error:
+            return Unreported.UNUSABLE_PLAN(reason=error.note)
     if settings.offer_chance is not None and study.block is not None:
         return BadDesign.CHANCE_WITH_BLOCKS()
     if settings.assumption == "exclusion":

@@ -34,6 +34,10 @@ class Sensitivity:
 
     Differences are odds ratios for a yes/no outcome. `tipping_point` is the nearest at which the interval starts or
     stops excluding zero, and `zero_point` the one at which the estimate is zero; None if beyond the curve.
+
+    `tipping_risks` says the same as a yes/no outcome's tipping point without an odds ratio: the risks that the keener
+    and the less keen would have had anyway, characteristics being equal. They are risks without the program, unless
+    `risks_with_program`, as they are where only those who take part are a mix of strata.
     """
 
     curve: pd.DataFrame
@@ -42,6 +46,8 @@ class Sensitivity:
     zero_point: float | None
     benchmark: Benchmark | None
     instrumental: Estimate | None
+    tipping_risks: tuple[float, float] | None
+    risks_with_program: bool
 
 
 def shifted_parts(nuisances: Nuisances, stratum: Stratum, control: float, treated: float) -> InfluenceParts:
@@ -118,17 +124,38 @@ def sensitivity_of(nuisances: Nuisances, stratum: Stratum, level: float) -> Sens
                 found.append(steps[at] + (steps[at + 1] - steps[at]) * values[at] / (values[at] - values[at + 1]))
         return float(shown(min(found, key=abs))) if found else None
 
-    instrumental = None
+    tipping_point, instrumental = nearest_crossing("lower", "upper"), None
     if stratum == STRATA["compliers"] and not (obstacle(study, "compliers") or no_offer_effect(study)):
         instrumental = average_of(study, instrumental_parts(nuisances), level)
     return Sensitivity(
         curve.set_axis(pd.Index(shown(steps), name="difference")),
         study.yes_no,
-        tipping_point=nearest_crossing("lower", "upper"),
+        tipping_point=tipping_point,
         zero_point=nearest_crossing("estimate"),
         benchmark=_benchmark(nuisances, stratum),
         instrumental=instrumental,
+        tipping_risks=_risks(nuisances, stratum, tipping_point) if study.yes_no and tipping_point else None,
+        risks_with_program=_mixed_cell(nuisances, stratum)[0] == 0b11,
     )
+
+
+def _mixed_cell(nuisances: Nuisances, stratum: Stratum) -> tuple[int, float]:
+    """A compared cell that holds two strata, and the keener one's share of it.
+
+    In cell (0,0) the keener people are those who would take part if offered; in cell (1,1), those who would if not.
+    """
+    p0, p1 = nuisances.uptake.mean(axis=1)
+    if stratum.control == 0b00 and nuisances.study.cell_sizes[0b10]:
+        return 0b00, (p1 - p0) / (1 - p0)
+    return 0b11, p0 / p1
+
+
+def _risks(nuisances: Nuisances, stratum: Stratum, odds_ratio: float) -> tuple[float, float]:
+    """The two risks that have this odds ratio and average to the cell's, the keener stratum's first."""
+    cell, share = _mixed_cell(nuisances, stratum)
+    risk = np.clip(nuisances.study.design.average(nuisances.outcome[cell] + nuisances.residual[cell]), 0, 1)
+    keener, others = _unmix(np.array([risk]), np.array([share]), np.log(odds_ratio), yes_no=True)
+    return float(risk + keener[0]), float(risk + others[0])
 
 
 def tips_easily(nuisances: Nuisances, stratum: Stratum, level: float) -> bool:
@@ -145,14 +172,10 @@ def tips_easily(nuisances: Nuisances, stratum: Stratum, level: float) -> bool:
 
 
 def _benchmark(nuisances: Nuisances, stratum: Stratum) -> Benchmark | None:
-    """Omitted-variable algebra: a column makes a difference if, beyond the others, it moves uptake and outcome alike.
-
-    In cell (0,0) the keener people are those who would take part if offered; in cell (1,1), those who would if not.
-    """
+    """Omitted-variable algebra: a column matters if, beyond the others, it moves uptake and outcome alike."""
     study, basis = nuisances.study, nuisances.basis
-    cell, arm = (0b00, 1) if stratum.control == 0b00 and study.cell_sizes[0b10] else (0b11, 0)
-    p0, p1 = nuisances.uptake.mean(axis=1)
-    reach, keener = (1 - p0, (p1 - p0) / (1 - p0)) if arm else (p1, p0 / p1)
+    (cell, keener), (p0, p1) = _mixed_cell(nuisances, stratum), nuisances.uptake.mean(axis=1)
+    arm, reach = (1, 1 - p0) if cell == 0b00 else (0, p1)
     known = study.seen & (study.cell == cell)
     if not (0 < keener < 1 and study.covariates and known.any()):
         return None

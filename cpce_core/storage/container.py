@@ -17,7 +17,6 @@ from numpy.typing import ArrayLike, NDArray
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
 from cpce_core.storage import frames
-from cpce_core.storage.allowance import Allowance
 
 FORMAT = "cpce-analysis"
 VERSION = 5
@@ -76,7 +75,7 @@ class Reader:
         if (start := stream.read(2)) != b"PK":
             raise InputError(FOREIGN if start else DAMAGED)
         self._size = stream.seek(0, io.SEEK_END)
-        self._allowance = Allowance(self._size)
+        self._allowance = frames.Allowance(self._size)
         self._zip = zipfile.ZipFile(stream)
         if _MANIFEST not in self._zip.namelist():
             raise InputError(DAMAGED if _TABLE in self._zip.namelist() else FOREIGN)

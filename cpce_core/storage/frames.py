@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from cpce_core.errors import InputError
 from cpce_core.intake import limits
 from cpce_core.intake.values import level_text
-from cpce_core.storage.allowance import Allowance
 
 # A column whose text, written out in every row, would be longer than this comes back as categories.
 MOST_REPEATED_MB = 200
@@ -18,6 +18,28 @@ _CELLS_AT_ONCE = 4_000_000
 _CELL_BYTES = 8
 _FOOTER_GROWTH = 20
 _TEXTS = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
+# Any file may take the first. A larger analysis has fitted values for many people, which do not compress.
+ALWAYS_ALLOWED_MB = 1_000
+MOST_GROWTH = 200
+
+
+class Allowance:
+    """How much memory a saved analysis may take, so that a small file cannot fill the computer's."""
+
+    def __init__(self, file_size: int) -> None:
+        self._file_size = file_size
+        self._limit = self.left = max(ALWAYS_ALLOWED_MB * limits.MEGABYTE, MOST_GROWTH * file_size)
+
+    def spend(self, size: int) -> None:
+        """Call before taking the memory."""
+        self.left -= size
+        if self.left < 0:
+            raise InputError(
+                f"The saved analysis unpacks to over {(self._limit - self.left) // limits.MEGABYTE:,} MB, and for a "
+                f"file of {self._file_size / limits.MEGABYTE:,.1f} MB the limit is "
+                f"{self._limit // limits.MEGABYTE:,} MB. "
+                "Analyse a table with only the rows and columns that are needed."
+            )
 
 
 def pack(frame: pd.DataFrame) -> bytes:

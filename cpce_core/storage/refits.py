@@ -10,14 +10,17 @@ from cpce_core.insight import comparisons
 from cpce_core.insight.checks.check import Check
 from cpce_core.insight.comparisons import CASES, COLUMNS, OFFER_COLUMNS, Family
 from cpce_core.insight.findings import INTERVAL
+from cpce_core.insight.scope import strata_in_scope
+from cpce_core.insight.targeting import FoldEffects, Ranking
 from cpce_core.notes.columns import Reading
 from cpce_core.result import Refits
 from cpce_core.settings import Settings
-from cpce_core.storage.choosing import read_ranking, write_ranking
 from cpce_core.storage.container import Reader, Writer, require
+from cpce_core.storage.surfaces import read_surface, write_surface
 from cpce_core.storage.values import estimate_fields, number_in, of, read_estimate, read_table_of, table_fields, texts
 
 _COUNTS = ["n", "n_offered", "n_not_offered"]
+_MOST_FOLDS = 1_000
 
 
 def write_refits(out: Writer, refits: Refits) -> dict[str, Any]:
@@ -99,3 +102,33 @@ def _completed(table: pd.DataFrame, family: Family, nuisances: Nuisances, settin
         for cut, statistic in (table["estimate"] / table["std_error"]).items():
             added[cut] = shared | dict.fromkeys(["p_value", "adjusted_p_value"], study.design.p_value(statistic))
     return table.fillna(comparisons.as_table(added))
+
+
+def write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
+    out.arrays("ranking", place=ranking.place)
+    if (by_fold := ranking.by_fold) is not None:
+        out.arrays("ranking/guides", fold=by_fold.fold, rows=by_fold.rows, effects=by_fold.effects)
+    surfaces = {
+        part: {name: write_surface(out, f"ranking/{part}/{name}", each) for name, each in by_stratum.items()}
+        for part, by_stratum in (("chances", ranking.chances), ("effects", ranking.effects))
+    }
+    return {"p_value": ranking.p_value, "varies_with": ranking.varies_with, "guides": by_fold is not None, **surfaces}
+
+
+def read_ranking(saved: Reader, nuisances: Nuisances, settings: Settings) -> Ranking:
+    fields, strata = saved.manifest["ranking"], strata_in_scope(nuisances.study, settings)
+    chances, effects = (
+        {name: read_surface(saved, nuisances, f"ranking/{part}/{name}", fields[part][name]) for name in names}
+        for part, names in (("chances", [*strata, "never_takers"]), ("effects", strata))
+    )
+    place = saved.numbers("ranking/place", len(nuisances.study))
+    by_fold = _read_by_fold(saved, len(nuisances.study)) if fields.get("guides") else None
+    varies_with = tuple(name for name in nuisances.study.names if name in fields.get("varies_with", ()))
+    return Ranking(place, chances, effects, number_in(fields["p_value"], 0, 1), by_fold, varies_with)
+
+
+def _read_by_fold(saved: Reader, count: int) -> FoldEffects:
+    fold = saved.indices("ranking/guides/fold", count, below=_MOST_FOLDS)
+    rows = saved.indices("ranking/guides/rows", None, below=count)
+    require(0 < len(rows) <= count and fold.max() > 0)
+    return FoldEffects(fold, rows, saved.numbers("ranking/guides/effects", int(fold.max()) + 2, len(rows)))

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from cpce_core import InputError
-from cpce_core.storage import allowance, frames, read_saved
+from cpce_core.storage import frames, read_saved
 from dashboard.exports.saved import open_analysis, save_analysis
 
 FIXTURE = Path(__file__).with_name("fixtures") / "version-1.cpce"
@@ -90,8 +90,8 @@ BOMBS = {
 
 @pytest.mark.parametrize("bomb", BOMBS)
 def test_what_would_grow_beyond_the_allowance_is_refused(bomb, monkeypatch):
-    monkeypatch.setattr(allowance, "ALWAYS_ALLOWED_MB", 20)
-    monkeypatch.setattr(allowance, "MOST_GROWTH", 20)
+    monkeypatch.setattr(frames, "ALWAYS_ALLOWED_MB", 20)
+    monkeypatch.setattr(frames, "MOST_GROWTH", 20)
     assert open_analysis(FIXTURE.read_bytes()).result.rows_used
     make, message = BOMBS[bomb]
     with pytest.raises(InputError, match=message):
@@ -122,16 +122,16 @@ def test_every_kind_of_column_comes_back_however_it_is_read(monkeypatch):
         }
     )
     monkeypatch.setattr(frames, "_CELLS_AT_ONCE", 6)
-    pd.testing.assert_frame_equal(frames.unpack(frames.pack(frame), allowance.Allowance(0)), frame)
+    pd.testing.assert_frame_equal(frames.unpack(frames.pack(frame), frames.Allowance(0)), frame)
     monkeypatch.setattr(frames, "MOST_REPEATED_MB", 0)
-    packed = frames.unpack(frames.pack(frame), allowance.Allowance(0))
+    packed = frames.unpack(frames.pack(frame), frames.Allowance(0))
     pd.testing.assert_frame_equal(packed, frame.astype({"text": "category"}))
 
 
 def test_what_could_not_be_opened_is_not_saved(monkeypatch):
     story = open_analysis(FIXTURE.read_bytes())
-    monkeypatch.setattr(allowance, "ALWAYS_ALLOWED_MB", 0)
-    monkeypatch.setattr(allowance, "MOST_GROWTH", 1)
+    monkeypatch.setattr(frames, "ALWAYS_ALLOWED_MB", 0)
+    monkeypatch.setattr(frames, "MOST_GROWTH", 1)
     with pytest.raises(InputError, match=TOO_LARGE):
         save_analysis(story)
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit
 from sklearn.dummy import DummyRegressor
 
-from cpce_core.insight.checks.stability import stability
+from cpce_core.insight.agreement import stability
 from tests.trials import run, simple
 
 SOUND = simple(800).frame

@@ -4,10 +4,12 @@ from dataclasses import astuple
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.calibration import hidden_difference_trial
+from cpce_core import Roles, analyze
 from tests.trials import STRATA, assert_near, jobs_ii, run, simple
 
 AMOUNTS = {False: (0.3, -0.3), True: (4.0, 0.25)}
@@ -70,3 +72,14 @@ def test_the_benchmark_is_what_leaving_out_the_column_would_hide():
     found = run(frame).sensitivity().benchmark
     # Women are 2/3 of compliers and 1/4 of never-takers, and their outcome is higher by 1.
     assert (found.column, found.difference) == ("sex", pytest.approx(2 / 3 - 1 / 4, abs=0.06))
+
+
+def test_the_tipping_point_is_also_two_risks_that_average_to_the_controls():
+    rng = np.random.default_rng(0)
+    z, keen = rng.integers(0, 2, 2_000), rng.random(2_000) < 0.6
+    frame = pd.DataFrame({"z": z, "s": z * keen, "y": rng.random(2_000) < 0.3 + 0.12 * z * keen})
+    found = analyze(frame, Roles("z", "s", "y")).sensitivity()
+    (keener, others), share = found.tipping_risks, frame["s"][z == 1].mean()
+    assert keener / (1 - keener) / (others / (1 - others)) == pytest.approx(found.tipping_point)
+    assert share * keener + (1 - share) * others == pytest.approx(frame["y"][z == 0].mean(), abs=0.002)
+    assert not found.risks_with_program

@@ -3,22 +3,17 @@
 from collections.abc import Callable
 
 from cpce_core.insight.checks.adjustment import with_and_without
-from cpce_core.insight.checks.balance import between_arms, within_stratum
-from cpce_core.insight.checks.check import Check, Evidence
-from cpce_core.insight.checks.competing import not_traded
-from cpce_core.insight.checks.cut import none_below_the_cut
-from cpce_core.insight.checks.dropout import survives_dropout
-from cpce_core.insight.checks.ignorability import (
+from cpce_core.insight.checks.assumptions import (
     answers_agree,
     answers_agree_by_group,
     exclusion_restriction,
+    none_below_the_cut,
     principal_ignorability,
+    uptake_never_falls,
 )
-from cpce_core.insight.checks.monotonicity import uptake_never_falls
-from cpce_core.insight.checks.overlap import overlap
-from cpce_core.insight.checks.randomisation import design_allowed_for
-from cpce_core.insight.checks.records import complete_records
-from cpce_core.insight.checks.size import enough_people
+from cpce_core.insight.checks.balance import between_arms, design_allowed_for, overlap, within_stratum
+from cpce_core.insight.checks.check import Check, Evidence
+from cpce_core.insight.checks.records import complete_records, enough_people, not_traded, survives_dropout
 
 # A check returns None where it does not apply.
 CHECKS: dict[str, Callable[[Evidence], Check | None]] = {

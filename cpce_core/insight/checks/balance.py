@@ -1,4 +1,4 @@
-"""Are the arms alike, and are the compared cells alike once weighted?"""
+"""Are like people compared with like: is the draw allowed for, are the groups balanced, and do they overlap?"""
 
 import numpy as np
 import pandas as pd
@@ -6,14 +6,19 @@ from scipy.special import ndtr
 
 from cpce_core.arrays import Vector
 from cpce_core.estimation.nuisance.models import Nuisances
-from cpce_core.estimation.strata import arm_weights
+from cpce_core.estimation.strata import arm_weights, cell_names
 from cpce_core.insight.averages import average_of
 from cpce_core.insight.checks.check import ALARM, Check, Evidence, conclude
+from cpce_core.intake.randomisation import effective_count
 from cpce_core.notes import Kind, Note
 from cpce_core.notes.checks import Problem, Sound
+from cpce_core.notes.trial import DesignDoubt
 
 NOTABLE = 0.1
 _MOST_TRIED_ALONE = 2
+# A chance under a tenth of the usual one is almost none, and matters once it is so for one person in twenty.
+_ALMOST_NONE, _MANY = 0.1, 0.05
+_LEAST_EFFECTIVE = 0.4
 
 
 def between_arms(evidence: Evidence) -> Check | None:
@@ -103,3 +108,49 @@ def _differences(nuisances: Nuisances, first: Vector, second: Vector) -> pd.Data
 def _problems(table: pd.DataFrame, kind: Kind) -> list[Note]:
     found = table[(table["p_value"] < ALARM) & (table["difference"] > NOTABLE)].sort_values("p_value", kind="stable")
     return [kind(columns=list(found.index))] if len(found) else []
+
+
+def overlap(evidence: Evidence) -> Check:
+    nuisances, stratum, study = evidence.nuisances, evidence.stratum, evidence.nuisances.study
+    rows, problems = {}, []
+    for cell in (stratum.treated, stratum.control):
+        name, size = cell_names(study)[cell], int(study.seen_sizes[cell])
+        weights, chance = nuisances.cell_weight[cell], nuisances.unclipped_chance[cell]
+        effective, clipped = effective_count(weights), (chance < nuisances.cell_chance[cell]).mean()
+        heaviest = weights.max() / weights.sum()
+        rows[name] = {"people": size, "effective": effective, "heaviest": heaviest, "clipped": clipped}
+        unlikely = max(clipped, (chance < _ALMOST_NONE * study.cell_sizes[cell] / len(study)).mean())
+        if effective < _LEAST_EFFECTIVE * size:
+            problems.append(Problem.EXTREME_WEIGHTS(count=size, cell=name, effective=effective))
+        if unlikely > _MANY:
+            problems.append(Problem.NO_CHANCE(share=unlikely, cell=name))
+    return conclude(
+        "Overlap",
+        _between_arms(evidence) if evidence.parts.instrumental else problems,
+        "Estimates for such people lean on the models, not on a comparison. Consider limiting the table to people "
+        "who could have been in either group.",
+        [Sound.EITHER_ARM() if evidence.parts.instrumental else Sound.OVERLAP()],
+        pd.DataFrame.from_dict(rows, orient="index"),
+    )
+
+
+def _between_arms(evidence: Evidence) -> list[Note]:
+    """Under exclusion only the arms are compared, so it is no fault that some kinds of people never take part."""
+    offer = evidence.nuisances.offer
+    chances = {"offered": offer, "not offered": 1 - offer}
+    unlikely = {arm: np.mean(chance < _ALMOST_NONE * chance.mean()) for arm, chance in chances.items()}
+    return [Problem.NO_CHANCE(share=share, cell=arm) for arm, share in unlikely.items() if share > _MANY]
+
+
+def design_allowed_for(evidence: Evidence) -> Check:
+    study = evidence.nuisances.study
+    clusters = "clusters" if study.in_class is None else "classes"
+    present = {clusters: study.cluster, "blocks": study.block, "sampling weights": study.roles.weight}
+    parts = ", ".join(name for name, part in present.items() if part is not None)
+    return conclude(
+        "How the offer was decided",
+        [warning for warning in study.warnings if warning.is_a(*DesignDoubt)],
+        "Check how the offer was decided and how people were sampled, and report this with the results.",
+        [Sound.DESIGN_ALLOWED_FOR(parts=parts) if parts else Sound.ONE_BY_ONE()],
+        pd.DataFrame(),
+    )

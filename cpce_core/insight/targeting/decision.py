@@ -13,7 +13,7 @@ from cpce_core.design import Design, Estimate
 from cpce_core.errors import InputError
 from cpce_core.insight.findings import Support, weakest
 from cpce_core.insight.targeting.rules import Rule, among
-from cpce_core.notes.plans import BadPlan
+from cpce_core.notes.analysis import BadPlan
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ from cpce_core.insight.targeting.ranking import FoldEffects, Ranking
 from cpce_core.insight.targeting.rules import FEWEST_SELECTED, Rule, RuleLearner, among
 from cpce_core.intake.preparing import require_column
 from cpce_core.keeping import kept
-from cpce_core.notes.plans import BadPlan
+from cpce_core.notes.analysis import BadPlan
 from cpce_core.parallel import single_threaded_algebra
 
 # A small capacity picks too few of the trial to judge a rule by. A rule for this share, and then a draw, may still do.
