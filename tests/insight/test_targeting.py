@@ -1,5 +1,6 @@
 """Whom to offer the program to."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.calibration import small_trial
+from cpce_core.insight.findings import Support
 from tests.trials import assert_near, run
 
 # An offer is worth 0.8 × 0.6 to a woman and 0.5 × 0.1 to a man.
@@ -31,6 +33,14 @@ def test_the_gain_matches_the_truth():
     assert half["lower"] < (WOMAN - MAN) / 4 < half["upper"]
     assert_allclose(targeting.curve.loc[[0, 1], "estimate"], 0, atol=1e-12)
     assert targeting.selected("sex", 200, 500).loc["Female", "selected"] > 0.99
+
+
+def test_a_gain_is_claimed_only_at_a_share_whose_interval_bears_it_out():
+    targeting = result().targeting(True)
+    assert_near(targeting.gain_at(0.4).estimate, (WOMAN - MAN) / 2)
+    assert (targeting.gain_at(0.4).support, targeting.gain_at(1).support) == ("shown", "unclear")
+    doubted = replace(targeting, ceiling=Support.SUGGESTED)
+    assert doubted.gain_at(0.4).support == doubted.rule(0.5).support == doubted.decide(1, 1).support == "suggested"
 
 
 def test_the_order_turns_when_lower_is_better():

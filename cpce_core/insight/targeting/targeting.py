@@ -1,7 +1,7 @@
 """What `Result.targeting` returns. It gathers the answers, which are judged on rows that had no part in them."""
 
 from collections.abc import Collection
-from dataclasses import asdict, dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from numbers import Real
 
@@ -14,7 +14,7 @@ from cpce_core.errors import InputError
 from cpce_core.estimation.influence import offer_score
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.strata import STRATA
-from cpce_core.insight.findings import Support, weakest
+from cpce_core.insight.findings import Finding, Support, weakest
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.heterogeneity import ALPHA
 from cpce_core.insight.targeting.candidates import Candidates
@@ -60,16 +60,10 @@ class Targeting:
     @property
     @kept
     def curve(self) -> pd.DataFrame:
-        """By share offered, the gain over offering at random, per person eligible; and the benefit of each way.
-
-        Unless a gain is shown, none at all remains possible, so the intervals reach zero.
-        """
+        """By share offered, the gain over offering at random, per person eligible; and the benefit of each way."""
         shares = np.linspace(0, 1, 21)
-        gains = [asdict(self._gain((self._place < share) - share)) for share in shares]
         targeted = [self._design.average(self._benefit * (self._place < share)) for share in shares]
-        table = pd.DataFrame(gains, pd.Index(shares, name="share"))
-        if not self.shows_gain:
-            table["lower"] = table["lower"].clip(upper=0)
+        table = pd.DataFrame([self._gain_at(share) for share in shares], pd.Index(shares, name="share"))
         return table.assign(targeted=targeted, at_random=shares * self._design.average(self._benefit))
 
     @cached_property
@@ -81,6 +75,11 @@ class Targeting:
     def shows_gain(self) -> bool:
         """Folds rank each other, which can flatter the area when nothing varies, so the variation test must agree."""
         return self.overall.lower > 0 and self.ranking.p_value < ALPHA
+
+    def gain_at(self, share: float) -> Finding:
+        """What an offer to this top share does beyond one at random. The ranking may gain overall, but not here."""
+        found = Estimate(*(each / share for each in astuple(self._gain_at(share))))
+        return Finding(found, self.ceiling if found.lower > 0 else Support.UNCLEAR)
 
     def plan(self, offers: int, eligible: int, cost_per_offer: float = 0, cost_per_participant: float = 0) -> Plan:
         """What `offers` offers among `eligible` people would do, as changes in the outcome summed over them."""
@@ -216,6 +215,11 @@ class Targeting:
             raise InputError(BadPlan.NO_PARTICIPANTS())
         extra_take_up = STRATA["compliers"].chance(self.nuisances.psi)
         return per_offer + per_participant * extra_take_up if per_offer or per_participant else None
+
+    def _gain_at(self, share: float) -> Estimate:
+        """Unless a gain is shown, none at all remains possible, so the interval reaches zero."""
+        found = self._gain((self._place < share) - share)
+        return found if self.shows_gain else replace(found, lower=min(found.lower, 0.0))
 
     def _gain(self, favour: Vector) -> Estimate:
         design = self._design
