@@ -473,7 +473,8 @@ class Result:
             row = self._main_numbers | interval | {"p_value": p_value, "tips": 0, "loss_undoes": 0, "traded": 0}
             settings, warned = replace(self.settings, stratum=name), caveats.of_the_trial(self._warned)
             row = compared.among_unseen(row, roles)
-            findings[name] = compared.grade("outcomes", roles.outcome, row, self.study, settings, warned).finding
+            if finding := compared.grade("outcomes", roles.outcome, row, self.study, settings, warned).finding:
+                findings[name] = finding
         return findings | {self.settings.stratum: self.finding}
 
     def outcomes(self) -> pd.DataFrame:

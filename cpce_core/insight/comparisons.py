@@ -24,6 +24,7 @@ from cpce_core.insight import caveats
 from cpce_core.insight.amounts import other_cuts
 from cpce_core.insight.averages import average_of, clash_of, is_unsettled, mean_without_offer, offer_parts, p_value_of
 from cpce_core.insight.caveats import Caveat
+from cpce_core.insight.checks.records import heavy_loss
 from cpce_core.insight.competing import trade
 from cpce_core.insight.findings import INTERVAL, Finding, Identification, Support
 from cpce_core.insight.loss import Dropout
@@ -55,7 +56,8 @@ OUTCOME_COLUMNS = [
 ]
 ARM_COLUMNS = [*INTERVAL, "n", "p_value", "adjusted_p_value", *OFFER_COLUMNS, "clash_p_value", "gap_p_value"]
 COLUMNS = [
-    *(*OUTCOME_COLUMNS, "gap_p_value", "outcome_range", "tips", "loss_undoes", "offer_loss_undoes", "traded"),
+    *(*OUTCOME_COLUMNS, "gap_p_value", "outcome_range", "tips", "traded"),
+    *("heavy_loss", "loss_undoes", "offer_heavy_loss", "offer_loss_undoes"),
     *(f"unknown_uptake_{arm}" for arm in _ARMS),
 ]
 
@@ -289,6 +291,7 @@ def _offer_numbers(nuisances: Nuisances, settings: Settings) -> Numbers:
         **dict(zip(OFFER_INTERVAL, astuple(average_of(study, parts, settings.level)), strict=True)),
         "offer_p_value": p_value,
         "offer_adjusted_p_value": p_value,
+        "offer_heavy_loss": heavy_loss(study) is not None,
         "offer_loss_undoes": Dropout(nuisances, STRATA["compliers"], over_all_strata, settings.level).fragile,
     }
 
@@ -304,6 +307,7 @@ def _stratum_numbers(nuisances: Nuisances, settings: Settings) -> Numbers:
         "mean_without_offer": mean_without_offer(nuisances, stratum, parts),
         "clash_p_value": np.nan if clash is None else clash.p_value,
         "tips": can_tip and average.excludes_zero and tips_easily(nuisances, stratum, settings.level),
+        "heavy_loss": heavy_loss(study) is not None,
         "loss_undoes": Dropout(nuisances, stratum, parts, settings.level).fragile,
         "traded": trade(nuisances, settings) is not None,
     }
@@ -384,7 +388,7 @@ def among_unseen(row: Numbers, roles: Roles) -> Numbers:
 def grade(
     family: Family, key: str | float, row: Numbers, study: Study, settings: Settings, warned: tuple[Note, ...]
 ) -> Comparison:
-    """`warned` holds the caveats of the checks that bear on this row."""
+    """`warned` holds the caveats of the checks that bear on this row. Those on loss and trade are the row's own."""
     roles, alpha = study.roles, 1 - settings.level
     # A NaN equals only itself, so every comparison gets the same one.
     row = {name: math.nan if math.isnan(value) else float(value) for name, value in row.items()}
@@ -398,25 +402,30 @@ def grade(
     def survives(column: str) -> bool:
         return not corrected or bool(row[column] < alpha)
 
-    def completed(finding: Finding, first: list[Note], others: tuple[Note, ...], loss_undoes: float) -> Finding:
-        flagged = {Caveat.TRADED: row["traded"], Caveat.LOSS_UNDOES: loss_undoes}
+    def completed(finding: Finding, first: list[Note], others: tuple[Note, ...], of: str) -> Finding:
+        flagged = {
+            Caveat.TRADED: "traded",
+            Caveat.HEAVY_LOSS: f"{of}heavy_loss",
+            Caveat.LOSS_UNDOES: f"{of}loss_undoes",
+        }
+        own = (kind() for kind, column in flagged.items() if row[column] == 1)
         found, possible = finding.estimate, row["outcome_range"]
         return replace(
             finding,
-            caveats=(*first, *others, *(kind() for kind, flag in flagged.items() if flag == 1)),
+            caveats=(*first, *(each for each in others if not each.is_a(*flagged)), *own),
             fits_anything=bool(found.lower <= -possible and found.upper >= possible),
         )
 
     finding = offer = None
     if found := estimate_in(row, OFFER_INTERVAL):
         offer = identification.offer(found, survives("offer_adjusted_p_value"))
-        offer = completed(offer, [], caveats.of_the_offer(warned), row["offer_loss_undoes"])
+        offer = completed(offer, [], caveats.of_the_offer(warned), "offer_")
     if found := estimate_in(row, INTERVAL):
         clashes = is_unsettled(row["clash_p_value"], settings)
         beside = offer if study.has_uptake else None
         finding = identification.finding(found, beside, clashes, survives("adjusted_p_value"))
         first = _on_the_assumption(finding, row["tips"] == 1, study.survival)
-        finding = completed(finding, first, warned, row["loss_undoes"])
+        finding = completed(finding, first, warned, "")
     harm = bool(roles.with_main(outcome).harm)
     not_offered, offered = (ArmSummary(int(row[f"n_{a}"]), row[f"mean_{a}"], row[f"sd_{a}"]) for a in _ARMS)
     return Comparison(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from cpce_core import InputError, Roles, Settings, analyze
+from cpce_core.insight.caveats import Caveat
 from cpce_core.storage import open_result, save_result
 
 
@@ -60,6 +61,7 @@ def test_the_effect_of_the_offer_counts_those_whose_take_up_is_blank(assumption)
     assert result.offer_effect.estimate == pytest.approx(by_arm.mean().diff()[1], abs=0.002)
     assert [arm.n for arm in result.main.by_arm] == list(by_arm.size())
     assert result.main.unknown_uptake == (0, blank.sum()) and result.main.n == (~blank).sum()
+    assert result.finding.has(Caveat.HEAVY_LOSS) and result.main.offer.caveats == ()
     assert reopened(result).finding == result.finding
 
 
