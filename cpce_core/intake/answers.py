@@ -1,7 +1,7 @@
 """The offer, taking part and the outcome as numbers, with NaN where a row has none."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -11,12 +11,13 @@ import pandas as pd
 from cpce_core.arrays import Mask, Vector
 from cpce_core.errors import InputError
 from cpce_core.intake.coding import conventional_yes, evidence_against, means_no
-from cpce_core.intake.doubt import Meaning, Question
-from cpce_core.intake.ordering import outcome_scale, places_in
+from cpce_core.intake.doubt import Meaning, Question, of_a_value
+from cpce_core.intake.ordering import places_in, scale_scores
 from cpce_core.intake.origin import label_of
 from cpce_core.intake.roles import COLUMN_ROLES, Roles
 from cpce_core.intake.values import level_key, level_text, likely_missing_codes
 from cpce_core.intake.values.gaps import gaps_among
+from cpce_core.intake.values.levels import in_words, misread
 from cpce_core.intake.values.numerals import as_numbers, stated_amounts
 from cpce_core.notes import Note
 from cpce_core.notes.columns import Reading, Refusal
@@ -35,7 +36,6 @@ _KINDS = {
 }
 _MOST_FURTHER_CODES = 3
 _NEARLY_ALL = 0.9
-_MEANINGS = {"no": "did not take part", "yes": "took part", "missing": "not known", "a_number": "that many"}
 _MOST_LABELLED_COUNTS = 200
 
 
@@ -44,6 +44,28 @@ def level_counts(column: pd.Series) -> dict[str, int]:
     counts = {level_text(level): int(count) for level, count in column.value_counts().items() if count}
     gaps = set() if column.dtype.kind in "iuf" else gaps_among(counts)
     return {level: count for level, count in counts.items() if level not in gaps}
+
+
+def asked_counts(column: pd.Series, roles: Roles) -> dict[str, int]:
+    """`level_counts`, with the values that she has answered to be missing: she may yet answer otherwise."""
+    answered = roles.answered(column.name, "missing")
+    marked = {value: len(rows) for value, rows in column.attrs.get("marked", {}).items() if value in answered}
+    return level_counts(column) | marked
+
+
+def far_codes(column: pd.Series, roles: Roles, *, may_stand: bool = True) -> list[Question]:
+    """What a number such as −99 or 999 means. If it `may_stand`, it is a number until she answers."""
+    if column.dtype.kind not in "iuf":
+        return []
+    counts = {level_text(code): int((column == code).sum()) for code in likely_missing_codes(column)}
+    if answered := roles.answered(column.name, "missing"):
+        counts |= {value: count for value, count in asked_counts(column, roles).items() if value in answered}
+    return [
+        of_a_value(
+            Asks.FAR_CODE(column=column.name, value=value, count=count), {"missing": None, "a_number": None}
+        ).settle(roles.read_as.get(column.name, ()), default=f"{value}_is_a_number" if may_stand else None)
+        for value, count in counts.items()
+    ]
 
 
 def evident_yes(levels: Sequence[str]) -> list[str] | None:
@@ -65,8 +87,9 @@ def named_keys(column: pd.Series, chosen: Collection[Any]) -> set[str]:
             spellings.append(level_key(stated_amounts([level_text(value)])[0]))
         key = next((key for key in spellings if key in keys), None)
         if key is None:
-            levels = listing(level_counts(column))
-            raise InputError(BadChoice.NO_SUCH_VALUE(column=column.name, level=level_text(value), levels=levels))
+            counts = level_counts(column)
+            refusal = BadChoice.NO_SUCH_VALUE(column=column.name, level=level_text(value), levels=listing(counts))
+            raise InputError(misread(value, counts) or refusal)
         found.add(key)
     return found
 
@@ -102,10 +125,12 @@ def read_yes_no(
     title, counts = COLUMN_ROLES[_KINDS[argument][0]], level_counts(column)
     if not counts:
         raise InputError(Refusal.EMPTY(role=title, column=column.name))
+    yes, further = _further_values(column, roles, argument, yes)
+    blank = _blanks(column)
     no_keys = named_keys(column, (argument == "offered" and roles.not_offered) or ())
     if yes is None:
         rest = [level for level in counts if level_key(level) not in no_keys]
-        is_ticked = len(counts) == 1 and column.hasnans
+        is_ticked = len(counts) == 1 and blank.any()
         if is_ticked or (no_keys and len(rest) == 1):
             yes = [level for level in rest if not (is_ticked and means_no(level))]
         else:
@@ -119,7 +144,7 @@ def read_yes_no(
     codes, distinct = pd.factorize(column)
     coded = np.array([meanings.get(level_key(level), np.nan) for level in distinct], dtype=float)
     of_blank, blanks = np.nan, None
-    if ask_of_blanks and column.hasnans and len(set(meanings.values())) == 1:
+    if ask_of_blanks and blank.any() and len(set(meanings.values())) == 1:
         blanks = _what_blanks_mean(column, counts, argument, roles, ticks_first=bool(yes_keys))
         of_blank = float(blanks.chosen == "blank_is_yes")
         coded[~np.isnan(coded)] = 1 - of_blank
@@ -128,7 +153,39 @@ def read_yes_no(
     if np.isnan(coded).any():
         count = int(np.isnan(coded[codes[codes >= 0]]).sum())
         note = followed_by(note, Reading.NOT_KNOWN(levels=_either(distinct[np.isnan(coded)]), count=count))
-    return Answers(np.append(coded, of_blank)[codes], note if blanks is None else followed_by(note, blanks.note))
+    notes = [question.note for question in (*further, blanks) if question is not None]
+    return Answers(np.where(blank, of_blank, np.append(coded, np.nan)[codes]), reduce(followed_by, notes, note))
+
+
+def _blanks(column: pd.Series) -> Mask:
+    """The cells that are empty in her table, and not because she marked their value as missing."""
+    marked = [column.index.isin(rows) for rows in column.attrs.get("marked", {}).values()]
+    return column.isna().to_numpy() & ~np.any([np.zeros(len(column), dtype=bool), *marked], axis=0)
+
+
+def _further_values(
+    column: pd.Series, roles: Roles, argument: str, yes: Sequence[Any] | None
+) -> tuple[Sequence[Any] | None, list[Question]]:
+    """Ask about a 2 beside 0 and 1, or a Maybe beside Yes and No. If she has named the yes, it is no by default."""
+    counts = asked_counts(column, roles)
+    if argument == "offered" or (argument == "event" and roles.time) or len(counts) > 2 + _MOST_FURTHER_CODES:
+        return yes, []
+    given, noes = named_keys(column, yes or ()), list(filter(means_no, counts))
+    ayes = [level for level in counts if (level_key(level) in given if yes else conventional_yes([level]))]
+    further = sorted(set(counts) - {*ayes, *noes})
+    if (
+        not (ayes and noes and further)
+        or set(ayes) & set(noes)
+        or (not yes and _against(column, ayes[0], argument, roles))
+    ):
+        return yes, []
+    questions = []
+    for value in further:
+        kind = Asks.THIRD_NUMBER if argument == "took_part" and column.dtype.kind in "iuf" else Asks.THIRD_CODE
+        asks = kind(column=column.name, value=value, count=counts[value], yes=ayes[0], no=noes[0])
+        question = of_a_value(asks, dict.fromkeys(("no", "yes", "missing")))
+        questions.append(question.settle(roles.read_as.get(column.name, ()), default=f"{value}_is_no" if yes else None))
+    return [*ayes, *(value for value in further if value in roles.answered(column.name, "yes"))], questions
 
 
 def coding_note(column: pd.Series, title: str, yes: str, no: str) -> Note:
@@ -169,7 +226,7 @@ def _what_blanks_mean(
             "blank_is_yes", Means.VALUE_IS(column=column.name, value="a blank", meaning=_KINDS[argument][1]), against
         ),
     ]
-    asks = Asks.TICKED_OR_BLANK(column=column.name, levels=listing(counts), count=int(column.isna().sum()))
+    asks = Asks.TICKED_OR_BLANK(column=column.name, levels=listing(counts), count=int(_blanks(column).sum()))
     question = Question(asks, meanings if ticks_first else meanings[::-1])
     return question.settle(roles.read_as.get(column.name, ()), may_assume=False)
 
@@ -194,47 +251,21 @@ def read_offer(column: pd.Series, roles: Roles) -> Answers:
 
 def read_uptake(column: pd.Series, roles: Roles, offer: Vector | None = None) -> Answers:
     """`offer` is from `read_offer`. With it, a blank counts as no for those who had no way to take part."""
-    empty = column.isna().to_numpy()
-    column, yes, notes = _with_codes_settled(column, roles)
     if roles.took_part_from is None:
         blank_if_not_offered = offer is not None and _only_the_offered(column.isna().to_numpy(), offer)
-        uptake = read_yes_no(column, roles, "took_part", yes, ask_of_blanks=not blank_if_not_offered)
+        uptake = read_yes_no(column, roles, "took_part", roles.took_part, ask_of_blanks=not blank_if_not_offered)
     else:
-        uptake = _cut_count(column, roles.took_part_from)
-    uptake = replace(uptake, note=reduce(followed_by, notes, uptake.note))
-    return uptake if offer is None else _blank_as_no(uptake, offer, empty, roles)
+        uptake = _cut_count(column, roles.took_part_from, far_codes(column, roles, may_stand=False))
+    return uptake if offer is None else _blank_as_no(uptake, offer, _blanks(column), roles)
 
 
-def _with_codes_settled(column: pd.Series, roles: Roles) -> tuple[pd.Series, list[float] | None, list[Note]]:
-    """Ask about a further code beside 0 and 1, and about one such as 99 in a count. Also gives the levels for yes."""
-    if column.dtype.kind not in "iuf" or roles.took_part is not None:
-        return column, roles.took_part, []
-    values = set(column.dropna().unique())
-    if roles.took_part_from is not None:
-        asks, codes, keys = Asks.FAR_CODE, list(likely_missing_codes(column)), ["missing", "a_number"]
-    elif {0, 1} < values and len(values) <= 2 + _MOST_FURTHER_CODES:
-        asks, codes, keys = Asks.THIRD_CODE, sorted(values - {0, 1}), ["no", "yes", "missing"]
-    else:
-        return column, None, []
-    yes, notes = [1.0], []
-    for code in codes:
-        facts = {"column": column.name, "value": level_text(code)}
-        meanings = [
-            Meaning(f"{facts['value']}_is_{key}", Means.VALUE_IS(**facts, meaning=_MEANINGS[key])) for key in keys
-        ]
-        question = Question(asks(**facts, count=int((column == code).sum())), meanings)
-        question = question.settle(roles.read_as.get(column.name, ()))
-        notes.append(question.note)
-        yes += [code] * str(question.chosen).endswith("yes")
-        column = column.mask(column == code) if str(question.chosen).endswith("missing") else column
-    return column, yes, notes
-
-
-def _cut_count(column: pd.Series, least: float) -> Answers:
+def _cut_count(column: pd.Series, least: float, codes: list[Question]) -> Answers:
     counts = as_numbers(column)
     if counts is None:
         raise InputError(Refusal.NOT_A_COUNT(column=column.name))
-    note = Reading.CUT(column=column.name, least=level_text(least))
+    if least <= np.nanmin(counts, initial=np.inf) < np.nanmax(counts, initial=0) and not column.hasnans:
+        raise InputError(Refusal.CUT_DIVIDES_NOBODY(column=column.name, who="Everyone", condition=f"{least:g} or more"))
+    note = reduce(followed_by, (code.note for code in codes), Reading.CUT(column=column.name, least=level_text(least)))
     return Answers(np.where(np.isnan(counts), np.nan, counts >= least), note)
 
 
@@ -262,18 +293,21 @@ def _blank_as_no(uptake: Answers, offer: Vector, empty: Mask, roles: Roles) -> A
 
 def read_outcome(column: pd.Series, roles: Roles) -> Answers:
     shape = roles.shapes.get(column.name, {})
+    if "cut" in shape and column.nunique() == 1:
+        who = "Everyone" if (column == "Yes").any() else "Nobody"
+        raise InputError(Refusal.CUT_DIVIDES_NOBODY(column=column.name, who=who, condition=in_words(shape["cut"])))
     if roles.event or "cut" in shape:
-        return read_yes_no(column, roles, "event", roles.event or (["Yes"] if (column == "Yes").any() else None))
+        return read_yes_no(column, roles, "event", roles.event or ["Yes"])
     if "order" in shape:
-        return _scored(column, [level_text(level) for level in shape["order"]])
+        return _scored(column, scale_scores(column, list(map(level_text, shape["order"]))))
     if column.dtype.kind in "iuf":
         return _numbers(column, column.to_numpy(dtype=float, na_value=np.nan), roles)
     levels = level_counts(column)
     coded = isinstance(column.dtype, pd.CategoricalDtype) and column.cat.categories.dtype.kind in "iuf"
     if (coded or 2 < len(levels) <= _MOST_LABELLED_COUNTS) and (stated := as_numbers(column)) is not None:
         return _numbers(column, stated, roles) if coded else _stated(column, stated)
-    if scale := outcome_scale(column):
-        return _scored(column, scale)
+    if scores := scale_scores(column):
+        return _scored(column, scores)
     return read_yes_no(column, roles, "event", None)
 
 
@@ -298,7 +332,9 @@ def _stated(column: pd.Series, values: Vector) -> Answers:
     return Answers(values, note, yes_no=False)
 
 
-def _scored(column: pd.Series, scale: list[str]) -> Answers:
-    steps = ", ".join(f"{level} {score}" for score, level in enumerate(scale, start=1))
-    note = Reading.SCORED(column=column.name, highest=len(scale), steps=steps, rarest=rarest(column))
-    return Answers(places_in(column, scale) + 1, note, yes_no=False)
+def _scored(column: pd.Series, scores: dict[str, float]) -> Answers:
+    steps = ", ".join(f"{level} {score:g}" for level, score in scores.items())
+    places = np.nan_to_num(places_in(column, list(scores)), nan=-1).astype(np.intp)
+    low, high = min(scores.values()), max(scores.values())
+    note = Reading.SCORED(column=column.name, low=low, high=high, steps=steps, rarest=rarest(column))
+    return Answers(np.array([*scores.values(), np.nan])[places], note, yes_no=False)

@@ -9,7 +9,7 @@ import pandas as pd
 from cpce_core.arrays import Indices, Mask, Vector
 from cpce_core.design import Design
 from cpce_core.errors import InputError
-from cpce_core.intake.answers import Answers, read_offer, read_uptake
+from cpce_core.intake.answers import Answers, far_codes, read_offer, read_uptake
 from cpce_core.intake.censoring import extrapolated, read_endings, unnamed_deaths
 from cpce_core.intake.clusters import shared_class
 from cpce_core.intake.covariates import Characteristics, encode_characteristics
@@ -23,10 +23,10 @@ from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import LeftOut, Reason, Selection
 from cpce_core.intake.shuffling import shuffled_places
 from cpce_core.intake.study import Study
-from cpce_core.intake.values import level_text, likely_missing_codes
+from cpce_core.intake.values import level_text
 from cpce_core.leverage import intracluster_correlation
 from cpce_core.notes import Note
-from cpce_core.notes.columns import Doubt, Refusal
+from cpce_core.notes.columns import Refusal
 from cpce_core.notes.trial import BadDesign, DesignDoubt, Obstacle, Remark
 
 # At a correlation of one, a comparison within clusters would have no variance left to count.
@@ -78,8 +78,8 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     warnings += [*found.warnings, *read.prepared.warnings, *randomisation.warnings]
     numeric = [covariate.name for covariate in found.covariates if covariate.numeric]
     for name in (roles.outcome, *numeric, *filter(None, [roles.time])):
-        if codes := likely_missing_codes(columns[name]):
-            warnings.append(Doubt.MISSING_CODE(column=name, codes=", ".join(map(level_text, codes))))
+        if name != roles.outcome or not read.yes_no:
+            warnings += [code.note for code in far_codes(columns[name], roles) if code.by_default]
     if roles.cluster is None:
         warnings += _unnamed_clusters(read, roles, rows)
     study = Study(
@@ -139,6 +139,7 @@ def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
     )
     outcome, competing = endings.outcome, _spread(endings.competing, chosen) == 1
     notes = [offer.note, uptake.note, outcome.note, *endings.notes]
+    meant.warnings += endings.warnings
     notes += [note for column in cleaned.values() for note in column.notes]
     z = _arms(columns[roles.assignment], offer.values, chosen)
     s, y = _spread(uptake.values, chosen), _spread(outcome.values, chosen)
@@ -232,9 +233,8 @@ def _check_outcome(y: Vector, roles: Roles) -> None:
     if np.abs(observed).max() > 1e100:
         raise InputError(Refusal.TOO_LARGE(column=roles.outcome))
     if observed.min() == observed.max():
-        raise InputError(
-            f"The outcome {roles.outcome} never varies, so there is no effect to estimate. Choose another."
-        )
+        refusal = Refusal.SAME_OUTCOME if roles.horizon is None else Refusal.SAME_BY_THE_HORIZON
+        raise InputError(refusal(column=roles.outcome, who="Everyone" if observed[0] else "Nobody"))
 
 
 def _unnamed_clusters(read: _Read, roles: Roles, rows: Indices) -> list[Note]:

@@ -1,22 +1,30 @@
 """Which characteristics can be used, and each as a column of floats: its numbers, or codes for its levels."""
 
 import hashlib
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector
 from cpce_core.errors import InputError
+from cpce_core.intake.answers import level_counts, listing
+from cpce_core.intake.coding import conventional_yes
 from cpce_core.intake.column_content import holds_codes, repeats, unusable_reason
+from cpce_core.intake.column_names import words
+from cpce_core.intake.origin import codes_of
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.values import level_key, level_text
+from cpce_core.intake.values import level_key, level_text, looks_missing
 from cpce_core.intake.values.numerals import read_amounts
 from cpce_core.notes import Note
 from cpce_core.notes.columns import Doubt, Reading, Refusal
 from cpce_core.notes.trial import Remark
 
 _MOST_LEVELS = 40
+_FEW_LEVELS, _FEWEST_STRANGE, _MOST_LISTED, _MOST_RESPELT = 5, 10, 12, 1_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,64 @@ class Covariate:
         seen = {level_key(level) for level in (*self.levels, *self.rare)}
         codes, distinct = pd.factorize(column)
         return np.array([*(level_key(level) not in seen for level in distinct), False])[codes]
+
+    def require_familiar(self, column: pd.Series) -> None:
+        """A few new people may have a level that the trial lacked. If many do, the column is coded in another way."""
+        given = column[column.notna() & ~column.isin(list(filter(looks_missing, column.dropna().unique()[:50])))]
+        strange = given[np.isnan(self.encode(given)) if self.numeric else self.unfamiliar(given)]
+        most = 0.25 if len(self.levels) <= _FEW_LEVELS and not self.rare else 0.9
+        if len(strange) >= max(_FEWEST_STRANGE, most * len(given)) or (
+            len(strange) == len(given) and given.nunique() > 1
+        ):
+            expected = "numbers" if self.numeric else ", ".join(self.levels[:_MOST_LISTED])
+            raise InputError(
+                Refusal.SPELT_OTHERWISE(column=self.name, found=listing(level_counts(strange)), expected=expected)
+            )
+
+
+def as_in_trial(people: pd.DataFrame, trial: pd.DataFrame, needed: Collection[str]) -> pd.DataFrame:
+    """New people under the trial's column names, and with its spelling of the values in the `needed` columns."""
+    headers = Counter(words(name) for name in people.columns)
+    own = {words(name): name for name in trial.columns if name not in people.columns and headers[words(name)] == 1}
+    renamed = people.rename(columns=lambda name: name if name in trial.columns else own.get(words(name), name))
+    if absent := [str(name) for name in needed if name not in renamed.columns]:
+        raise InputError(Refusal.NOT_IN_NEW_TABLE(names=", ".join(absent)))
+    for name in needed:
+        column = people.iloc[:, list(renamed.columns).index(name)]
+        if trial[name].nunique() <= _MOST_RESPELT and (spellings := _spellings(column, trial[name])):
+            renamed[name] = column.astype(object).replace(spellings).infer_objects()
+    return renamed
+
+
+def _spellings(new: pd.Series, trial: pd.Series) -> dict[Any, Any]:
+    """The trial's level for each new value that it lacks, if one way of matching them accounts for all."""
+    levels = {level_key(level): level for level in trial.dropna().unique()}
+    strange = {key: value for value in new.dropna().unique() if (key := level_key(value)) not in levels}
+    answers = [key for key in levels if not looks_missing(key)]
+    by_initial = {key: [level for level in answers if _abbreviates(key, level, answers)] for key in strange}
+    yes = conventional_yes(answers) if len(answers) == 2 else None
+    by_convention = {key: level for key in strange for level in answers if yes and _is_yes_or_no(key, level == yes)}
+    for way in (
+        {level_key(code): label for label, code in codes_of(trial).items()},
+        {label: level_key(code) for label, code in codes_of(new).items()},
+        {key: found[0] for key, found in by_initial.items() if len(found) == 1},
+        by_convention,
+    ):
+        # A label may be one that nobody in the trial had.
+        known = {key: levels.get(way[key], way[key]) for key in strange if key in way}
+        if any(way[key] in levels for key in known) and all(key in known or looks_missing(key) for key in strange):
+            return {strange[key]: level for key, level in known.items()}
+    return {}
+
+
+def _abbreviates(new: str, level: str, levels: list[str]) -> bool:
+    """F for Female, or Female for F where the trial has only initials."""
+    short, long = (level, new) if all(len(each) == 1 for each in levels) else (new, level)
+    return short.isalpha() and len(short) <= 3 and long.startswith(short) and not looks_missing(new)
+
+
+def _is_yes_or_no(key: str, yes: bool) -> bool:
+    return key in (("1", "yes", "y", "true") if yes else ("0", "no", "n", "false"))
 
 
 def describe_covariate(column: pd.Series, name: str, categorical: bool) -> Covariate:

@@ -1,6 +1,6 @@
 """Doubt about a column: its possible meanings, the evidence for each, and one question when that does not settle it."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -8,8 +8,18 @@ from typing import NamedTuple
 
 from cpce_core.errors import InputError
 from cpce_core.notes import Note
-from cpce_core.notes.questions import Asking
+from cpce_core.notes.questions import Asking, Means
 
+_VALUE_MEANS = {
+    "yes": "yes",
+    "no": "no",
+    "missing": "not known",
+    "a_number": "just that number",
+    "a_code": "a code like any other",
+    "the_event": "the event",
+    "event_free": "still free of the event when last seen",
+    "competing": "something that rules the event out, such as death",
+}
 _listening: ContextVar[list["Question"] | None] = ContextVar("listening", default=None)
 
 
@@ -32,7 +42,7 @@ class Meaning:
 
 @dataclass(frozen=True)
 class Question:
-    """`chosen` is the key of the meaning in force, and is `assumed` if the evidence chose it.
+    """`chosen` is the key of the meaning in force, and is `assumed` if she did not choose it.
 
     If `typed` is "number" or "date", she may give one for `typed_argument` instead of choosing.
     """
@@ -57,12 +67,15 @@ class Question:
     def answer(self, key: str) -> Answer:
         return Answer(self.column, self.argument, key)
 
-    def settle(self, answers: Collection[str | None] = (), *, may_assume: bool = True) -> "Question":
-        """Her answer decides. Without one, evidence decides if it all points one way. Otherwise she is asked."""
+    def settle(
+        self, answers: Collection[str | None] = (), *, may_assume: bool = True, default: str | None = None
+    ) -> "Question":
+        """Her answer decides. Without one, evidence decides if it all points one way. Otherwise she is asked, and the
+        analysis stops unless a `default` can stand until she answers."""
         wanted = {answer.casefold() for answer in answers if answer}
         given = [meaning.key for meaning in self.meanings if meaning.key.casefold() in wanted]
         supported = [meaning.key for meaning in self.meanings if meaning.evidence is not None and may_assume]
-        keys = given or supported
+        keys = given or supported or [*filter(None, [default])]
         question = replace(self, chosen=keys[0], assumed=not given) if len(keys) == 1 else self
         heard = _listening.get()
         if heard is not None:
@@ -70,6 +83,11 @@ class Question:
         elif question.chosen is None:
             raise InputError(question.note)
         return replace(question, chosen=question.chosen or self.meanings[0].key)
+
+    @property
+    def by_default(self) -> bool:
+        """Whether the meaning in force has neither her word nor any evidence behind it."""
+        return self.assumed and not any(each.evidence for each in self.meanings if each.key == self.chosen)
 
     @property
     def note(self) -> Note:
@@ -80,9 +98,11 @@ class Question:
         elif self.assumed:
             others = [self.answer(meaning.key) for meaning in self.meanings if meaning is not taken]
             said = Asking.ASSUMED(says=taken.says, evidence=taken.evidence, others=others)
+            said = Asking.BY_DEFAULT(asks=self.asks, says=taken.says, others=others) if self.by_default else said
         else:
             said = Asking.ANSWERED(says=taken.says)
-        return _Asked(said.kind, said.wording, said.facts, self)
+        private = {name: fact for name, fact in self.asks.facts.items() if name == "rarest"}
+        return _Asked(said.kind, said.wording, {**said.facts, **private}, self)
 
     def _options(self) -> Iterator[Note]:
         for number, meaning in enumerate(self.meanings, start=1):
@@ -93,6 +113,13 @@ class Question:
 @dataclass(frozen=True)
 class _Asked(Note):
     question: Question | None = None
+
+
+def of_a_value(asks: Note, meanings: Mapping[str, Note | None]) -> Question:
+    """What the `value` that a note asks about means. `meanings` are keys of `_VALUE_MEANS`, each with any evidence."""
+    column, value = asks.facts["column"], asks.facts["value"]
+    said = {key: Means.VALUE_IS(column=column, value=value, meaning=_VALUE_MEANS[key]) for key in meanings}
+    return Question(asks, [Meaning(f"{value}_is_{key}", said[key], evidence) for key, evidence in meanings.items()])
 
 
 def questions_in(*notes: Note) -> list[Question]:

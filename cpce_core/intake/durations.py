@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,13 +44,17 @@ class Times:
 
 def time_unit(frame: pd.DataFrame, roles: Roles) -> str:
     """The unit of the horizon: hers, or days where the table records a unit, or else what the column's name hints."""
-    if roles.time is None or roles.time_unit is not None:
+    if roles.time is None or roles.time_unit is not None or not has_plain_times(frame, roles):
         return roles.time_unit or "days"
+    return next(iter(_hinted_units(clean_column(frame, roles.time, roles).values, roles)), "days")
+
+
+def has_plain_times(frame: pd.DataFrame, roles: Roles) -> bool:
+    """Whether the times are numbers whose unit the table does not record."""
     with suppress(InputError):
-        column = clean_column(frame, roles.time, roles).values
-        if not _are_dates(frame, roles) and _recorded_seconds(frame, column) is None:
-            return next(iter(_hinted_units(column, roles)), "days")
-    return "days"
+        column = clean_column(frame, str(roles.time), roles).values
+        return not _are_dates(frame, roles) and _recorded_seconds(frame, column) is None
+    return False
 
 
 def read_times(frame: pd.DataFrame, roles: Roles, ended: Vector) -> Times:
@@ -124,6 +129,11 @@ def _lengths(frame: pd.DataFrame, end: pd.Series, start: pd.Series | None, roles
         times.notes.append(Timing.CONVERTED(column=end.name, unit=times.unit))
         return _converted(values * seconds, times.unit)
     hints = _hinted_units(end, roles)
+    if (unit := _stated_unit(end.name, roles) or times.unit) != times.unit:
+        times.notes.append(Timing.CONVERTED_FROM(column=end.name, stated=unit, unit=times.unit))
+        return _converted(values * SECONDS_IN[unit], times.unit)
+    if hints and times.unit not in hints:
+        times.warnings.append(Timing.RELABELLED(column=end.name, hinted=next(iter(hints)), unit=times.unit))
     if set(hints) - {"days"} and roles.time_unit is None and "unit" not in roles.shapes.get(end.name, {}):
         says = {unit: Means.TIMES_IN(column=end.name, unit=unit) for unit in (*hints, "days")}
         meanings = [Meaning(unit, said, hints.get(unit)) for unit, said in says.items()]
@@ -163,9 +173,13 @@ def _recorded_seconds(frame: pd.DataFrame, column: pd.Series, has_start: bool = 
     return None
 
 
+def _stated_unit(name: Any, roles: Roles) -> str | None:
+    return next(iter(units_named(roles.shapes.get(name, {}).get("unit", ""))), None)
+
+
 def _hinted_units(column: pd.Series, roles: Roles) -> dict[str, Note]:
-    if given := units_named(roles.shapes.get(column.name, {}).get("unit", "")):
-        return {given[0]: Because.BY_LABEL()}
+    if given := _stated_unit(column.name, roles):
+        return {given: Because.BY_LABEL()}
     if roles.time_from is not None and column.dtype.kind in "iuf" and column.dropna().between(1950, 2100).all():
         return {"years": Because.BY_VALUES()}
     by_label = dict.fromkeys(units_named(label_of(column)), Because.BY_LABEL())
@@ -193,6 +207,8 @@ def _closing_lengths(frame: pd.DataFrame, closing: pd.Series, roles: Roles, unit
     until = _numbers(closing)
     if roles.followed_until in frame.columns:
         seconds = _recorded_seconds(frame, closing, has_start=False)
+        stated = _stated_unit(closing.name, roles) or _stated_unit(roles.time, roles)
+        seconds = SECONDS_IN[stated] if seconds is None and stated else seconds
         return until if seconds is None else _converted(until * seconds, unit)
     if roles.horizon is not None and roles.horizon > until[0]:
         raise InputError(BadTimes.CLOSED_TOO_SOON(until=until[0], horizon=float(roles.horizon), unit=unit))

@@ -13,14 +13,17 @@ from cpce_core.intake import limits, origin
 from cpce_core.intake.doubt import Meaning, Question
 from cpce_core.intake.reading.model import ReadOptions
 from cpce_core.intake.roles import Roles
-from cpce_core.intake.values import level_text
+from cpce_core.intake.values import level_key, level_text
 from cpce_core.intake.values.tidying import are_numbered, could_be_a_code, gap_words, read_codes
 from cpce_core.notes import Note
 from cpce_core.notes.joining import BadJoin, Joined
-from cpce_core.notes.questions import Asks, Means
+from cpce_core.notes.questions import Asks, Because, Means
 
 REPEATS = ("first", "last", "none")
 _MOST_ARMS = 8
+# Shorter IDs survive any format. This many are all even by chance in one table in 30,000.
+_LONG_ID, _FEWEST_ON_A_GRID = 1e6, 15
+_COUNTED = r"n|num|number|count|total|times|days|nights|costs?|spend\w*|earn\w*|(admission|visit|claim|session|event)s"
 
 
 @dataclass(frozen=True)
@@ -118,19 +121,44 @@ def joined_remarks(frame: pd.DataFrame, roles: Roles) -> tuple[list[Note], list[
     return [*filter(None, [matches(frame, roles.assignment)]), *outcome.notes], [*outcome.warnings, *warnings]
 
 
-def unmatched_as_unknown(frame: pd.DataFrame, roles: Roles) -> pd.DataFrame:
-    """Where a blank in the second table is an answer, those whom it lacks have still not given one.
+def fill_unmatched(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, list[Note]]:
+    """A second table may list only those with a tick, an admission or a cost. To be absent is then the answer.
 
-    If it has no blank of its own it lists only those with a tick, and to be absent from it is the answer.
+    Where a blank in it is an answer, those whom it lacks have still not given one.
     """
+    frame, notes = frame.copy(deep=False), []
     if (found := _joined(frame)) is None:
-        return frame
+        return frame, notes
     outcome, matched = found
-    for name in outcome.added.values():
-        if {"blank_is_no", "blank_is_yes"} & set(roles.read_as.get(name, ())) and frame[name][matched].hasnans:
-            frame = frame.copy(deep=False)
+    for name in outcome.added.values() if not matched.all() else ():
+        answers = roles.read_as.get(name, ())
+        if {"blank_is_no", "blank_is_yes"} & set(answers) and frame[name][matched].hasnans:
             frame[name] = frame[name].astype(object).where(matched, "No record").astype("category")
-    return frame
+        elif name in (roles.intermediate, roles.outcome, *roles.other_outcomes) and _lacks_zeros(frame[name]):
+            facts = {"column": name, "count": int((~matched).sum())}
+            # A record of attendance has nobody from the arm that could not attend.
+            is_register = name == roles.intermediate and matched.groupby(frame[roles.assignment]).mean().min() <= 0.1
+            meanings = [
+                Meaning(
+                    "unmatched_is_no",
+                    Means.UNMATCHED_IS(**facts, meaning="0"),
+                    Because.BY_VALUES() if is_register else None,
+                ),
+                Meaning("unmatched_is_missing", Means.UNMATCHED_IS(**facts, meaning="not known")),
+            ]
+            question = Question(Asks.UNMATCHED(**facts), meanings).settle(answers)
+            notes.append(question.note)
+            if question.chosen == "unmatched_is_no":
+                frame[name] = frame[name].where(matched, 0)
+    return frame, notes
+
+
+def _lacks_zeros(column: pd.Series) -> bool:
+    """Whether a column looks like a count or an amount from which the zeros are gone, and not like a score."""
+    if column.dtype.kind not in "iuf" or column.nunique() < 2 or column.min() <= 0:
+        return False
+    is_named = names.says(f"{column.name} {origin.label_of(column)}", _COUNTED)
+    return bool(is_named or column.mode()[0] == column.min() == 1 or column.mean() > 1.25 * column.median())
 
 
 def _joined(frame: pd.DataFrame) -> tuple[_Outcome, pd.Series] | None:
@@ -164,6 +192,15 @@ def _number_ids(
     warnings: list[Note] = []
     for one, other in key.items():
         left, right = _ids(first, one), _ids(second, other)
+        if coded := _as_codes(left, right, origin.codes_of(first[one]), origin.codes_of(second[other])):
+            left, right = coded
+            notes.append(Joined.BY_CODES(column=one))
+        for table, frame, names_in_key, ids, others in (
+            ("first", first, list(key), left, right),
+            ("second", second, list(key.values()), right, left),
+        ):
+            if _lost_digits(ids, others, frame[names_in_key]):
+                raise InputError(BadJoin.ROUNDED(table=table, column=ids.name))
         if left.dtype.kind in "iuf" and right.dtype.kind in "iuf":
             part = pd.factorize(np.concatenate([left, right]))[0]
         else:
@@ -184,6 +221,40 @@ def _ids(frame: pd.DataFrame, name: str) -> pd.Series:
         word for word in gap_words(ids) if not could_be_a_code(word) or (ids == word).sum() > 1 or are_numbered(ids)
     ]
     return ids.mask(ids.isin(gaps)) if gaps else ids
+
+
+def _as_codes(
+    left: pd.Series, right: pd.Series, left_codes: dict[str, str], right_codes: dict[str, str]
+) -> tuple[pd.Series, pd.Series] | None:
+    """The IDs as the codes behind their labels, unless the labels match as well or the files code them differently."""
+    if not (left_codes or right_codes) or any(right_codes.get(key, code) != code for key, code in left_codes.items()):
+        return None
+
+    def coded(ids: pd.Series, codes: dict[str, str]) -> pd.Series:
+        return ids.map(lambda label: codes.get(level_key(label), label), na_action="ignore") if codes else ids
+
+    def shared(*pair: pd.Series) -> int:
+        return len(set.intersection(*({level_key(each).lstrip("0") for each in ids.dropna().unique()} for ids in pair)))
+
+    pair = coded(left, left_codes), coded(right, right_codes)
+    return pair if shared(*pair) > shared(left, right) else None
+
+
+def _lost_digits(ids: pd.Series, others: pd.Series, key: pd.DataFrame) -> bool:
+    """Whether long IDs lie on a grid, and the other table's fall between its points or several people share one."""
+    if ids.dtype.kind not in "iuf" or not ids.max() > _LONG_ID:
+        return False
+    if ids.max() >= 2**53:
+        return ids.dtype.kind == "f"
+    long = ids[ids > (2**24 if ids.max() > 2**24 else _LONG_ID)].unique().astype(np.int64)
+    step = int(np.gcd.reduce(long))
+    if step == 1 or len(long) < _FEWEST_ON_A_GRID:
+        return False
+    # People number households in tens or hundreds, but not in twos or eights, nor with twelve digits.
+    if (step & (step - 1) == 0 or long.max() > 1e11) and key.dropna().duplicated().any():
+        return True
+    theirs = pd.to_numeric(pd.Series(others.dropna().unique(), dtype=object), errors="coerce")
+    return bool((theirs[theirs.between(long.min(), long.max())] % step > 0).sum() >= 0.25 * len(long))
 
 
 def _texts(ids: pd.Series) -> pd.Series:
@@ -246,12 +317,11 @@ def _new_names(taken: list[str], wanted: list[str]) -> dict[str, str]:
 def _carry_origin(
     joined: pd.DataFrame, first: pd.DataFrame, second: pd.DataFrame, rows: Indices, outcome: _Outcome
 ) -> None:
-    def of_both(kind: str) -> dict[str, str]:
-        own = second.attrs.get(kind, {})
-        return {**first.attrs.get(kind, {}), **{new: own[old] for old, new in outcome.added.items() if old in own}}
-
     joined.attrs = {}
-    origin.describe(joined, of_both("descriptions"), of_both("units"))
+    for kind in origin.DESCRIBED:
+        own = {name: name for name in second} if kind == "joined" else second.attrs.get(kind, {})
+        added = {new: own[old] for old, new in outcome.added.items() if old in own}
+        origin.describe(joined, **{kind: {**first.attrs.get(kind, {}), **added}})
     of_second = [f"Second table: {note}" for note in second.attrs.get("notes", ())]
     origin.annotate(joined, *first.attrs.get("notes", ()), *of_second)
     written = {name: column for name in first if (column := origin.kept_beside(first, "written", name)) is not None}

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cpce_core.arrays import Vector
+from cpce_core.intake.origin import codes_of
 from cpce_core.intake.values import level_key, level_text, looks_missing
 
 # Each scale lists its steps from low to high. A step is a pattern for the whole level, less spaces and punctuation.
@@ -98,6 +100,38 @@ def outcome_scale(column: pd.Series) -> list[str] | None:
     return _by_scale(levels, _SCALES)
 
 
+def scale_scores(column: pd.Series, order: list[str] | None = None) -> dict[str, float]:
+    """The score of each level of a scale, from low to high; empty if it is none.
+
+    The file's codes are the scores, turned round if they fall, so a step that nobody chose keeps its place. With an
+    `order` of hers, they only count the steps.
+    """
+    levels = order or outcome_scale(column) or []
+    codes = _own_codes(column)
+    if order:
+        codes = {level: place for place, level in enumerate(sorted(codes, key=codes.__getitem__), start=1)}
+    own = np.array([codes.get(level_key(level), np.nan) for level in levels], dtype=float)
+    if len(own) and (np.diff(own) < 0).all():
+        own = min(codes.values()) + max(codes.values()) - own
+    if not (np.diff(own) > 0).all():
+        steps = {} if order else _steps_on(levels, _SCALES)
+        # A scale with a middle has as many steps on either side.
+        mirrored = {step for step, _ in steps.values()} | {mirror for _, mirror in steps.values()}
+        own = 1 + np.array([sorted(mirrored).index(steps[level][0]) for level in steps] or range(len(levels)))
+    return dict(zip(levels, own.tolist(), strict=True))
+
+
+def _own_codes(column: pd.Series) -> dict[str, float]:
+    """By `level_key`: the codes behind value labels or beside the words, or the places of ordered categories."""
+    texts = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column.dropna().unique()
+    beside = {level_key(text): re.search(r"^\(?(\d+) ?[-–=:.,) ]|\((\d+)\)$", str(text)) for text in texts[:50]}
+    codes: dict[str, Any] = codes_of(column) or {key: found[1] or found[2] for key, found in beside.items() if found}
+    if not codes and isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
+        codes = {level_key(text): place for place, text in enumerate(texts, start=1)}
+    numbers = pd.to_numeric(pd.Series(codes, dtype=object), errors="coerce").dropna()
+    return {level: float(code) for level, code in numbers.items() if not looks_missing(level)}
+
+
 def places_in(column: pd.Series, order: Sequence[object]) -> Vector:
     """Each row's place among the levels in `order`, from 0; NaN for any other value."""
     places = {level_key(level): place for place, level in enumerate(order)}
@@ -128,17 +162,23 @@ def _amount(key: str) -> tuple[float, int, float] | None:
 
 
 def _by_scale(levels: list[str], scales: Sequence[Sequence[str]]) -> list[str] | None:
-    words = {level: re.sub(r"^\(?\d+ ?[-–=:.,) ]|\(\d+\)$|[^\w<]|_", "", level_key(level)) for level in levels}
+    steps = _steps_on(levels, scales)
+    return sorted(steps, key=steps.__getitem__) or None
+
+
+def _steps_on(levels: list[str], scales: Sequence[Sequence[str]]) -> dict[str, tuple[int, int]]:
+    """On the first scale that has all the levels, each one's step, and its opposite if the scale has a middle."""
+    words = [re.sub(r"^\(?\d+ ?[-–=:.,) ]|\(\d+\)$|[^\w<]|_", "", level_key(level)) for level in levels]
     for scale in scales:
-        steps: dict[str, int] = {}
-        for level, word in words.items():
+        steps = {}
+        for level, word in zip(levels, words, strict=True):
             step = next((step for step, pattern in enumerate(scale) if re.fullmatch(pattern, word)), None)
             if step is None:
                 break
-            steps[level] = step
+            steps[level] = step, len(scale) - 1 - step if re.search("neutral|same", scale[len(scale) // 2]) else step
         else:
-            return sorted(levels, key=steps.__getitem__)
-    return None
+            return steps
+    return {}
 
 
 def _alphabetical(level: str) -> tuple[list[str | float], str]:

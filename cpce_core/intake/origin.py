@@ -5,6 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+# By column: its variable label, its unit if it is a length of time, the code behind each of its value labels, and
+# its name in the second table if it was joined from one.
+DESCRIBED = ("descriptions", "units", "codes", "joined")
+
 
 class _Shared(dict[str, Any]):
     """pandas would otherwise copy all of it for each column that is taken from the table."""
@@ -28,9 +32,9 @@ class _ByRow(_Shared):
         self.columns, self.about = dict(columns), about
 
 
-def describe(frame: pd.DataFrame, descriptions: Mapping[str, str], units: Mapping[str, str]) -> None:
-    """Record the variable labels, and the units of the columns that are lengths of time."""
-    frame.attrs.update(descriptions=_Shared(descriptions), units=_Shared(units))
+def describe(frame: pd.DataFrame | pd.Series, **by_column: Mapping[str, Any]) -> None:
+    """Record any of `DESCRIBED`."""
+    frame.attrs.update({kind: _Shared(each) for kind, each in by_column.items()})
 
 
 def annotate(frame: pd.DataFrame, *notes: str) -> None:
@@ -39,6 +43,11 @@ def annotate(frame: pd.DataFrame, *notes: str) -> None:
 
 def label_of(column: pd.Series) -> str:
     return column.attrs.get("descriptions", {}).get(column.name, "")
+
+
+def codes_of(column: pd.Series) -> dict[str, str]:
+    """By `level_key` of each value label, whether or not anyone has it, the code that the file stores, as text."""
+    return column.attrs.get("codes", {}).get(column.name, {})
 
 
 def keep_beside(frame: pd.DataFrame, kind: str, columns: Mapping[str, pd.Series], about: object = None) -> None:

@@ -47,7 +47,7 @@ _OF_AN_OUTCOME = (
 )
 # The keys of the meanings that a question can offer.
 _READINGS = (
-    r".+_is_(yes|no|missing|a_number|a_code)|(day|month|year)_first|(not_)?swapped|not_followed|people|weights"
+    r".+_is_(yes|no|missing|a_number|a_code|the_event|event_free|competing)|(day|month|year)_first|(not_)?swapped|not_followed|people|weights"
     r"|original|first_copy|no_copies|restarting|spanning|followed_to_the_end"
 )
 
@@ -120,6 +120,9 @@ class Roles:
         object.__setattr__(self, "where", plain_where(self.where))
         object.__setattr__(self, "shapes", plain_shapes(self.shapes))
         object.__setattr__(self, "read_as", _read_as(self.read_as))
+        for name, meaning in (("event", "the_event"), ("competing_levels", "competing")):
+            if self.time is not None and self.competing is None and (levels := self.answered(self.outcome, meaning)):
+                object.__setattr__(self, name, _listed([*(getattr(self, name) or ()), *levels]))
         object.__setattr__(self, "time_unit", _time_unit(self.time_unit))
         object.__setattr__(self, "followed_until", _closing(self.followed_until))
         self._check_cuts()
@@ -140,6 +143,11 @@ class Roles:
     def primary(self) -> str:
         """The outcome that was chosen beforehand."""
         return next((name for name, own in self.other_outcomes.items() if own.get("primary")), self.outcome)
+
+    def answered(self, column: Any, meaning: str) -> list[str]:
+        """The values of a column to which her answers give a meaning, such as "missing"."""
+        parts = (key.rpartition("_is_") for key in self.read_as.get(column, ()))
+        return [value for value, _, said in parts if said == meaning and value not in ("blank", "unread", "unmatched")]
 
     def with_main(self, outcome: str) -> "Roles":
         """The same roles with one of the other outcomes opened in full. Every outcome keeps its rank."""

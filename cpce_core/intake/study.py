@@ -8,8 +8,7 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector
 from cpce_core.design import Design
-from cpce_core.errors import InputError
-from cpce_core.intake.covariates import Covariate
+from cpce_core.intake.covariates import Covariate, as_in_trial
 from cpce_core.intake.durations import time_unit
 from cpce_core.intake.follow_up import FollowUp
 from cpce_core.intake.ordering import natural_order
@@ -150,15 +149,18 @@ class Study:
         amounts = as_numbers(self.column(self.roles.intermediate))
         return None if amounts is None else np.nan_to_num(amounts)
 
+    def respelt(self, people: pd.DataFrame) -> pd.DataFrame:
+        """New people with the trial's headers, and its spelling of each characteristic's levels."""
+        require_table(people)
+        return as_in_trial(people, self.table, self.names)
+
     def encode(self, people: pd.DataFrame) -> tuple[Matrix, pd.DataFrame]:
         """New people as `x`, and which of their values lie outside the trial's experience."""
-        require_table(people)
-        absent = [str(name) for name in self.names if name not in people.columns]
-        if absent:
-            raise InputError(f"The new table lacks these characteristics: {', '.join(absent)}.")
+        people = self.respelt(people)
         x, unfamiliar = [], {}
         for covariate in self.covariates:
             column = covariate.restore(clean_column(people, covariate.name, self.roles).values, people[covariate.name])
+            covariate.require_familiar(column)
             x.append(covariate.encode(column))
             unfamiliar[covariate.name] = covariate.unfamiliar(column)
         return np.array(x), pd.DataFrame(unfamiliar, index=people.index)

@@ -10,8 +10,8 @@ class Reading(Kind):
     NOT_KNOWN = "It is missing where it is {levels} ({count:rows})."
     STATED_NUMBER = 'The outcome {column:column} is read as the number that each level states: "{text}" as {number}.'
     SCORED = (
-        "The outcome {column:column} is scored from 1 to {highest}: {steps}. To change that, reorder it or cut it into "
-        "yes and no{option:shapes}."
+        "The outcome {column:column} is scored from {low:g} to {high:g}: {steps}. To change that, reorder it or cut "
+        "it into yes and no{option:shapes}."
     )
     AS_WRITTEN = "Column {column:column} holds codes, so its values are used as the file has them."
     CUT = '"Took part" means {column:column} is {least} or more.'
@@ -33,7 +33,6 @@ class Doubt(Kind):
         "Column {column:column} is not used: it fixes {role:column} or is made from it. If it really predates the "
         "offer, some kinds of people have nobody to be compared with, and the results may be biased."
     )
-    MISSING_CODE = "Column {column:column} holds {codes}, far from its other values. It may be a code for missing."
 
 
 class Refusal(Kind):
@@ -42,6 +41,11 @@ class Refusal(Kind):
     ON_ANOTHER_SHEET = (
         "{refusal} The file also has: {sheets}. Read one of those{option:sheet}, or add it as a second "
         "table{option:join_sheet}."
+    )
+    NOT_IN_NEW_TABLE = "The new table lacks these characteristics: {names}."
+    SPELT_OTHERWISE = (
+        "Column {column:column} of the new table has {found}, where the trial has {expected}. Write its values as the "
+        "trial does, or leave blank any that the trial did not have."
     )
     NAMED_TWICE = "Two columns are named {column:column}. Give each its own name."
     EMPTY = '"{role}" needs values, but column {column:column} is empty. Choose another column.'
@@ -53,6 +57,18 @@ class Refusal(Kind):
         "Column {column:column} does not hold numbers, so it cannot be cut at a count. Choose the values that mean "
         "took part{option:took_part}."
     )
+    CUT_DIVIDES_NOBODY = (
+        "{who} has a value of {column:column} that is {condition}, so that cut divides nobody. Move it."
+    )
+    SAME_OUTCOME = (
+        "The outcome {column:column} is the same for everyone who is analysed, so there is no effect to estimate. "
+        "Choose another."
+    )
+    SAME_BY_THE_HORIZON = (
+        "{who} had the event in {column:column} by the horizon, so there is no effect to estimate. Choose another "
+        "horizon{option:horizon}."
+    )
+    NO_EVENT = "No code of {column:column} is said to be the event. Choose the one that is{option:event}."
     TOO_LARGE = (
         "Column {column:column} holds numbers too large to be an outcome. Mark them as missing{option:missing_codes}."
     )

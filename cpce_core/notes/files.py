@@ -34,9 +34,9 @@ class Unreadable(Kind):
     OTHER_SHEETS = "Or choose another sheet{option:sheet}: {names}."
     NO_SUCH_SHEET = 'The {holder} has no {part} "{wanted}". Choose one of: {names}.'
     SEVERAL_FILES = "The ZIP archive holds {number} data files: {names}. Choose one{option:sheet}, or unpack it."
-    WHICH_DECIMAL = (
-        'Column {column:column} holds "{text}", and the file does not show whether that has decimals or thousands. '
-        "Choose the decimal mark{option:decimal}."
+    MISREAD = (
+        'The file has "{found}" where you expect "{wanted}", so it was read in the wrong encoding. Choose '
+        "{encoding}{option:encoding}."
     )
     STRAY_CELLS = (
         "The table reaches to row {rows:,} and column {columns:,}, but nearly all of that is empty. "

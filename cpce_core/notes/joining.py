@@ -11,6 +11,7 @@ class Joined(Kind):
     NOT_IN_FIRST = "The second table's other {count:rows} are not used."
     MATCHED_BY_ARM = "{matched} {arms}"
     MATCHED_IN_ARM = "Where {column:column} is {level}, {count:count} of {rows:count} match."
+    BY_CODES = "Column {column:column} is matched by the codes behind its labels."
     MATCHED_LOOSELY = "In {column:column}, {count:count} IDs match only if leading zeros, spaces and case are ignored."
     AMBIGUOUS_IDS = (
         "In {column:column}, {count:count} IDs differ from an ID of the other table only in leading zeros, spaces or "
@@ -30,5 +31,9 @@ class BadJoin(Kind):
     NO_MATCH = (
         "No value of {column:column} in the first table is among those of {other:column} in the second. Choose the "
         "columns that hold the same IDs{option:join_on}, or another sheet{option:join_sheet}."
+    )
+    ROUNDED = (
+        "The IDs in column {column:column} of the {table} table have lost their last digits, as long numbers do in a "
+        "spreadsheet or a Stata float. People would get each other's rows. Export that file again with the IDs as text."
     )
     BAD_REPEATS = "The row to use for a repeated ID{option:repeats} must be first, last or none, not {given}."

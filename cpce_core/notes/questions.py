@@ -8,6 +8,7 @@ class Asking(Kind):
     MEANING = "({number}) {says}{answer:answer}. {evidence}"
     ANSWERED = "{says}."
     ASSUMED = "{says}. {evidence}{others:otherwise}"
+    BY_DEFAULT = "{asks} Until that is answered: {says}.{others:otherwise}"
 
 
 class Asks(Kind):
@@ -17,9 +18,18 @@ class Asks(Kind):
     )
     TICKED_OR_BLANK = "Column {column:column} holds only {levels} and blanks ({count:count}). What does a blank mean?"
     BLANK_UPTAKE = "Column {column:column} is blank for those who were not offered the program. What does that mean?"
-    THIRD_CODE = (
+    THIRD_CODE = "Column {column:column} holds {value} ({count:rows}) beside {no} and {yes}. What does {value} mean?"
+    THIRD_NUMBER = (
         "Column {column:column} holds {value} ({count:rows}) beside 0 and 1. If it is a count, give the number from "
         "which someone took part{option:took_part_from}. If not, what does {value} mean?"
+    )
+    STATUS_CODE = "How did follow-up end where {column:column} is {value} ({count:rows})?"
+    WHICH_DECIMAL = (
+        'Column {column:column} holds "{text}", and the file does not show whether that has decimals or thousands.'
+    )
+    UNMATCHED = (
+        "The second table has no row for {count:people}, and nobody in it has 0 in {column:column}. Does it list only "
+        "those who had any?"
     )
     FAR_CODE = "Column {column:column} holds {value} ({count:rows}), far from its other values. What does that mean?"
     WORD_AMONG_CODES = 'Column {column:column} holds "{value}" ({count:rows}). What does that mean?'
@@ -52,6 +62,8 @@ class Means(Kind):
     VALUE_IS = "In column {column:column}, {value} means {meaning}"
     BLANK_WHEN_NOT_OFFERED = "Those not offered the program have no answer, and did not take part ({count:rows})"
     BLANK_IS_NO = "Only taking part is recorded, so those with no answer did not take part ({count:rows})"
+    DECIMAL_MARK = "The {mark} marks the decimals"
+    UNMATCHED_IS = "For those whom the second table lacks, {column:column} is {meaning} ({count:people})"
     TIMES_IN = "The times in column {column:column}, and the horizon, are in {unit}"
     FOLLOWED_TO_THE_END = (
         "Those with no event and no time in {column:column} were followed until the latest time in it ({count:people})"

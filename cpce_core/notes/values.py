@@ -24,6 +24,11 @@ class Timing(Kind):
         "The table records the unit of {column:column}, so its times are put into {unit}, the unit of the "
         "horizon{option:time_unit}."
     )
+    CONVERTED_FROM = "The times in {column:column} are converted from {stated} to {unit}."
+    RELABELLED = (
+        "Column {column:column} seems to be in {hinted}, but its numbers are taken as {unit}, unconverted. To convert "
+        "them, give the column its own unit{option:shapes}."
+    )
     FOLLOWED_UNTIL = "Those with no event and no time in {column:column} were followed until {until} ({count:people})."
     EVENT_WITHOUT_TIME = (
         "{count:people} had the event, but have no time for it in {column:column}. They count as lost, which "

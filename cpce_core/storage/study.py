@@ -12,7 +12,7 @@ from cpce_core.intake import limits
 from cpce_core.intake.column_names import TIME_UNITS
 from cpce_core.intake.covariates import Covariate
 from cpce_core.intake.follow_up import FollowUp
-from cpce_core.intake.origin import describe
+from cpce_core.intake.origin import DESCRIBED, describe
 from cpce_core.intake.preparing import prepare
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import ARMS, LeftOut, Reason
@@ -46,7 +46,7 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
         "combined": combined,
         # An analysis from before version 4, saved again, still has the chosen round's characteristics.
         "first_round": not combined or study.table.equals(prepare(study.frame, study.roles).frame),
-        **{kind: _of_columns(study.frame, kind) for kind in ("descriptions", "units")},
+        **{kind: _of_columns(study.frame, kind) for kind in DESCRIBED},
         "covariates": [
             {
                 "name": each.name,
@@ -73,7 +73,10 @@ def read_study(saved: Reader, roles: Roles) -> Study:
     require(all(name in frame.columns for name, _ in roles.columns()))
     descriptions, units = (of(dict, fields.get(kind, {})) for kind in ("descriptions", "units"))
     require(set(texts(list(units.values()))) <= set(TIME_UNITS))
-    describe(frame, dict(zip(descriptions, texts(list(descriptions.values())), strict=True)), units)
+    codes, joined = (of(dict, fields.get(kind, {})) for kind in ("codes", "joined"))
+    for each in (descriptions, joined, *codes.values()):
+        texts(list(of(dict, each).values()))
+    describe(frame, descriptions=descriptions, units=units, codes=codes, joined=joined)
     first_round = of(bool, fields.get("first_round", False))
     covariates = tuple(map(_covariate, fields["covariates"]))
     rows = saved.indices("study/rows", None, below=len(frame))
@@ -108,8 +111,9 @@ def read_study(saved: Reader, roles: Roles) -> Study:
     return study
 
 
-def _of_columns(frame: pd.DataFrame, kind: str) -> dict[str, str]:
-    return {str(name): str(text) for name, text in frame.attrs.get(kind, {}).items() if name in frame.columns}
+def _of_columns(frame: pd.DataFrame, kind: str) -> dict[str, Any]:
+    found = {str(name): each for name, each in frame.attrs.get(kind, {}).items() if name in frame.columns}
+    return found if kind == "codes" else {name: str(text) for name, text in found.items()}
 
 
 def _counts(fields: dict[str, Any]) -> pd.DataFrame:

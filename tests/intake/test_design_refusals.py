@@ -38,7 +38,7 @@ BEFORE_FITTING = {
     "cannot mean both yes and no": lambda: run(F, {"offered": 1, "not_offered": 1}),
     "Choose the comparison arm too": lambda: run(F.assign(z=F["site"]), {"offered": "East"}),
     "cannot be cut at a count": lambda: run(F.assign(s=F["site"]), {"took_part_from": 2}),
-    "The outcome y never varies": lambda: run(F.assign(y=3)),
+    "The outcome y is the same for everyone": lambda: run(F.assign(y=3)),
     "too large to be an outcome": lambda: run(F.assign(y=F["y"] * 1e200)),
     "too small to be an outcome": lambda: run(F.assign(y=F["y"] * 1e-200)),
     "No row has all of z, s and y": lambda: run(F.assign(y=np.nan)),

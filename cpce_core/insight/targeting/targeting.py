@@ -137,6 +137,7 @@ class Targeting:
         """The people to choose among: a new table, or by default the trial's own."""
         if people is None:
             return self._own_people
+        people = self.nuisances.study.respelt(people)
         return Candidates(people, *self.nuisances.study.encode(people), self.nuisances, self.ranking, self._sign)
 
     crowd = candidates  # Its name in the scripts that users already have.

@@ -7,24 +7,28 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.errors import InputError
+from cpce_core.intake.origin import DESCRIBED, describe
 from cpce_core.intake.preparing.shaping import reshape
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import Tidied, level_key
 from cpce_core.intake.values.dates import ORDERS, dates_in, holds_dates
-from cpce_core.intake.values.levels import time_units_in
+from cpce_core.intake.values.levels import level_text, misread, time_units_in
 from cpce_core.intake.values.tidying import read_codes, tidy_unless_codes
 from cpce_core.notes.columns import Reading, Refusal
 
 
 def clean_column(frame: pd.DataFrame, name: str, roles: Roles) -> Tidied:
-    """The column keeps its label, and the unit that the table records for it."""
+    """The column keeps what the table records of it, and `marked`: the rows of each value that she says is missing."""
     tidied = unshaped_column(frame, name, roles)
-    units = {**frame.attrs.get("units", {}), **time_units_in(tidied.notes)}
+    described = {kind: frame.attrs.get(kind, {}) for kind in DESCRIBED}
+    described["units"] = {**described["units"], **time_units_in(tidied.notes)}
+    marked = tidied.values.attrs.get("marked", {})
     if shape := roles.shapes.get(name):
         age_on = _dates_named(frame, shape["age_on"], roles) if "age_on" in shape else None
         shaped = reshape(tidied.values, shape, age_on)
         tidied = Tidied(shaped.values, tidied.notes + shaped.notes)
-    tidied.values.attrs = {"descriptions": frame.attrs.get("descriptions", {}), "units": units}
+    tidied.values.attrs = {}
+    describe(tidied.values, **described, marked=marked)
     return tidied
 
 
@@ -35,12 +39,15 @@ def unshaped_column(frame: pd.DataFrame, name: str, roles: Roles) -> Tidied:
     if set(answers := roles.read_as.get(name, ())) & set(ORDERS):
         dated = dates_in(tidied.values, answers)
         tidied = Tidied(dated.values, tidied.notes + dated.notes)
-    codes = {level_key(code) for code in roles.missing_codes.get(name, ())}
+    column = tidied.values
+    codes = {level_key(code) for code in (*roles.missing_codes.get(name, ()), *roles.answered(name, "missing"))}
     if not codes:
         return tidied
-    gaps = tidied.values.isin([value for value in tidied.values.dropna().unique() if level_key(value) in codes])
-    marked = Reading.MARKED_MISSING(column=name, codes=", ".join(sorted(codes)), count=int(gaps.sum()))
-    return Tidied(tidied.values.mask(gaps), (*tidied.notes, marked))
+    gaps = [value for value in column.dropna().unique() if level_key(value) in codes]
+    known = column.mask(column.isin(gaps))
+    describe(known, marked={level_text(value): column.index[column == value] for value in gaps})
+    marked = Reading.MARKED_MISSING(column=name, codes=", ".join(sorted(codes)), count=int(column.isin(gaps).sum()))
+    return Tidied(known, (*tidied.notes, marked))
 
 
 def _dates_named(frame: pd.DataFrame, column_or_date: str, roles: Roles) -> pd.Series:
@@ -68,6 +75,7 @@ def require_column(frame: pd.DataFrame, name: str) -> None:
         close = difflib.get_close_matches(str(name), [str(column) for column in frame.columns], n=1)
         refusal = Refusal.NO_COLUMN(column=name, columns=list(map(str, frame.columns[:5])))
         refusal = Refusal.MISSPELT(column=name, close=close[0]) if close else refusal
+        refusal = misread(name, frame.columns) or refusal
         sheets = ", ".join(frame.attrs.get("other_sheets", ()))
         raise InputError(Refusal.ON_ANOTHER_SHEET(refusal=refusal, sheets=sheets) if sheets else refusal)
     if isinstance(frame[name], pd.DataFrame):

@@ -9,8 +9,8 @@ from cpce_core.arrays import Vector
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
 from cpce_core.intake.column_content import two_arms
-from cpce_core.intake.doubt import Meaning, Question
-from cpce_core.intake.joining import joined_remarks, unmatched_as_unknown
+from cpce_core.intake.doubt import Meaning, Question, of_a_value
+from cpce_core.intake.joining import fill_unmatched, joined_remarks
 from cpce_core.intake.noticing import copies
 from cpce_core.intake.origin import kept_beside, was_kept
 from cpce_core.intake.preparing.columns import check_columns, clean_column, plain_columns
@@ -34,7 +34,8 @@ class Meant:
 
 def as_meant(frame: pd.DataFrame, roles: Roles) -> Meant:
     check_columns(frame, roles)
-    meant = Meant(unmatched_as_unknown(frame, roles).copy(deep=False), *joined_remarks(frame, roles))
+    (notes, warnings), (filled, asked) = joined_remarks(frame, roles), fill_unmatched(frame, roles)
+    meant = Meant(filled, notes + asked, warnings)
     for name in filter(None, (roles.cluster, roles.block, roles.identifier)):
         if (written := kept_beside(frame, "written", name)) is not None:
             meant.frame[name] = read_codes(written)
@@ -54,17 +55,12 @@ def _settle_codes(meant: Meant, name: str, roles: Roles) -> None:
     codes, gaps = meant.frame[name], []
     for word in gap_words(codes):
         if could_be_a_code(word):
-            facts = {"column": name, "value": word}
             is_code = _behaves_as_a_code(codes, word, two_arms(meant.frame[roles.assignment]), roles)
             for_code, for_gap = (Because.BY_VALUES(), None) if is_code else (None, Because.BY_CONVENTION())
-            meanings = [
-                Meaning(f"{word}_is_a_code", Means.VALUE_IS(**facts, meaning="a code like any other"), for_code),
-                Meaning(f"{word}_is_missing", Means.VALUE_IS(**facts, meaning="not known"), for_gap),
-            ]
-            asks = Asks.WORD_AMONG_CODES(**facts, count=int((codes == word).sum()))
-            question = Question(asks, meanings).settle(roles.read_as.get(name, ()))
+            asks = Asks.WORD_AMONG_CODES(column=name, value=word, count=int((codes == word).sum()))
+            question = of_a_value(asks, {"a_code": for_code, "missing": for_gap}).settle(roles.read_as.get(name, ()))
             meant.notes.append(question.note)
-            if question.chosen == meanings[0].key:
+            if question.chosen == f"{word}_is_a_code":
                 continue
         gaps.append(word)
     if gaps:

@@ -12,6 +12,7 @@ from cpce_core.intake.answers import level_counts, named_keys
 from cpce_core.intake.ordering import natural_order, outcome_scale, places_in
 from cpce_core.intake.values import Tidied, level_key, level_text
 from cpce_core.intake.values.dates import holds_dates, read_dates
+from cpce_core.intake.values.levels import in_words
 from cpce_core.intake.values.numerals import as_numbers
 from cpce_core.notes.preparing import BadChoice, Shaped
 
@@ -113,16 +114,6 @@ def within(column: pd.Series, ends: Mapping[str, Any], order: Sequence[Any] | No
         raise InputError(BadChoice.NO_RANGE(column=column.name, condition=in_words(ends))) from None
     inside = (values >= limits.get("from", -np.inf)) & (values <= limits.get("to", np.inf))
     return np.where(np.isnan(values), np.nan, inside)
-
-
-def in_words(condition: Mapping[str, Any] | Sequence[Any]) -> str:
-    if not isinstance(condition, Mapping):
-        return " or ".join("blank" if value is None else level_text(value) for value in condition)
-    if len(condition) == 2:
-        return f"from {level_text(condition['from'])} to {level_text(condition['to'])}"
-    if "from" in condition:
-        return f"{level_text(condition['from'])} or above"
-    return f"{level_text(condition['to'])} or below"
 
 
 def _on_one_scale(

@@ -6,13 +6,15 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits, origin
+from cpce_core.intake.doubt import Meaning, Question
 from cpce_core.intake.reading.layout import NO_ROWS, ends_in_sums
 from cpce_core.intake.reading.model import RawTable, Reading
 from cpce_core.intake.values.levels import time_units_in, trim
 from cpce_core.intake.values.numerals import find_numerals
 from cpce_core.intake.values.tidying import loses_codes, tidy_unless_codes
 from cpce_core.notes import Note
-from cpce_core.notes.files import Found, Unreadable
+from cpce_core.notes.files import Found
+from cpce_core.notes.questions import Asks, Because, Means
 
 _GLANCE = 1_000
 
@@ -30,7 +32,7 @@ def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[Not
     cells = raw.frame.iloc[:, list(names)].set_axis(list(names.values()), axis="columns").reset_index(drop=True)
     notes += raw.notes + renamings
     if decimal is None:
-        decimal, assumed = find_decimal(cells, raw.options.separator)
+        decimal, assumed = _find_decimal(cells, raw.options.separator)
         notes += assumed
     frame, changes = _tidy(cells, decimal)
     typed_by_hand = raw.options.header_row is not None
@@ -39,7 +41,8 @@ def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[Not
         frame, changes = _tidy(cells.iloc[:-1], decimal)
     labels = {names[at]: " ".join(label.split()) for at, label in enumerate(raw.labels) if at in names}
     descriptions = {name: label for name, label in labels.items() if label not in ("", name)}
-    origin.describe(frame, descriptions, time_units_in(notes + changes))
+    codes = {names[at]: own for at, own in enumerate(raw.codes) if own and at in names}
+    origin.describe(frame, descriptions=descriptions, units=time_units_in(notes + changes), codes=codes)
     origin.annotate(frame, *map(str, notes + changes))
     cells = cells.iloc[: len(frame)]
     origin.keep_beside(frame, "written", {name: cells[name] for name in cells if loses_codes(cells[name], frame[name])})
@@ -87,18 +90,22 @@ def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[Note, 
     return frame, tuple(note for column in tidied.values() for note in column.notes)
 
 
-def find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple[Note, ...]]:
-    """The mark that the file's numbers prove, and a note if it had to be assumed."""
+def _find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple[Note, ...]]:
+    """The mark that the file's numbers prove. Failing that she is asked, or told what was assumed."""
     marks, doubts = _evidence(frame.head(_GLANCE))
     if len(marks) != 1 and len(frame) > _GLANCE:
         marks, doubts = _evidence(frame)
-    if len(marks) == 1:
-        return marks.pop(), ()
-    for name, text in doubts.items():
-        # Where commas separate the cells they are seldom decimal marks, and where semicolons do they often are.
-        if separator == ";" or (separator not in (",", None) and "," in text):
-            raise InputError(Unreadable.WHICH_DECIMAL(column=name, text=text))
-    return ".", tuple(Found.ASSUMED_POINT(column=name, text=text) for name, text in list(doubts.items())[:1])
+    if len(marks) == 1 or not doubts:
+        return marks.pop() if len(marks) == 1 else ".", ()
+    name, text = max(doubts.items(), key=lambda doubt: "," in doubt[1])
+    # Where commas separate the cells they are seldom decimal marks, and where semicolons do they often are.
+    usual = separator in (",", None) or (separator != ";" and "," not in text)
+    meanings = [
+        Meaning(".", Means.DECIMAL_MARK(mark="point"), Because.BY_CONVENTION() if usual else None),
+        Meaning(",", Means.DECIMAL_MARK(mark="comma")),
+    ]
+    Question(Asks.WHICH_DECIMAL(column=name, text=text), meanings, "decimal").settle()
+    return ".", (Found.ASSUMED_POINT(column=name, text=text),)
 
 
 def _evidence(frame: pd.DataFrame) -> tuple[set[str], dict[str, str]]:

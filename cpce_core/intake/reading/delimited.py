@@ -22,6 +22,7 @@ from cpce_core.errors import InputError
 from cpce_core.intake import limits
 from cpce_core.intake.reading.layout import MARGIN, find_table
 from cpce_core.intake.reading.model import RawTable, ReadOptions
+from cpce_core.intake.values.levels import CODE_PAGES
 from cpce_core.notes import Note
 from cpce_core.notes.files import Found
 
@@ -36,7 +37,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950, 850)), "gb18030", "mac_roman"]
+_ALPHABETS = {
+    "cp1252": "àâæçéèêëîïôœùûüÿ áàâãçéêíñóôõúüºª àèéìíòóùúçïüº äöüßé åæøäöéšž áæðéíóöøúýþ µ²³",
+    "cp1250": "áčďéěíňóřšťúůýžäĺľôŕ ąćęłńóśźż áéíóöőúüű ăâîşţ čćđšž",
+    "cp1254": "âçğıîöşûü",
+}
 _SAMPLE = 1 << 16
 
 
@@ -212,11 +217,18 @@ def _guess_code_page(cells: list[bytes]) -> str:
     sample = b" ".join(cells)
     western = sample.decode("cp1252", errors="replace")
     if not re.search(r"\ufffd|[À-ÿ]{4}|[^\W\d][¡-¬®-³µ-¿ˆ˜†‡ƒ‰‹›Ÿ][^\W\d]|[a-z][À-ÞŽŠŒ]", western):
-        return "cp1252"
+        return next((page for page in _ALPHABETS if _spells_words(sample, page)), "cp1252")
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(sample, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _spells_words(sample: bytes, page: str) -> bool:
+    """Whether the letters of each word are those of one language."""
+    words = re.findall(r"[^\W\d_]+", sample.decode(page, errors="replace").lower())
+    accented = [{letter for letter in word if not letter.isascii()} for word in words]
+    return all(any(letters <= set(alphabet) for alphabet in _ALPHABETS[page].split()) for letters in accented)
 
 
 def _check_decodes(data: bytes, encoding: str) -> None:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
+from cpce_core.intake.origin import codes_of, describe
 from cpce_core.intake.reading.model import RawTable, ReadOptions
 from cpce_core.intake.values import level_key, level_text, likely_missing_codes, looks_missing
 from cpce_core.intake.values.numerals import stated_amounts
@@ -165,7 +166,7 @@ def _decoded(loaded: _Loaded) -> _Loaded:
 def _interpret(loaded: _Loaded, clocks: tuple[Clock, ...]) -> RawTable:
     about = loaded.about
     notes = [] if loaded.encoding is None else [Found.ENCODING(encoding=loaded.encoding)]
-    columns, labels = {}, []
+    columns, labels, codes = {}, [], []
     for name, stored in loaded.frame.items():
         label = about.column_names_to_labels.get(name) or ""
         column, declared = drop_declared(
@@ -179,7 +180,9 @@ def _interpret(loaded: _Loaded, clocks: tuple[Clock, ...]) -> RawTable:
             label = label if clock.origin else f"{label or name} (seconds)"
         notes += declared + said
         labels.append(label)
-    return RawTable(pd.DataFrame(columns), tuple(labels), tuple(notes), ReadOptions(encoding=loaded.encoding))
+        codes.append(codes_of(columns[name]))
+    options = ReadOptions(encoding=loaded.encoding)
+    return RawTable(pd.DataFrame(columns), tuple(labels), tuple(notes), options, codes=tuple(codes))
 
 
 def drop_declared(column: pd.Series, ranges: Sequence[tuple[Any, Any]]) -> tuple[pd.Series, list[Note]]:
@@ -207,7 +210,7 @@ def apply_labels(column: pd.Series, labels: Mapping[Any, str]) -> tuple[pd.Serie
     if len(answers) > 2 and np.array_equal(stated, list(answers)):
         notes = [Found.LABELLED_COUNT(column=column.name, label=list(answers.values())[-1])]
     elif answers and len(answers) >= 0.75 * (len(codes) - len(gaps)):
-        return _as_categories(column, codes, named), []
+        return _as_categories(column, codes, labels), []
     else:
         gaps += _apart_from_scale(column, codes, answers)
         notes = [Found.KEEPS_CODES(column=column.name)] if len(gaps) < len(named) else []
@@ -217,15 +220,15 @@ def apply_labels(column: pd.Series, labels: Mapping[Any, str]) -> tuple[pd.Serie
     return column.mask(column.isin(gaps)), notes
 
 
-def _as_categories(column: pd.Series, codes: list[Any], named: Mapping[Any, str]) -> pd.Series:
-    texts = [named.get(code, level_text(code)) for code in codes]
-    uses = Counter(map(level_key, texts))
-    levels = [
-        text if uses[level_key(text)] == 1 else f"{text} ({level_text(code)})"
-        for code, text in zip(codes, texts, strict=True)
-    ]
+def _as_categories(column: pd.Series, codes: list[Any], labels: Mapping[Any, str]) -> pd.Series:
+    texts = {code: labels.get(code, "").strip() or level_text(code) for code in (*codes, *labels)}
+    uses = Counter(level_key(texts[code]) for code in codes)
+    levels = [texts[code] + f" ({level_text(code)})" * (uses[level_key(texts[code])] > 1) for code in codes]
     values = pd.Categorical.from_codes(pd.Index(codes).get_indexer(column), levels, ordered=True)
-    return pd.Series(values, index=column.index)
+    labelled = pd.Series(values, column.index, name=column.name)
+    known = (*zip(texts.values(), texts, strict=True), *zip(levels, codes, strict=True))
+    describe(labelled, codes={column.name: {level_key(level): level_text(code) for level, code in known}})
+    return labelled
 
 
 def _apart_from_scale(column: pd.Series, codes: list[Any], answers: Mapping[Any, str]) -> list[Any]:

@@ -39,13 +39,14 @@ class Reading:
 
 @dataclass(frozen=True, eq=False)
 class RawTable:
-    """A table as its format gives it. Names may be blank or repeated, so labels go by position."""
+    """A table as its format gives it. Names may be blank or repeated, so labels and codes go by position."""
 
     frame: pd.DataFrame
     labels: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
     sheets: tuple[str, ...] = ()
+    codes: tuple[dict[str, str], ...] = ()
 
 
 def find_part(wanted: object, names: tuple[str, ...], holder: str, part: str) -> str:

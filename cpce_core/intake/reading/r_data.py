@@ -9,6 +9,7 @@ import pandas as pd
 from cpce_core.errors import InputError
 from cpce_core.intake import limits
 from cpce_core.intake.column_names import units_named
+from cpce_core.intake.origin import codes_of
 from cpce_core.intake.reading.labelled import DAY, Clock, apply_labels, drop_declared, read_times
 from cpce_core.intake.reading.model import RawTable, ReadOptions, find_part
 from cpce_core.notes import Note
@@ -52,7 +53,7 @@ def read(data: bytes, options: ReadOptions) -> RawTable:
         notes += said
     table = pd.concat(columns, axis="columns") if columns else pd.DataFrame()
     resolved = ReadOptions(sheet=name if names else None, encoding=options.encoding)
-    return RawTable(table, tuple(labels), tuple(notes), resolved, names)
+    return RawTable(table, tuple(labels), tuple(notes), resolved, names, tuple(map(codes_of, columns)))
 
 
 def list_tables(data: bytes) -> tuple[str, ...]:

@@ -3,16 +3,21 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from cpce_core.notes import Note
+from cpce_core.notes.files import Unreadable
 from cpce_core.notes.values import Tidying
 
+CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950, 850)), "gb18030", "mac_roman"]
 _PLAIN_NUMBER = re.compile(r"[+-]?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)", re.ASCII)
 _ODD_SPACE = "[\t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f\u3000 ]+"
 _INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
@@ -44,6 +49,26 @@ class Tidied:
 
     values: pd.Series
     notes: tuple[Note, ...] = ()
+
+
+def in_words(condition: Mapping[str, Any] | Sequence[Any]) -> str:
+    if not isinstance(condition, Mapping):
+        return " or ".join("blank" if value is None else level_text(value) for value in condition)
+    if len(condition) == 2:
+        return f"from {level_text(condition['from'])} to {level_text(condition['to'])}"
+    if "from" in condition:
+        return f"{level_text(condition['from'])} or above"
+    return f"{level_text(condition['to'])} or below"
+
+
+def misread(wanted: object, found: Iterable[object]) -> Note | None:
+    """The encoding to use, if a text that she typed is in the file, but was decoded by another."""
+    texts = {level_key(text): text for text in found}
+    for right, wrong in product(CODE_PAGES, repeat=2):
+        with suppress(UnicodeError):
+            if (key := level_key(level_text(wanted).encode(right).decode(wrong))) in texts and not key.isascii():
+                return Unreadable.MISREAD(wanted=level_text(wanted), found=str(texts[key]), encoding=right)
+    return None
 
 
 def time_units_in(notes: Iterable[Note]) -> dict[str, str]:
