@@ -1,9 +1,17 @@
 @echo off
-rem Double-click to open CPCE on Windows. Any Python 3 will do here, since run.py finds one that is supported.
+rem Double-click to open CPCE on Windows. Any arguments go to the cpce command.
 setlocal
 title CPCE
-if not exist "%~dp0run.py" goto not_unpacked
+set "STATUS=1"
+if exist "%~dp0run.py" goto find_python
+if not exist "%~dp0python\python.exe" goto not_unpacked
 
+rem The bundle has a Python of its own.
+"%~dp0python\python.exe" -m dashboard.cli %*
+goto finished
+
+:find_python
+rem Any Python 3 will do here, since run.py finds one that is supported.
 rem Without Python, "python" is a shortcut to the Microsoft Store, which fails this test.
 set "PYTHON=py -3"
 %PYTHON% -c "" >nul 2>&1
@@ -21,12 +29,15 @@ goto failed
 
 :start
 %PYTHON% "%~dp0run.py" %*
-if "%errorlevel%"=="0" exit /b 0
+
+:finished
+set "STATUS=%errorlevel%"
+if "%STATUS%"=="0" exit /b 0
 goto failed
 
 :not_unpacked
 echo This file must stay in the CPCE folder. If that is a zip, right-click it and choose Extract All first.
 
 :failed
-pause
-exit /b 1
+pause 1>&2
+exit /b %STATUS%

@@ -1,7 +1,8 @@
-"""Set the project up in .venv, then open the dashboard or run the tests.
+"""Set the project up in .venv, then open the dashboard or run the tests; or build the zip for Windows.
 
 python run.py [cpce arguments]
 python run.py test [pytest arguments]
+python run.py bundle windows OUT.zip
 """
 
 # Older Pythons must get as far as `find_python`.
@@ -44,6 +45,10 @@ def main(arguments: list[str]) -> int:
         )
         say(f"This is {fault}, which CPCE cannot use. Using {python} instead.")
         return hand_over([python, str(Path(__file__).resolve()), *arguments])
+    if arguments[:1] == ["bundle"]:
+        from bundle import windows
+
+        return windows.main(arguments[1:])
     if arguments[:1] != ["test"]:
         install(tests=False)
         return hand_over([program("cpce"), *arguments])

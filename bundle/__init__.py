@@ -1,0 +1,1 @@
+"""Builds the portable zip for Windows. It is no part of the installed product."""
