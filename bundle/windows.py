@@ -35,16 +35,20 @@ LARGEST_ZIP = 300_000_000
 
 # Python asks for these packages, but CPCE uses no Tk, installs nothing, and has time zones among its libraries.
 UNUSED_PACKAGES = ("tk", "pip", "tzdata", "ca-certificates")
+# Streamlit takes itself for a developer's copy in a folder of any other name.
+SITE = "site-packages"
+UNUSED_IN_LIBRARIES = (
+    *("bin", "etc", "share", "*/labextension", "*/nbextension", "streamlit/.agents", "statsmodels/datasets/*/*"),
+    *("pyarrow/*flight*", "pyarrow/*substrait*", "matplotlib/mpl-data/sample_data", "plotly/*/widgetbundle.js"),
+    *(f"*.dist-info/{name}" for name in ("RECORD", "WHEEL", "INSTALLER", "REQUESTED", "direct_url.json")),
+)
 # Patterns for paths below the folder `python`, in which `*` also matches a slash.
 NEVER_RUN = (
     *("*/__pycache__", "*/tests", "*.pdb", "*.lib", "*.a", "*.h", "*.hpp", "*.c", "*.cc", "*.cpp"),
     *("*.pyx", "*.pxd", "*.pxi", "*.pyx.tp", "*.pxd.tp", "*.js.map"),
-    *("api-ms-win-*", "pythonw.exe", "DLLs/_test*", "DLLs/_tkinter.pyd", "DLLs/xxlimited*"),
-    *(f"Lib/{name}" for name in ("test", "idlelib", "tkinter", "turtledemo", "ensurepip", "venv", "site-packages")),
-    *(f"site/*.dist-info/{name}" for name in ("RECORD", "WHEEL", "INSTALLER", "REQUESTED", "direct_url.json")),
-    *("site/bin", "site/etc", "site/share", "site/*/labextension", "site/*/nbextension", "site/streamlit/.agents"),
-    *("site/pyarrow/*flight*", "site/pyarrow/*substrait*", "site/statsmodels/datasets/*/*"),
-    *("site/matplotlib/mpl-data/sample_data", "site/plotly/package_data/widgetbundle.js"),
+    *("api-ms-win-*", "pythonw.exe", "DLLs/*_test*", "DLLs/_tkinter.pyd", "DLLs/xxlimited*"),
+    *(f"Lib/{name}" for name in ("test", "idlelib", "tkinter", "turtledemo", "ensurepip", "venv", SITE)),
+    *(f"{SITE}/{pattern}" for pattern in UNUSED_IN_LIBRARIES),
 )
 LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice|copyright", re.IGNORECASE)
 
@@ -67,7 +71,7 @@ def build(out: Path, scratch: Path) -> None:
     say("Fetching Python.")
     packages = add_python(folder / "python", scratch / "conda")
     say("Fetching the libraries.")
-    install = ("install", "--no-compile", "--target", site := folder / "python" / "site")
+    install = ("install", "--no-compile", "--target", site := folder / "python" / SITE)
     _pip(*install, *FOR_WINDOWS, "--require-hashes", "--requirement", LIBRARY_PINS)
     _pip(*install, "--no-deps", ROOT)
     _write_for_windows(folder / "Licences.txt", "\n\n".join(notices(packages, site)))
@@ -95,13 +99,14 @@ def add_python(folder: Path, prefix: Path) -> list[dict[str, Any]]:
         if not (folder / path.name).exists():
             shutil.copy(path, folder / "DLLs")
     # With this file, Python ignores the registry, PYTHONPATH, PYTHONHOME and the user's own packages.
-    _write_for_windows(folder / "python._pth", "DLLs\nLib\nsite\n")
+    _write_for_windows(folder / "python._pth", f"DLLs\nLib\n{SITE}\n")
     return packages
 
 
 def notices(packages: Iterable[dict[str, Any]], site: Path) -> Iterator[str]:
     """Each package's name, version and licence, and then the texts that came with it."""
     yield "This folder holds the following software, each under its own licence."
+    yield "Where a package only names the Apache License 2.0, its text is the one given under cpce."
     for package in packages:
         texts = Path(package["extracted_package_dir"], "info", "licenses").rglob("*")
         yield _notice(package["name"], package["version"], package["license"], texts)
@@ -115,7 +120,9 @@ def notices(packages: Iterable[dict[str, Any]], site: Path) -> Iterator[str]:
 
 
 def _notice(name: str, version: str, licence: str, files: Iterable[Path]) -> str:
-    texts = [path.read_text("utf-8", "replace").strip() for path in sorted(files) if path.is_file()]
+    # Microsoft gives each of its licences as a Word file too.
+    plain = [path for path in sorted(files) if path.is_file() and path.suffix.lower() not in (".docx", ".rtf")]
+    texts = [path.read_text("utf-8", "replace").strip() for path in plain]
     return "\n\n".join([f"{'=' * 79}\n{name} {version}\n{licence}".strip(), *dict.fromkeys(texts)])
 
 

@@ -14,7 +14,7 @@ import zipfile
 from importlib.metadata import version
 from pathlib import Path
 
-from bundle.windows import FOR_WINDOWS
+from bundle.windows import FOR_WINDOWS, SITE
 from run import ROOT
 
 # What Wine 8 needs and Windows does not: its own C runtime and WMI crash, and so do OpenBLAS's newer kernels.
@@ -54,7 +54,7 @@ def main(archive, *arguments):
         install = ["install", "--quiet", "--no-compile", "--target", python / "tools", *FOR_WINDOWS]
         tools = [f"{name}=={version(name)}" for name in TOOLS]
         subprocess.run([sys.executable, "-m", "pip", *install, *tools], check=True)
-    (python / "python._pth").write_text("\n".join(["DLLs", "Lib", windows_path(ROOT), "site", "tools"]), "utf-8")
+    (python / "python._pth").write_text("\n".join(["DLLs", "Lib", windows_path(ROOT), SITE, "tools"]), "utf-8")
     command = ["wine", python / "python.exe", "-m", "pytest", "--ignore=tests/browser", *arguments]
     # Under Wine, Python starts only on pipes.
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}

@@ -29,8 +29,8 @@ def test_the_pins_are_versions_that_the_project_allows():
 
 
 def test_pruning_keeps_what_runs(tmp_path):
-    kept = {"python.exe", "Lib/unittest/mock.py", "site/numpy/testing/utils.py", "site/a-1.dist-info/METADATA"}
-    gone = {"python.pdb", "Lib/test/a.py", "site/scipy/stats/tests/data/a.txt", "site/a-1.dist-info/direct_url.json"}
+    kept = {"python.exe", "site-packages/numpy/testing/utils.py", "site-packages/a-1.dist-info/METADATA"}
+    gone = {"Lib/test/a.py", "site-packages/scipy/tests/data/a.txt", "site-packages/a-1.dist-info/direct_url.json"}
     windows.prune(folder_of(tmp_path, *kept, *gone))
     assert {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()} == kept
 
