@@ -3,6 +3,7 @@
 import gzip
 import os
 import struct
+import sys
 import tempfile
 
 import numpy as np
@@ -157,3 +158,9 @@ def test_a_sequence_that_r_stores_as_three_numbers_is_measured_first():
     sequence = b"\0\0\0\xee" + kind + r_object([2e9, 1.0, 1.0]) + b"\0\0\0\xfe"
     with pytest.raises(InputError, match="limit of 2,000,000 rows"):
         read_bytes(rds_of(1, id=sequence), "data.rds")
+
+
+def test_a_library_that_does_not_load_is_not_blamed_on_the_file(monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    with pytest.raises(InputError, match="could not load python_calamine"):
+        read_bytes(*FORMS["xlsx"](clean_frame()))

@@ -119,6 +119,11 @@ def _refusing_damage(kind: str) -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
+    except ImportError as error:
+        raise InputError(
+            f"CPCE could not load {error.name}, which reads this {kind}. The computer may have blocked it. "
+            "Install or unpack CPCE again, or save the table as CSV."
+        ) from None
     except MemoryError:
         raise InputError(
             f"There is not enough memory to read this {kind}. It is too large, or damaged. Close other programs, or "
