@@ -36,6 +36,12 @@ def environment(prefix):
     if not prefix.exists():
         windows_10 = ["reg", "add", r"HKCU\Software\Wine", "/v", "Version", "/d", "win10", "/f"]
         subprocess.run(["wine", *windows_10], env=found, stdout=subprocess.DEVNULL, check=True)
+        # Libraries written in Rust, as the Excel reader is, need a function of Windows 10 that Wine 8 lacks.
+        (prefix / "random.def").write_text("EXPORTS\nProcessPrng = advapi32.SystemFunction036\n")
+        library = prefix / "drive_c" / "windows" / "system32" / "bcryptprimitives.dll"
+        if not library.exists():
+            link = ["ld", "-m", "i386pep", "--shared", "--entry", "0", prefix / "random.def", "-o", library]
+            subprocess.run(link, check=True)
     return found
 
 
@@ -44,8 +50,8 @@ def windows_path(path):
 
 
 def main(archive, *arguments):
-    if not shutil.which("wine"):
-        sys.exit("This needs Wine: on Debian, the packages wine and wine64.")
+    if not all(map(shutil.which, ("wine", "ld"))):
+        sys.exit("This needs Debian's packages wine, wine64 and binutils.")
     folder = Path(archive).absolute().with_suffix("")
     python = folder / "CPCE" / "python"
     if not (python / "tools").exists():

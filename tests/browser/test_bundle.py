@@ -21,7 +21,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from bundle.windows import LARGEST_ZIP, STARTER
+from bundle.windows import LARGEST_ZIP, SITE, STARTER
 from cpce_core import analyze, read_table
 from dashboard.exports.saved import open_analysis
 from run import ROOT
@@ -41,7 +41,7 @@ pytestmark = pytest.mark.thorough
 offline = pytest.mark.skipif(not IS_OFFLINE, reason="test_with_no_network runs this.")
 
 
-@pytest.mark.skipif(IS_OFFLINE or not all(map(shutil.which, ("wine", "ip"))), reason="This needs Wine and iproute2.")
+@pytest.mark.skipif(IS_OFFLINE or not all(map(shutil.which, ("wine", "ip", "ld"))), reason="See docs/installing.md.")
 def test_with_no_network(tmp_path):
     """Build the zip, then run the rest of this file where the only network is the computer itself."""
     archive = Path(os.environ.get("CPCE_BUNDLE", tmp_path / "CPCE.zip")).absolute()
@@ -61,17 +61,18 @@ class Laptop:
         self.folder = prefix / "drive_c" / FOLDER
         with zipfile.ZipFile(os.environ["CPCE_BUNDLE"]) as archive:
             archive.extractall(self.folder)
-        (prefix / "dosdevices" / "unc" / "files").mkdir(parents=True)
-        (prefix / "dosdevices" / "unc" / "files" / "team").symlink_to(self.folder)
+        self.share = prefix / "dosdevices" / "unc" / "files" / "team"
         (self.folder / "numpy.py").write_text("raise SystemExit('The wrong library was loaded.')")
         self.variables |= {"PYTHONPATH": f"C:\\{FOLDER}", "PYTHONHOME": "C:\\Python27"}
 
     @contextmanager
-    def window(self, *arguments, folder=f"C:\\{FOLDER}"):
+    def window(self, *arguments):
         """Run the starter. Gives a function that waits for the dashboard's address."""
-        command = ["wine", "cmd", "/c", "call", f"{folder}\\CPCE\\{STARTER}", *arguments]
+        command = ["wine", "cmd", "/c", "call", f"C:\\{FOLDER}\\CPCE\\{STARTER}", *arguments]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         process = subprocess.Popen(command, cwd=self.folder, env=self.variables, errors="replace", **pipes)
+        # With no one to press a key, the starter does not wait after a failure.
+        process.stdin.close()
         said, addresses = [], queue.Queue()
 
         def listen():
@@ -79,10 +80,11 @@ class Laptop:
                 said.append(line)
                 if found := re.search(r"http://\S+", line):
                     addresses.put(found[0])
+            addresses.put(None)
 
         threading.Thread(target=listen, daemon=True).start()
         try:
-            yield lambda: addresses.get(timeout=PATIENCE)
+            yield lambda: addresses.get(timeout=PATIENCE) or pytest.fail("The starter has stopped.")
         finally:
             subprocess.run(["wineserver", "--kill"], env=self.variables)
             process.wait()
@@ -102,11 +104,14 @@ def laptop(tmp_path_factory):
 
 @offline
 def test_an_upload_reaches_the_slides_and_the_word_report_with_the_numbers_of_linux(laptop, browser):
+    workbook = io.BytesIO()
+    pd.read_csv(TRIAL, keep_default_na=False, na_values=[""]).to_excel(workbook, index=False)
     began = time.monotonic()
     with laptop.window("--no-browser") as address:
         visitor = Visitor(browser, address())
         print(f"The first start took {time.monotonic() - began:.0f} seconds to its first page.")
-        visitor.bring("essai été.csv", pd.read_csv(TRIAL))
+        visitor.upload("essai été.xlsx", workbook.getvalue())
+        visitor.press("Next: check the columns")
         visitor.show_findings()
         for page in PAGES[PAGES.index("Summary") + 1 :]:
             visitor.go_to(page)
@@ -144,9 +149,15 @@ def test_two_double_clicks_give_two_dashboards_that_both_work(laptop, browser):
 
 @offline
 def test_from_a_network_drive_it_opens_a_file_whose_name_is_a_pattern(laptop, browser):
+    # Wine 8 loads no DLL from a share, so only the dashboard's own files go there.
+    python = laptop.folder / "CPCE" / "python"
+    laptop.share.mkdir(parents=True)
+    shutil.move(python / SITE / "dashboard", laptop.share)
+    with (python / "python._pth").open("a") as paths:
+        print(r"\\files\team", file=paths)
     shutil.copy(ROOT / "tests" / "exports" / "fixtures" / "version-4.cpce", laptop.folder / "trial [2].cpce")
     (laptop.folder / "trial 2.cpce").write_text("The wrong file.")
-    with laptop.window("open", "trial [2].cpce", "--dashboard", "--no-browser", folder=r"\\files\team") as address:
+    with laptop.window("open", "trial [2].cpce", "--dashboard", "--no-browser") as address:
         visitor = Visitor(browser, address())
         expect(visitor.page).to_have_title("Summary · CPCE")
         expect(visitor.page.get_by_test_id("stSidebarLogo")).to_be_visible()

@@ -112,6 +112,7 @@ def test_launching_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
 
 
+@pytest.mark.skipif(not find_browser(), reason="This needs Chrome or Chromium.")
 def test_settings_hold_in_a_folder_with_its_own_config(tmp_path: Path):
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit" / "config.toml").write_text(STRAY_CONFIG)
