@@ -453,7 +453,7 @@ class Result:
 
     @kept
     def comparisons(self, kind: Family) -> tuple[Comparison, ...]:
-        """The effect by outcome, arm, cut or ending. Empty where the trial has no such thing."""
+        """The effect by outcome, arm, cut, ending or visit. Empty where the trial has no such thing."""
         cases = {case.key: case for case in compared.CASES[kind](self.study, self.settings)}
         found = []
         for key, row in self._compared(kind).to_dict("index").items() if cases else ():
@@ -492,6 +492,18 @@ class Result:
         """The average, by the amount from which someone counts as taking part."""
         self._require("cuts")
         return self._graded("cuts", [*INTERVAL, "n"]).drop(columns="support").rename_axis("cut")
+
+    def visits(self) -> pd.DataFrame:
+        """The effect at each follow-up visit. They describe its course, and are not corrected for their number."""
+        self._require("visits")
+        table = self._graded("visits", [*INTERVAL, "n", *compared.OFFER_INTERVAL])
+        return table.drop(compared.OVER_VISITS).rename_axis("visit")
+
+    @property
+    def over_visits(self) -> Estimate:
+        """The effect on the mean over the follow-up visits."""
+        self._require("visits")
+        return Estimate(*map(float, self._compared("visits").loc[compared.OVER_VISITS, INTERVAL]))
 
     def competing(self) -> Competing:
         """The stratum's effects on the competing event, and on either."""

@@ -11,9 +11,11 @@ from cpce_core.insight.groups import MISSING, POOLED, PROGNOSIS, groups_of, tota
 from cpce_core.insight.layout import Clusters, DesignFacts, design_facts
 from cpce_core.insight.scope import refusal
 from cpce_core.intake.building import build_study, latest_horizon
+from cpce_core.intake.rates import Rate
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import ARMS, LeftOut, Reason
 from cpce_core.intake.study import Study
+from cpce_core.intake.visits import Visits
 from cpce_core.notes import Note
 from cpce_core.settings import Settings
 
@@ -73,6 +75,23 @@ class Trial:
 
     def time_unit_of(self, outcome: str) -> str:
         return self._study.time_units[outcome]
+
+    @property
+    def visits(self) -> Visits | None:
+        """None unless there are several follow-up visits."""
+        return self._study.visits
+
+    @property
+    def seen_at_visits(self) -> dict[str, tuple[int, int]]:
+        """By follow-up visit, the people with an outcome: not offered, and offered."""
+        visits, z = self._study.visits, self._study.z
+        seen = {} if visits is None else dict(zip(visits.names, ~np.isnan(visits.y), strict=True))
+        return {name: (int((rows & (z == 0)).sum()), int((rows & (z == 1)).sum())) for name, rows in seen.items()}
+
+    @property
+    def rate(self) -> Rate | None:
+        """The unit in which to show a rate; None for any other outcome."""
+        return self._study.rate
 
     @property
     def outcome_range(self) -> float:

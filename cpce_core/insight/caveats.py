@@ -16,6 +16,9 @@ class Caveat(Kind):
     CLASH_VARIES = "differences between groups may only reflect who chose to take part"
     NOT_RANDOM = "the offer does not look random"
     DRAWN_TOGETHER = "people seem to have been offered the program in groups, which is not allowed for"
+    STAGED = "the program seems to have been rolled out in stages, so a trend over time may pass for its effect"
+    UNEQUAL_TIME = "one arm was observed for longer, which is not allowed for"
+    EXPOSURE_DIFFERS = "one arm was observed for longer, and the rates assume that this made no difference"
     FEW_CLUSTERS = "it rests on only a few groups of people"
     CLASSES = "those who took part seem to have done so in groups, which is not allowed for"
     HUGE_WEIGHTS = "a few people carry much of the weight"
@@ -36,7 +39,7 @@ class Caveat(Kind):
     OTHER = "the check on {title} warns"
 
 
-ON_THE_DRAW = (Caveat.NOT_RANDOM, Caveat.DRAWN_TOGETHER, Caveat.WRONG_CHANCE)
+ON_THE_DRAW = (Caveat.NOT_RANDOM, Caveat.DRAWN_TOGETHER, Caveat.STAGED, Caveat.UNEQUAL_TIME, Caveat.WRONG_CHANCE)
 # These hold for every outcome of a trial.
 _OF_THE_TRIAL = (
     *ON_THE_DRAW,
@@ -55,6 +58,9 @@ _BY_COMPARISON = ("assumptions", "competing", "dropout")
 # A warning's caveat follows from the kind of its note, or else from its check.
 _BY_NOTE = {
     "CLUSTER_LEFT_OUT": Caveat.DRAWN_TOGETHER,
+    "STAGES_LEFT_OUT": Caveat.STAGED,
+    "EXPOSURE_LEFT_OUT": Caveat.UNEQUAL_TIME,
+    "EXPOSURE_DIFFERS": Caveat.EXPOSURE_DIFFERS,
     "FEW_CLUSTERS": Caveat.FEW_CLUSTERS,
     "UNEVEN_CLUSTERS": Caveat.FEW_CLUSTERS,
     "FEW_CLASSES": Caveat.FEW_CLUSTERS,

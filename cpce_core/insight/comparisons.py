@@ -1,4 +1,4 @@
-"""The same effect, compared across outcomes, arms, cuts in taking part, or ways for follow-up to end.
+"""The same effect, compared across outcomes, arms, cuts in taking part, visits, or ways for follow-up to end.
 
 Each kind lists its `Case`s. `compare` fits them and gives a table of numbers, which a saved analysis stores, and
 `grade` makes a `Comparison` of each row.
@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
+from functools import cache, partial
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -18,7 +19,7 @@ from cpce_core.arrays import Mask, Vector
 from cpce_core.design import Estimate
 from cpce_core.errors import InputError
 from cpce_core.estimation.influence import chosen_parts
-from cpce_core.estimation.nuisance.models import Nuisances, fit_nuisances
+from cpce_core.estimation.nuisance.models import Nuisances, at_each_visit, fit_nuisances, over_visits
 from cpce_core.estimation.strata import FEWEST_IN_CELL, STRATA
 from cpce_core.insight import caveats
 from cpce_core.insight.amounts import other_cuts
@@ -41,8 +42,10 @@ from cpce_core.notes.trial import NotApplicable
 from cpce_core.parallel import single_threaded_algebra
 from cpce_core.settings import Settings
 
-Family = Literal["outcomes", "arms", "cuts", "endings"]
+Family = Literal["outcomes", "arms", "cuts", "endings", "visits"]
 Numbers = dict[str, float]
+# The key of the last comparison of visits, whose outcome is the mean over the others.
+OVER_VISITS = "Over all visits"
 
 _ARMS = ("not_offered", "offered")
 OFFER_INTERVAL = [f"offer_{name}" for name in INTERVAL]
@@ -75,7 +78,7 @@ class ArmSummary:
 
 @dataclass(frozen=True)
 class Comparison:
-    """One outcome, arm, cut or ending. A number that does not apply is NaN.
+    """One outcome, arm, cut, ending or visit. A number that does not apply is NaN.
 
     `finding` is on the stratum, and `offer` on everyone offered; they are the same where take-up is not recorded, and
     either is None where it cannot be estimated. `n` people are analysed for an outcome, are in an arm, or reach a
@@ -197,11 +200,27 @@ def _endings(study: Study, settings: Settings) -> Iterator[Case]:
         yield Case("either", view=Nuisances.of_either)
 
 
+def _visits(study: Study, settings: Settings) -> Iterator[Case]:
+    @cache
+    def fits(main: Nuisances) -> list[Nuisances]:
+        with single_threaded_algebra():
+            return list(at_each_visit(main, settings))
+
+    def at(visit: int, main: Nuisances) -> Nuisances:
+        return fits(main)[visit]
+
+    if study.visits is not None:
+        for visit, name in enumerate(study.visits.names):
+            yield Case(name, view=None if visit == study.visits.main else partial(at, visit))
+        yield Case(OVER_VISITS, view=lambda main: over_visits(fits(main)))
+
+
 CASES: dict[Family, Callable[[Study, Settings], Iterator[Case]]] = {
     "outcomes": _outcomes,
     "arms": _arms,
     "cuts": _cuts,
     "endings": _endings,
+    "visits": _visits,
 }
 
 

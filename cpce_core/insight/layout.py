@@ -6,7 +6,7 @@ import numpy as np
 
 from cpce_core.arrays import Indices
 from cpce_core.intake.clusters import SLIPS
-from cpce_core.intake.randomisation import clusters_by_arm, effective_clusters, effective_count
+from cpce_core.intake.randomisation import Periods, clusters_by_arm, effective_clusters, effective_count
 from cpce_core.intake.study import Study
 from cpce_core.leverage import intracluster_correlation
 
@@ -46,15 +46,17 @@ class DesignFacts:
     effective_people: float | None
     horizon: float | None
     completed: bool
+    periods: Periods | None
 
 
 def design_facts(study: Study) -> DesignFacts:
     return DesignFacts(
         None if study.cluster is None else _clusters(study, study.cluster),
-        blocks=None if study.block is None else int(study.block.max()) + 1,
+        blocks=None if study.block is None or study.periods else int(study.block.max()) + 1,
         effective_people=None if study.roles.weight is None else effective_count(study.design.weights),
         horizon=study.roles.horizon,
         completed=study.timeline is not None and bool(study.lost.any()),
+        periods=study.periods,
     )
 
 

@@ -30,7 +30,7 @@ def untreated_score(nuisances: Nuisances, stratum: Stratum, parts: InfluencePart
 def risk_ratio(nuisances: Nuisances, stratum: Stratum, parts: InfluenceParts, level: float) -> Estimate:
     """The interval is taken on the log scale, where the stratum's share cancels."""
     study, design = nuisances.study, nuisances.study.design
-    if not study.yes_no:
+    if not (study.yes_no or study.is_count):
         raise InputError(Unreported.RATIO_OF_A_NUMBER(column=study.roles.outcome))
     without = untreated_score(nuisances, stratum, parts)
     offered = without + parts.score

@@ -15,7 +15,17 @@ from cpce_core.notes.trial import BadDesign, NotApplicable, Obstacle
 from cpce_core.settings import Settings
 
 Topic = Literal[
-    "curves", "competing", "people", "take_up", "offer", "estimators", "sensitivity", "targeting", "arms", "cuts"
+    "curves",
+    "competing",
+    "people",
+    "take_up",
+    "offer",
+    "estimators",
+    "sensitivity",
+    "targeting",
+    "arms",
+    "cuts",
+    "visits",
 ]
 
 
@@ -32,6 +42,7 @@ def why_not(study: Study, settings: Settings, topic: Topic) -> Note | None:
         "targeting": NotApplicable.NOTHING_TO_TARGET() if study.survival else no_offer_effect(study) or people,
         "arms": _no_arms(study),
         "cuts": NoAmounts.NOT_A_COUNT() if study.amount is None else None,
+        "visits": NotApplicable.NO_VISITS() if study.visits is None else None,
         "competing": NotApplicable.NO_COMPETING() if study.competing is None else None,
     }
     return no_curves(study) if topic == "curves" else reasons[topic]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Indices, Mask, Vector
+from cpce_core.arrays import Indices, Mask, Matrix, Vector
 from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.intake.answers import Answers, far_codes, read_offer, read_uptake
@@ -16,14 +16,18 @@ from cpce_core.intake.covariates import Characteristics, encode_characteristics
 from cpce_core.intake.doubt import Question, listening
 from cpce_core.intake.durations import Times, read_times
 from cpce_core.intake.follow_up import FollowUp, check_follow_up
-from cpce_core.intake.noticing.together import assigned_together
+from cpce_core.intake.noticing.together import assigned_together, offered_in_stages
 from cpce_core.intake.preparing import Meant, Prepared, as_meant, clean_column, prepare
-from cpce_core.intake.randomisation import Randomisation, leave_out_undrawn, read_randomisation
+from cpce_core.intake.preparing.columns import plain_columns
+from cpce_core.intake.randomisation import Randomisation, leave_out_undrawn, read_periods, read_randomisation
+from cpce_core.intake.rates import likely_exposures, read_exposure, unequal_exposure
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import LeftOut, Reason, Selection
 from cpce_core.intake.shuffling import shuffled_places
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_text
+from cpce_core.intake.values.numerals import read_amounts
+from cpce_core.intake.visits import Visits
 from cpce_core.leverage import intracluster_correlation
 from cpce_core.notes import Note
 from cpce_core.notes.columns import Refusal
@@ -35,7 +39,10 @@ _MOST_CORRELATION = 0.99
 
 @dataclass(frozen=True, eq=False)
 class _Read:
-    """The columns and the three answers on every row of the table, and the rows that can be used."""
+    """The columns and the three answers on every row of the table, and the rows that can be used.
+
+    `course` has a row of outcomes for each follow-up visit, and `y` is the main one's.
+    """
 
     meant: Meant
     prepared: Prepared
@@ -48,15 +55,25 @@ class _Read:
     survival: bool
     selection: Selection
     notes: list[Note]
+    course: Matrix
+    exposure: Vector | None
 
 
 def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     read = _read(frame, roles)
-    selection, rows, y = read.selection, np.flatnonzero(read.selection.used), read.y
+    selection, y, people = read.selection, read.y, read.prepared.people
+    period = periods = None
+    if roles.period is not None:
+        period, periods = read_periods(read.columns, roles, read.z, y, people and people.person, selection)
+    rows = np.flatnonzero(selection.used)
     dead = (read.s == 0) if read.survival else np.zeros(len(y), dtype=bool)
     notes, follow_up, timeline = [*read.notes, *read.meant.notes, *read.prepared.notes], None, None
     warnings = list(read.meant.warnings)
-    selection.count(Reason(LeftOut.BLANK, roles.outcome), np.isnan(y) & ~dead)
+    unwatched = np.zeros(len(y), dtype=bool) if read.exposure is None else np.isnan(read.exposure) & ~dead
+    selection.count(Reason(LeftOut.BLANK, roles.outcome), np.isnan(y) & ~dead & ~unwatched)
+    if roles.exposure is not None:
+        selection.count(Reason(LeftOut.NO_EXPOSURE, roles.exposure), unwatched)
+        notes.append(Remark.RATE(outcome=roles.outcome, exposure=roles.exposure))
     if roles.time is not None and roles.horizon is not None and len(rows):
         times = _times(read, roles, selection.used & ~dead)
         timeline, unit = FollowUp(times.values, read.y, read.competing).within(rows), times.unit.removesuffix("s")
@@ -71,17 +88,24 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
 
     columns = {name: column.iloc[rows] for name, column in read.columns.items()}
     z, s, y = read.z[rows].astype(np.intp), read.s[rows].astype(np.intp), y[rows]
-    randomisation = read_randomisation(columns, roles, z, s)
-    found = _characteristics(columns, z, s, y, randomisation, roles)
+    randomisation = read_randomisation(columns, roles, z, s, None if period is None else period[rows])
+    with_baseline = replace(roles, covariates=(*roles.covariates, *filter(None, [read.prepared.baseline])))
+    found = _characteristics(columns, z, s, y, randomisation, with_baseline)
+    names, visits = tuple(read.prepared.visits), None
+    if len(names) > 1:
+        course = np.where(dead, np.nan, read.course)[:, rows]
+        visits = Visits(names, course, names.index(str(read.prepared.main_visit)))
+    if periods is not None:
+        notes.append(Remark.STAGED(column=roles.period, periods=periods.count, compared=periods.compared))
     if (np.isnan(y) & ~dead[rows]).any():
-        notes.append(Remark.ADJUSTED_FOR_LOSS(count=int((np.isnan(y) & ~dead[rows]).sum())))
+        kind = Remark.ADJUSTED_FOR_DROPOUT if visits and visits.main else Remark.ADJUSTED_FOR_LOSS
+        notes.append(kind(count=int((np.isnan(y) & ~dead[rows]).sum())))
     warnings += [*found.warnings, *read.prepared.warnings, *randomisation.warnings]
     numeric = [covariate.name for covariate in found.covariates if covariate.numeric]
     for name in (roles.outcome, *numeric, *filter(None, [roles.time])):
         if name != roles.outcome or not read.yes_no:
             warnings += [code.note for code in far_codes(columns[name], roles) if code.by_default]
-    if roles.cluster is None:
-        warnings += _unnamed_clusters(read, roles, rows)
+    warnings += _unnamed_design(read, roles, rows)
     study = Study(
         frame=read.meant.frame.copy(deep=False),
         table=read.prepared.frame.copy(deep=False),
@@ -106,7 +130,11 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
         missing=selection.missing,
         notes=(*notes, *randomisation.notes, *found.notes),
         warnings=(),
+        visits=visits,
+        exposure=None if read.exposure is None else np.where(np.isnan(y), np.nan, read.exposure[rows]),
+        periods=periods and replace(periods, level=periods.level[rows]),
     )
+    warnings += _unequal_exposure(study)
     if timeline is not None and roles.horizon is not None and study.lost.any():
         warnings += [*unnamed_deaths(study), *extrapolated(study, timeline, roles.horizon)]
     return replace(study, design=_finished_design(study), warnings=tuple(warnings))
@@ -124,8 +152,9 @@ def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
     meant = as_meant(frame, roles)
     prepared = prepare(meant.frame, roles)
     chosen = prepared.kept
-    unread = {roles.identifier, *roles.other_outcomes} - {roles.competing}
+    unread = {roles.identifier, roles.visit, *roles.other_outcomes} - {roles.competing}
     names = dict.fromkeys(name for name, _ in roles.columns() if name not in unread)
+    names |= dict.fromkeys(filter(None, [prepared.baseline]))
     cleaned = {name: clean_column(prepared.frame, name, roles) for name in names}
     columns = {name: column.values for name, column in cleaned.items()}
 
@@ -134,17 +163,27 @@ def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
         uptake = Answers(offer.values, Remark.NO_TAKE_UP())
     else:
         uptake = read_uptake(columns[roles.intermediate][chosen], roles, offer.values)
-    endings = read_endings(
-        {name: columns[name][chosen] for name in (roles.outcome, roles.competing) if name is not None}, roles
-    )
-    outcome, competing = endings.outcome, _spread(endings.competing, chosen) == 1
+    # The visits are read as one column, so that they are all coded alike.
+    stacked = _all_visits(prepared, roles) or {name: column[chosen] for name, column in columns.items()}
+    endings = read_endings(stacked, roles)
+    outcome, main = endings.outcome, [*prepared.visits, None].index(prepared.main_visit)
+
+    def by_visit(values: Vector) -> Matrix:
+        return np.array([_spread(each, chosen) for each in values.reshape(-1, chosen.sum())])
+
+    course, competing, exposure = by_visit(outcome.values), by_visit(endings.competing)[main] == 1, None
+    if roles.exposure is not None:
+        exposures = by_visit(read_exposure(stacked[roles.exposure], outcome.values, roles))
+        # Someone with no count was not watched either, and is lost for want of the count.
+        exposure = np.where(np.isnan(course[main]) & np.isnan(exposures[main]), 1, exposures[main])
+        course, outcome = course / exposures, replace(outcome, yes_no=False)
     notes = [offer.note, uptake.note, outcome.note, *endings.notes]
     meant.warnings += endings.warnings
     notes += [note for column in cleaned.values() for note in column.notes]
     z = _arms(columns[roles.assignment], offer.values, chosen)
-    s, y = _spread(uptake.values, chosen), _spread(outcome.values, chosen)
+    s, y = _spread(uptake.values, chosen), course[main]
 
-    selection = Selection(z, _repeated(prepared))
+    selection = Selection(z, _repeated(prepared, roles))
     for reason, applies in prepared.excluded.items():
         selection.leave_out(reason, applies)
     selection.leave_out(Reason(LeftOut.OTHER_ARM, roles.assignment), z == -1)
@@ -153,7 +192,9 @@ def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
         selection.leave_out_blanks(roles.intermediate, np.isnan(s))
     leave_out_undrawn(columns, roles, z, s, selection)
 
-    read = _Read(meant, prepared, columns, z, s, y, competing, outcome.yes_no, False, selection, notes)
+    read = _Read(
+        meant, prepared, columns, z, s, y, competing, outcome.yes_no, False, selection, notes, course, exposure
+    )
     if roles.intermediate is None:
         return read
     if _is_survival(1 - s[selection.used], y[selection.used]):
@@ -162,6 +203,15 @@ def _read(frame: pd.DataFrame, roles: Roles) -> _Read:
         return read
     notes.append(Remark.SURVIVAL(outcome=roles.outcome, intermediate=roles.intermediate))
     return replace(read, y=np.where(s == 0, np.nan, y), competing=competing & (s == 1), survival=True)
+
+
+def _all_visits(prepared: Prepared, roles: Roles) -> dict[str, pd.Series]:
+    """The outcome and its exposure on the chosen rows, for one visit after another."""
+    if not prepared.visits:
+        return {}
+    stacked = pd.concat([visit[prepared.kept] for visit in prepared.visits.values()], ignore_index=True)
+    stacked.attrs = prepared.frame.attrs
+    return {name: clean_column(stacked, name, roles).values for name in stacked}
 
 
 def _characteristics(
@@ -181,21 +231,22 @@ def _finished_design(study: Study) -> Design:
     cluster = study.cluster
     if cluster is not None and study.in_class is not None:
         cluster = np.where(study.in_class, cluster, -1)
-    others = [each for each in (design.weights, cluster, study.block, study.follow_up) if each is not None]
+    others = [
+        each for each in (design.weights, cluster, study.block, study.follow_up, study.exposure) if each is not None
+    ]
+    others += [] if study.visits is None else list(study.visits.y)
     rows = np.flatnonzero(seen if study.in_class is None else seen & study.in_class)
     icc = intracluster_correlation(study.y[rows], study.z[rows], design.unit[rows]) if design.clustered else 0.0
     place = shuffled_places(study.covariates, study.x, study.cell, study.y, others)
     return replace(design, icc=min(icc, _MOST_CORRELATION), place=place)
 
 
-def _repeated(prepared: Prepared) -> Mask:
+def _repeated(prepared: Prepared, roles: Roles) -> Mask:
     """The rows that were not chosen, of people who have a chosen row or an earlier one."""
-    kept, repeated = prepared.kept, np.zeros(len(prepared.frame), dtype=bool)
-    if prepared.people is not None:
-        order = np.argsort(~kept, kind="stable")
-        person = prepared.frame[prepared.people].iloc[order]
-        repeated[order] = (person.duplicated() & person.notna()).to_numpy()
-    return repeated & ~kept
+    kept, people = prepared.kept, prepared.people
+    if people is None or roles.period is not None:
+        return np.zeros(len(kept), dtype=bool)
+    return ~kept & ((people.pick(kept) >= 0) | people.later_rows(~kept))
 
 
 def _spread(values: Vector, rows: Mask) -> Vector:
@@ -237,10 +288,25 @@ def _check_outcome(y: Vector, roles: Roles) -> None:
         raise InputError(refusal(column=roles.outcome, who="Everyone" if observed[0] else "Nobody"))
 
 
-def _unnamed_clusters(read: _Read, roles: Roles, rows: Indices) -> list[Note]:
+def _unequal_exposure(study: Study) -> list[Note]:
+    roles, times = study.roles, {}
+    if roles.exposure is not None and study.exposure is not None:
+        times = {roles.exposure: study.exposure}
+    elif study.is_count:
+        table = plain_columns(study.table).iloc[study.rows].assign(**{str(roles.outcome): study.y})
+        columns = likely_exposures(table, str(roles.outcome), [*roles.outcomes, roles.intermediate, roles.period])
+        times = {name: read_amounts(study.column(name)) for name in columns}
+    return [note for name, each in times.items() for note in unequal_exposure(each, study.z, study.design, name, roles)]
+
+
+def _unnamed_design(read: _Read, roles: Roles, rows: Indices) -> list[Note]:
     frame, offer = read.prepared.frame, np.full(len(read.z), np.nan)
-    offer[rows] = read.z[rows]
-    skip = [*(name for name, _ in roles.columns() if name not in roles.covariates), read.prepared.people]
+    offer[rows], people = read.z[rows], read.prepared.people
+    skip = [*(name for name, _ in roles.columns() if name not in roles.covariates), people and people.identifier]
+    if roles.period is None and (stages := offered_in_stages(plain_columns(frame), offer, roles.cluster, skip)):
+        return [DesignDoubt.STAGES_LEFT_OUT(cluster=stages[0], column=stages[1])]
+    if roles.cluster is not None:
+        return []
     if column := assigned_together(frame, offer, skip):
         return [DesignDoubt.CLUSTER_LEFT_OUT(column=column)]
     column = shared_class(frame, offer, read.s, read.y, skip)

@@ -11,14 +11,30 @@ from cpce_core.arrays import Indices, Mask, Vector
 from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.intake.clusters import clusters_in_blocks, read_classes
+from cpce_core.intake.noticing.together import times_of
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import LeftOut, Reason, Selection
+from cpce_core.intake.visits import MOST_VISITS
 from cpce_core.notes import Note
 from cpce_core.notes.trial import BadDesign, DesignDoubt, Remark
 
 _FEWEST_CLUSTERS, _FEW_CLUSTERS = 3, 6
 # Weights are uneven enough to warn of when they cost this share of the rows, or when one row is this much of the total.
 _COSTLY, _HEAVIEST = 0.6, 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """A staged roll-out has `count` periods, of which those `compared` have both arms. They serve as blocks.
+
+    `people` counts everyone in the trial, where a person can have a record in each period. `level` is how far each
+    row's cluster stood above the others before anyone was offered the program.
+    """
+
+    count: int
+    compared: int
+    people: int | None
+    level: Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +62,7 @@ def leave_out_undrawn(columns: dict[str, pd.Series], roles: Roles, z: Vector, s:
     if roles.cluster is not None:
         column, used = columns[roles.cluster], selection.used
         codes = level_codes(column)
-        if read_classes(column[used], codes[used], (2 * z + s)[used].astype(np.intp)) is None:
+        if roles.period or read_classes(column[used], codes[used], (2 * z + s)[used].astype(np.intp)) is None:
             selection.leave_out_blanks(roles.cluster, codes < 0)
     if roles.block is not None:
         selection.leave_out_blanks(roles.block, level_codes(columns[roles.block]) < 0)
@@ -58,8 +74,35 @@ def leave_out_undrawn(columns: dict[str, pd.Series], roles: Roles, z: Vector, s:
         selection.leave_out(Reason(LeftOut.LONE_ARM, roles.block), ~(offered & not_offered))
 
 
-def read_randomisation(columns: dict[str, pd.Series], roles: Roles, z: Indices, s: Indices) -> Randomisation:
-    """`columns`, `z` and `s` are of the rows in use."""
+def read_periods(
+    columns: dict[str, pd.Series], roles: Roles, z: Vector, y: Vector, person: Indices | None, selection: Selection
+) -> tuple[Indices, Periods]:
+    """Each row's period, and the roll-out on every row. A period with one arm compares nobody, and is left out."""
+    assert roles.period is not None and roles.cluster is not None
+    column, cluster = columns[roles.period], level_codes(columns[roles.cluster])
+    period = level_codes(column)
+    selection.leave_out_blanks(roles.period, period < 0)
+    used = selection.used.copy()
+    if period.max() >= MOST_VISITS and (times := times_of(column)) is not None:
+        # Among dates, a period runs from one cluster's start to the next one's.
+        starts = pd.Series(times[used & (z == 1)]).groupby(cluster[used & (z == 1)]).min()
+        period = np.searchsorted(np.unique(starts), times, side="right")
+    offered, not_offered = (np.isin(period, period[used & (z == arm)]) for arm in (1, 0))
+    if used.any() and not (used & offered & not_offered).any():
+        raise InputError(BadDesign.NO_PERIOD_COMPARES(column=roles.period))
+    selection.leave_out(Reason(LeftOut.LONE_PERIOD, roles.period), ~(offered & not_offered))
+    before = used & ~offered & ~np.isnan(y)
+    early = pd.Series(y[before])
+    level = (early - early.groupby(period[before]).transform("mean")).groupby(cluster[before]).mean()
+    counts = (len(np.unique(period[rows])) for rows in (used, selection.used))
+    people = None if person is None else len(np.unique(person[used]))
+    return period, Periods(next(counts), next(counts), people, level.reindex(cluster).fillna(0).to_numpy())
+
+
+def read_randomisation(
+    columns: dict[str, pd.Series], roles: Roles, z: Indices, s: Indices, period: Indices | None
+) -> Randomisation:
+    """All are of the rows in use. Periods become blocks, across which a cluster varies together."""
     notes: list[Note] = []
     warnings: list[Note] = []
     block = None if roles.block is None else level_codes(columns[roles.block])
@@ -72,7 +115,9 @@ def read_randomisation(columns: dict[str, pd.Series], roles: Roles, z: Indices, 
     elif cluster is not None:
         _check_clusters(cluster, z, weights, roles, notes, warnings)
     unit = np.arange(len(z)) if cluster is None else cluster
-    if block is not None:
+    if period is not None:
+        block = _periods_as_blocks(period, block, z)
+    elif block is not None:
         unit = _join_small_blocks(unit, block, z, one_by_one=in_class is not None)
         if unit.max() + 1 < _FEWEST_CLUSTERS:
             raise InputError(BadDesign.THIN_BLOCKS(column=roles.block))
@@ -80,6 +125,15 @@ def read_randomisation(columns: dict[str, pd.Series], roles: Roles, z: Indices, 
     classes = in_class is not None and unit is cluster
     design = Design(weights, unit, side=sides(z, s, classes), classes=classes)
     return Randomisation(design, cluster, in_class, block, notes, warnings)
+
+
+def _periods_as_blocks(period: Indices, block: Indices | None, z: Indices) -> Indices:
+    """Each block's own periods, unless that leaves some with one arm."""
+    if block is not None:
+        crossed = np.unique(period * (block.max() + 1) + block, return_inverse=True)[1]
+        if np.isin(crossed, np.intersect1d(crossed[z == 0], crossed[z == 1])).all():
+            return crossed
+    return np.unique(period, return_inverse=True)[1]
 
 
 def sides(z: Indices, s: Indices, classes: bool) -> Indices:
@@ -114,7 +168,7 @@ def _read_clusters(
     column: pd.Series, block: Indices | None, z: Indices, s: Indices, roles: Roles, notes: list[Note]
 ) -> tuple[Indices | None, Mask | None]:
     cluster, in_class = level_codes(column), None
-    if (classes := read_classes(column, cluster, 2 * z + s)) is not None:
+    if roles.period is None and (classes := read_classes(column, cluster, 2 * z + s)) is not None:
         alone = (classes < 0) | ((np.bincount(classes + 1)[classes + 1] == 1) & (s == 0))
         cluster, in_class = np.where(alone, len(z) + np.arange(len(z)), classes), ~alone
     elif (cluster < 0).any():
@@ -154,7 +208,7 @@ def _check_clusters(
         warnings.append(DesignDoubt.FEW_CLUSTERS(**facts))
     elif effective < _FEWEST_CLUSTERS:
         warnings.append(DesignDoubt.UNEVEN_CLUSTERS(column=roles.cluster, effective=effective))
-    if mixed:
+    if mixed and roles.period is None:
         notes.append(Remark.MIXED_CLUSTERS(column=roles.cluster, mixed=mixed))
 
 

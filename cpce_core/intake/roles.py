@@ -10,6 +10,7 @@ from typing import Any
 from cpce_core.errors import InputError
 from cpce_core.intake.column_names import TIME_UNITS, units_named
 from cpce_core.intake.conditions import plain_shapes, plain_where
+from cpce_core.intake.visits import baselines_among
 from cpce_core.notes.columns import Choice
 from cpce_core.notes.preparing import BadChoice
 from cpce_core.notes.values import BadTimes
@@ -26,12 +27,15 @@ COLUMN_ROLES = {
     "time": "Follow-up time",
     "time_from": "Start of follow-up",
     "competing": "Competing event",
+    "visit": "Visit",
+    "exposure": "Time observed",
+    "period": "Period",
 }
 _CHARACTERISTICS = "Characteristics"
 _OTHER_OUTCOME = "Other outcome"
 # Where or when someone is can describe them too, and what rules one event out can be an outcome in its own right.
 _MAY_SHARE = {
-    *((_CHARACTERISTICS, COLUMN_ROLES[role]) for role in ("cluster", "block", "time_from")),
+    *((_CHARACTERISTICS, COLUMN_ROLES[role]) for role in ("cluster", "block", "period", "time_from")),
     (COLUMN_ROLES["competing"], _OTHER_OUTCOME),
 }
 _OF_AN_OUTCOME = (
@@ -44,11 +48,23 @@ _OF_AN_OUTCOME = (
     "time_unit",
     "followed_until",
     "harm",
+    "visits",
+    "exposure",
 )
+_NOT_TOGETHER = {
+    ("visit", "visits"): "Visits are in rows or in columns",
+    ("visit", "combine_rows"): "Combining a person's rows keeps only their last visit",
+    ("visit", "period"): "In a staged roll-out, each period's records are compared among themselves",
+    ("combine_rows", "period"): "In a staged roll-out, each period's records are compared among themselves",
+    ("visit", "time"): "A time to an event is followed throughout, and not at visits",
+    ("visits", "time"): "A time to an event is followed throughout, and not at visits",
+    ("exposure", "time"): "An outcome is a count over some time, or a time to one event",
+}
 # The keys of the meanings that a question can offer.
 _READINGS = (
     r".+_is_(yes|no|missing|a_number|a_code|the_event|event_free|competing)|(day|month|year)_first|(not_)?swapped|not_followed|people|weights"
     r"|original|first_copy|no_copies|restarting|spanning|followed_to_the_end"
+    r"|visits|combined|separate|starts_(before|after)|.+<.+"
 )
 
 
@@ -69,6 +85,11 @@ class Roles:
     `time_unit` is the unit of `horizon`, and of plain numbers in `time`. `followed_until` says when follow-up closed
     for those with no event and no time: a number, a date or a column. `read_as` holds, by column, her answers to
     the questions that a table raises, such as "blank_is_no".
+
+    With a row for each follow-up visit, `visit` names it, and `main_visit` is the one that the results are about: the
+    last, by default. With a column for each, `visits` lists them in order, and `outcome` is the main one. `exposure`
+    holds the time over which a count was taken, and makes the outcome a rate. `period` names the stages in which the
+    offer reached the clusters.
 
     `where` chooses rows: by column, a list of values or a range such as {"from": 18, "to": 64}. `shapes` gives a
     column any of `merge`, `order`, `cut`, `bands`, `year`, `age_on` and `unit`. `combine_rows` makes one row of each
@@ -106,10 +127,15 @@ class Roles:
     time_unit: str | None = None
     followed_until: Any = None
     read_as: Mapping[str, Any] = field(default_factory=dict)
+    visit: str | None = None
+    visits: Sequence[str] = ()
+    main_visit: Any = None
+    exposure: str | None = None
+    period: str | None = None
     harm: bool | None = None
 
     def __post_init__(self) -> None:
-        for name in ("covariates", "categorical", "planned_groups"):
+        for name in ("covariates", "categorical", "planned_groups", "visits"):
             object.__setattr__(self, name, _listed(getattr(self, name)))
         for name in ("offered", "not_offered", "took_part", "event", "competing_levels"):
             object.__setattr__(self, name, _listed(getattr(self, name)) or None)
@@ -128,15 +154,23 @@ class Roles:
         self._check_cuts()
         self._check_uptake()
         self._check_time()
+        self._check_visits()
         self._check_planned_groups()
         self._check_one_role_each()
+
+    @property
+    def outcomes(self) -> tuple[str, ...]:
+        """The main one first."""
+        return self.outcome, *self.other_outcomes
 
     def columns(self) -> list[tuple[str, str]]:
         """Each column in use, with its role in words."""
         single = [(getattr(self, role), title) for role, title in COLUMN_ROLES.items()]
         characteristics = [(name, _CHARACTERISTICS) for name in self.covariates]
         others = [(name, _OTHER_OUTCOME) for name in self.other_outcomes]
-        named = [*single[:3], *characteristics, *single[3:], *others]
+        shared = set(baselines_among(self.visits)) & set(self.covariates)
+        visits = [(name, COLUMN_ROLES["visit"]) for name in self.visits if name not in (self.outcome, *shared)]
+        named = [*single[:3], *characteristics, *single[3:], *others, *visits]
         return [(name, f'"{title}"') for name, title in named if name is not None]
 
     @property
@@ -189,8 +223,21 @@ class Roles:
         if self.time is None and (self.time_unit is not None or self.followed_until is not None):
             raise InputError(Choice.NO_TIME_TO_DESCRIBE())
 
+    def _check_visits(self) -> None:
+        for first, second in _NOT_TOGETHER:
+            if getattr(self, first) and getattr(self, second):
+                raise InputError(Choice.NOT_TOGETHER(first=first, second=second, why=_NOT_TOGETHER[first, second]))
+        if self.visits and self.outcome not in self.visits:
+            raise InputError(Choice.OUTCOME_IS_NO_VISIT(column=self.outcome))
+        if self.visits and self.main_visit is not None:
+            raise InputError(
+                Choice.NOT_TOGETHER(first="visits", second="main_visit", why="The outcome is the main visit")
+            )
+        if self.period is not None and self.cluster is None:
+            raise InputError(Choice.PERIOD_NEEDS_CLUSTERS())
+
     def _check_planned_groups(self) -> None:
-        later = (self.assignment, self.intermediate, self.outcome, self.time, self.competing, *self.other_outcomes)
+        later = (self.assignment, self.intermediate, self.time, self.competing, self.exposure, *self.outcomes)
         for name in self.planned_groups:
             if name in later:
                 raise InputError(Choice.PLANNED_TOO_LATE(column=name))
@@ -211,7 +258,7 @@ def _other_outcomes(given: Any, main: str) -> dict[str, dict[str, Any]]:
         if not isinstance(choices or {}, Mapping) or set(choices or {}) - set(known):
             raise InputError(Choice.BAD_OTHER_OUTCOME(column=name, known=", ".join(known)))
         own = dict(choices or {})
-        own |= {levels: _listed(own.get(levels)) or None for levels in ("event", "competing_levels")}
+        own |= {levels: _listed(own.get(levels)) or None for levels in ("event", "competing_levels", "visits")}
         if name != main:
             outcomes[name] = {key: value for key, value in own.items() if value is not None}
     return outcomes

@@ -18,6 +18,8 @@ class LeftOut(Kind):
     BLANK = "No value for {subject:column}"
     NO_WEIGHT = "No weight in {subject:column}"
     LONE_ARM = "In a block of {subject:column} with one arm"
+    LONE_PERIOD = "In a period of {subject:column} when all or none were offered"
+    NO_EXPOSURE = "No time in {subject:column}"
     CENSORED = "Not followed to {subject}"
     OTHER = "{subject}"
 
@@ -38,7 +40,7 @@ class Reason:
 
     def is_loss(self, outcome: str) -> bool:
         """Whether people are kept for it, with their outcome unknown."""
-        return self.kind == LeftOut.CENSORED or self == Reason(LeftOut.BLANK, outcome)
+        return self.kind in (LeftOut.CENSORED, LeftOut.NO_EXPOSURE) or self == Reason(LeftOut.BLANK, outcome)
 
 
 class Selection:

@@ -13,10 +13,13 @@ from cpce_core.intake.durations import time_unit
 from cpce_core.intake.follow_up import FollowUp
 from cpce_core.intake.ordering import natural_order
 from cpce_core.intake.preparing import clean_column, require_table
+from cpce_core.intake.randomisation import Periods
+from cpce_core.intake.rates import Rate, is_count, rate_unit
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import LeftOut, Reason
 from cpce_core.intake.values import level_text
 from cpce_core.intake.values.numerals import as_numbers
+from cpce_core.intake.visits import Visits
 from cpce_core.notes import Note
 
 
@@ -29,7 +32,8 @@ class Study:
     `excluded` counts the other people by reason and arm, and `missing` those of them who lack a value; `left_out`
     counts rows, and adds the lost. With a time to an event, `follow_up` is the day on which each outcome was settled
     or lost, and `timeline` the whole of follow-up, which an analysis saved before version 4 lacks. Where the clusters
-    are classes, `in_class` marks those who have one. `reasons` explains each label of `left_out`.
+    are classes, `in_class` marks those who have one. `reasons` explains each label of `left_out`. With an
+    `exposure`, `y` is a rate.
     """
 
     frame: pd.DataFrame
@@ -55,6 +59,9 @@ class Study:
     missing: Indices
     notes: tuple[Note, ...]
     warnings: tuple[Note, ...]
+    visits: Visits | None = None
+    exposure: Vector | None = None
+    periods: Periods | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -79,6 +86,22 @@ class Study:
     def lost(self) -> Mask:
         """Those whose outcome exists but is not known. Someone who did not survive has none."""
         return ~self.seen & (self.s == 1) if self.survival else ~self.seen
+
+    @property
+    def is_completed(self) -> bool:
+        """Whether the lost are given an outcome from what was seen of them: their time at risk, or earlier visits."""
+        return bool(self.lost.any()) and (
+            self.timeline is not None or (self.visits is not None and self.visits.main > 0)
+        )
+
+    @cached_property
+    def is_count(self) -> bool:
+        return self.exposure is not None or (not self.yes_no and is_count(self.y))
+
+    @cached_property
+    def rate(self) -> Rate | None:
+        column = self.roles.exposure
+        return None if column is None else rate_unit(self.table, column, float(np.nanmean(self.y)))
 
     @cached_property
     def competing(self) -> Vector | None:
@@ -113,8 +136,7 @@ class Study:
     @cached_property
     def time_units(self) -> dict[str, str]:
         """The unit of each outcome's horizon, such as "days"."""
-        outcomes = (self.roles.outcome, *self.roles.other_outcomes)
-        return {name: time_unit(self.table, self.roles.with_main(name)) for name in outcomes}
+        return {name: time_unit(self.table, self.roles.with_main(name)) for name in self.roles.outcomes}
 
     def labels_of(self, kind: LeftOut) -> list[str]:
         """The rows of `left_out` that have this kind of reason."""
@@ -165,6 +187,11 @@ class Study:
             unfamiliar[covariate.name] = covariate.unfamiliar(column)
         return np.array(x), pd.DataFrame(unfamiliar, index=people.index)
 
+    def at_visit(self, visit: int) -> "Study":
+        """The same people, with another of their visits as the main one."""
+        assert self.visits is not None
+        return replace(self, y=self.visits.y[visit], visits=replace(self.visits, main=visit))
+
     def without(self, names: tuple[str, ...]) -> "Study":
         """The same study with fewer characteristics."""
         kept = [place for place, name in enumerate(self.names) if name not in names]
@@ -190,4 +217,7 @@ class Study:
             block=block,
             follow_up=None,
             timeline=None,
+            visits=None,
+            exposure=None if self.exposure is None else self.exposure[rows],
+            periods=self.periods and replace(self.periods, level=self.periods.level[rows]),
         )

@@ -37,7 +37,7 @@ class Cut(Kind):
 
 class Unreported(Kind):
     NOBODY_LOST = "Everyone's outcome is known, so there is no dropout to suppose anything about."
-    RATIO_OF_A_NUMBER = "A risk ratio needs a yes/no outcome, and {column:column} is a number."
+    RATIO_OF_A_NUMBER = "A ratio needs a yes/no outcome, a count or a rate, and {column:column} is none of these."
     NO_RISK_WITHOUT = "The risk without the offer is not clearly above zero, so a ratio to it would mean nothing."
     NO_RISK_WITH = "The estimated risk with the offer is zero, so its ratio has no interval. Use the difference."
     NO_PLANNED_GROUPS = "No comparison of groups was marked as planned{option:planned_groups}."

@@ -111,6 +111,11 @@ class Choice(Kind):
         "Column {column:column} was not known before the offer, so it cannot make planned groups"
         "{option:planned_groups}. Choose a characteristic."
     )
+    NOT_TOGETHER = "{why}, so give only one of the two{option:{first},{second}}."
+    OUTCOME_IS_NO_VISIT = "The outcome {column:column} is the main visit, and must be among the visits{option:visits}."
+    PERIOD_NEEDS_CLUSTERS = (
+        "A staged roll-out{option:period} needs the column of the groups that were reached together{option:cluster}."
+    )
     BAD_TIME_UNIT = "The unit of time{option:time_unit} must be one of {known}, not {given}."
     NO_TIME_TO_DESCRIBE = (
         "A unit of time or a close of follow-up{option:time_unit,followed_until} needs a time{option:time}."

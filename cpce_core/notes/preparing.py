@@ -5,17 +5,15 @@ from cpce_core.notes.note import Kind
 
 class Rows(Kind):
     CHOSEN = "Only the rows where {column:column} is {condition} are analysed, which leaves out {count:rows}."
-    COMPLETED = (
-        "Rows with the same {column:column} complete each other, so {rows:rows} are combined into {people:count}, one "
-        "for each person. Where a characteristic was recorded more than once, its first value is used."
-    )
     COMBINED = (
-        "Rows with the same {column:column} are combined, {rows:count} into {people:count}. Each person has their "
-        "first value of each characteristic, their last of taking part, and {outcome}"
+        "Rows with the same {column:column} are one person's, so {rows:rows} are combined into {people:count}. Each "
+        "has their first value of each characteristic, their last of taking part, and {outcome}"
     )
     LAST_OUTCOME = "their last recorded outcome."
     OUTCOME_OF_ROUND = "their outcome where {column:column} is {level}."
-    BORROWED = "The chosen rows do not record {columns:columns}, so each person's other rows supply that."
+    FIRST_EVENT = "their first event, or else the end of their follow-up."
+    AT_THE_VISIT = "The outcome is {outcome:column} where {column:column} is {visit}."
+    STRAY_VISITS = "The outcomes in {count:rows} are not used: they have no {column:column}, or one that few share."
     FROM_FIRST_ROUND = "The offer may have changed {columns:columns}, so each person's earliest round supplies that."
 
 
@@ -32,14 +30,9 @@ class Shaped(Kind):
 
 
 class Caution(Kind):
-    REPEATED_ID = (
-        "{count:count} rows repeat an ID in column {column:column}. The method needs one row a person: with repeats, "
-        "its intervals are too narrow."
-    )
-    SEVERAL_ROUNDS = (
-        "{count:count} rows repeat an ID in column {column:column}, as each person has a row for each {round:column}. "
-        "The method needs one row a person: rounds from before the offer dilute the effect, and the intervals are too "
-        "narrow. Choose one round{option:where}, or combine each person's rows{option:combine_rows}."
+    BY_ROW_ORDER = (
+        "Some people have several values of {column:column}, and nothing says which came last, so the one lowest in "
+        "the table is used. Name the column of visits{option:visit}."
     )
     CODES_AS_NUMBERS = (
         "Column {column:column} was read as numbers, which may have merged or dropped codes, and its rows have been "
@@ -89,5 +82,20 @@ class BadChoice(Kind):
     )
     OFFER_DIFFERS = (
         "Rows with the same {identifier:column} cannot be combined: they differ in {column:column} for {count:people}. "
-        "Choose one round{option:where}, or check the ID."
+        "If the offer came in stages, name the period{option:period}. If not, choose one round{option:where}, or check "
+        "the ID."
     )
+    VISITS_NEED_AN_ID = "To follow people across {column:column}, name the column of their IDs{option:identifier}."
+    TOO_MANY_VISITS = (
+        "Column {column:column} has more than {most} values, so they are not visits that people share{option:visit}. "
+        "Choose a column that names or numbers the visits."
+    )
+    VISIT_TWICE = (
+        "In {count:count} cases, one {identifier:column} has different outcomes for the same {column:column}. Keep one "
+        "row for each, or check the ID and the visit{option:identifier,visit}."
+    )
+    NO_FOLLOW_UP = "No visit in {column:column} after the offer has a value of {outcome:column}. Choose another."
+    NO_SUCH_VISIT = (
+        'The main visit{option:main_visit} cannot be "{visit}". The follow-ups with {outcome:column} are {visits}.'
+    )
+    NO_VISITS = "A main visit{option:main_visit} needs a row for each visit, and a column to name it{option:visit}."

@@ -51,6 +51,15 @@ class Asks(Kind):
         "give intervals that are far too narrow. Use the table from before imputation, since missing values are "
         "adjusted for here. Or else:"
     )
+    SEVERAL_ROWS = (
+        "{count:count} rows repeat an ID in column {column:column}. If they are the same people, counting each row "
+        "makes the intervals too narrow."
+    )
+    ORDER_OF_VISITS = (
+        "The names in column {column:column} do not show which visit came first. Give their order{option:shapes}. "
+        "Or else:"
+    )
+    FIRST_VISIT = "Was the first visit in column {column:column}, {visit}, before the offer?"
     CODES_IN_BLOCKS = "The same codes in {column:column} occur in several blocks of {block:column}. What are they?"
     REPEATED_IN_SECOND = (
         "In the second table, {count:people} have several rows that disagree, by {column:column}: {examples}. Remove "
@@ -86,6 +95,12 @@ class Means(Kind):
         "separate clusters"
     )
     SPANNING = "Each code in {column:column} is one cluster, whatever the block of {block:column}"
+    ROWS_ARE_VISITS = "The {rows:rows} are the visits of {count:people}, one for each {visit:column}"
+    ROWS_COMBINED = "The {rows:rows} are of {count:people}, who each count once, with their last outcome or first event"
+    ROWS_SEPARATE = "Each of the {rows:rows} is another person, whatever its {column:column}"
+    VISITS_IN_ORDER = "The visits came in this order: {visits}"
+    FIRST_VISIT_BEFORE = "Where {column:column} is {visit}, the offer was still to come, so that is a baseline"
+    FIRST_VISIT_AFTER = "Where {column:column} is {visit}, the offer had been made, so that is a follow-up"
     ROW_OF_SECOND = "Where {column:column} repeats in the second table, the {which} row is used ({count:people})"
     NO_ROW_OF_SECOND = "Where {column:column} repeats in the second table, no row is used ({count:people})"
 
@@ -99,4 +114,7 @@ class Because(Kind):
     ONLY_A_FEW = "Most of the others have a time."
     ONLY_SWAPPABLE = "Every date that a spreadsheet could read either way is stored as a date, and the rest as text."
     OUT_OF_SEASON = "Some lie outside the period of the other dates, and would be inside it if swapped."
+    A_ROW_A_VISIT = "Nobody has two outcomes for one {column:column}."
+    SPELLS = "A person's rows end at different times, as spells at risk do."
+    NOT_A_BASELINE = "It is not named as a baseline."
     ONE_ARM_EACH = "Each is then in one arm."

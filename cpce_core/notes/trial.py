@@ -13,6 +13,15 @@ class Remark(Kind):
         "The outcome is unknown for {count:people}. The results are adjusted for this, assuming that being lost "
         "depends only on the characteristics, the offer and taking part."
     )
+    ADJUSTED_FOR_DROPOUT = (
+        "The outcome is unknown for {count:people}. The results are adjusted for this, assuming that being lost "
+        "depends only on the characteristics, the offer, taking part and the outcomes at earlier visits."
+    )
+    RATE = "The outcome is a rate: each person's {outcome:column} over their {exposure:column}."
+    STAGED = (
+        "The offer reached the clusters in stages, so they are compared within each {column:column}. Of the {periods}, "
+        "{compared} have clusters both with and without it."
+    )
     BY_THE_HORIZON = "The outcome is whether {outcome:column} had happened by {unit} {horizon:g} of {time:column}."
     COMPETING = (
         "Where {column:column} is {levels}, follow-up ended with a competing event. That rules the event out, so it "
@@ -44,6 +53,11 @@ class DesignDoubt(Kind):
         "The offer never varies within a value of {column:column}, so people seem to have been offered the program "
         "together. If so, name it as the cluster{option:cluster}: otherwise the intervals are too narrow, and chance "
         "differences look real."
+    )
+    STAGES_LEFT_OUT = (
+        "The groups in {cluster:column} switch to the offer at different points of {column:column}, as in a stepped "
+        "wedge. If so, name the cluster and the period{option:cluster,period}: otherwise any trend over time looks "
+        "like an effect."
     )
     FEW_CLUSTERS = (
         "There are only {offered} offered and {not_offered} other clusters in {column:column}. With so few, the "
@@ -77,6 +91,15 @@ class TimeDoubt(Kind):
         "By {column:column}, {count:people} whose follow-up ended early had died. They are treated as if they could "
         "still have had the event, which overstates the risks. If death rules it out, name it as the competing event"
         "{option:competing,competing_levels}."
+    )
+    EXPOSURE_LEFT_OUT = (
+        "By {column:column}, those offered the program were observed for {offered:.3g} on average, and the others for "
+        "{not_offered:.3g}. That alone changes a count such as {outcome:column}. Name it as the time observed"
+        "{option:exposure}, to compare rates."
+    )
+    EXPOSURE_DIFFERS = (
+        "By {column:column}, those offered the program were observed for {offered:.3g} on average, and the others for "
+        "{not_offered:.3g}. Rates allow for that, unless they change with time or the program changed who stayed."
     )
     FEWER_THROUGH_MORE = (
         "The outcome changed by {outcome:amount}{unit}, but the competing event by {competing:amount}{unit}, and the "
@@ -128,6 +151,14 @@ class BadDesign(Kind):
     NEGATIVE_TIME = (
         "The follow-up time in {column:column} is negative in {count:rows}. Correct them, or mark them as missing."
     )
+    EXPOSURE_NOT_NUMBERS = (
+        "Column {column:column} does not hold lengths of time, so it cannot be the time observed{option:exposure}."
+    )
+    NOT_A_COUNT = "Column {column:column} is not a count from 0 up, so it has no rate{option:exposure}."
+    NO_PERIOD_COMPARES = (
+        "In every {column:column}, either all or none were offered the program{option:period}, so its effect cannot be "
+        "told from a change over time."
+    )
     NOBODY_FOLLOWED = (
         "In one arm, under a tenth of the rows have both {column:column} and {outcome:column}. Choose another time, or "
         "none{option:time}, or say when follow-up closed{option:followed_until}."
@@ -171,6 +202,7 @@ class NotApplicable(Kind):
     NO_PROGNOSIS = "The characteristics say too little about the outcome to rank people by how they would have fared."
     NO_FOLLOW_UP = "The outcome has no follow-up time{option:time,horizon}, so there are no curves."
     FEW_AT_RISK = "An arm has fewer than {needed} people who were followed, so there are no curves."
+    NO_VISITS = "The outcome has only one follow-up visit{option:visit,visits}."
     NO_COMPETING = "No competing event{option:competing} was named, or nobody had one by the horizon."
     OTHER_OUTCOME = "The outcome {column:column} cannot be analysed. {reason}"
 

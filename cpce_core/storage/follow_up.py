@@ -21,7 +21,7 @@ def write_completion(out: Writer, nuisances: Nuisances) -> None:
 def read_completion(saved: Reader, study: Study) -> dict[str, Any]:
     """Further arguments of `Nuisances`."""
     found = {}
-    if study.timeline is not None and study.lost.any():
+    if study.is_completed:
         for name in ["completed"] if study.competing is None else ["completed", "competing_completed"]:
             found[name] = saved.numbers(f"nuisances/{name}", len(study), gaps=True)
             require(np.array_equal(np.isfinite(found[name]), study.seen | study.lost))

@@ -76,7 +76,7 @@ def _read_numbers(fields: dict[str, Any], needed: list[str]) -> pd.DataFrame:
 
 def _read_compared(saved: Reader, family: Family, nuisances: Nuisances, settings: Settings) -> pd.DataFrame:
     study = nuisances.study
-    needed = [*([] if family == "arms" else INTERVAL), *(_COUNTS if saved.version > 4 else ["n"])]
+    needed = [*([] if family in ("arms", "visits") else INTERVAL), *(_COUNTS if saved.version > 4 else ["n"])]
     table = _read_numbers(saved.manifest[family], needed)
     if family == "cuts":
         table.index = pd.Index([number_in(cut) for cut in table.index])

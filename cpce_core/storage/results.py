@@ -41,6 +41,7 @@ def save_result(result: Result, extras: Mapping[str, Any]) -> bytes:
         result.without_characteristics,
         result.outcomes(),
         result.comparisons("endings"),
+        result.comparisons("visits"),
     )
     _write_nuisances(out, result.nuisances)
     return out.finish(

@@ -11,13 +11,16 @@ from cpce_core.design import Design
 from cpce_core.intake import limits
 from cpce_core.intake.column_names import TIME_UNITS
 from cpce_core.intake.covariates import Covariate
+from cpce_core.intake.doubt import listening
 from cpce_core.intake.follow_up import FollowUp
 from cpce_core.intake.origin import DESCRIBED, describe
 from cpce_core.intake.preparing import prepare
+from cpce_core.intake.randomisation import Periods
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import ARMS, LeftOut, Reason
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_text
+from cpce_core.intake.visits import Visits
 from cpce_core.storage import version_1
 from cpce_core.storage.container import Reader, Writer, require
 from cpce_core.storage.values import note_fields, number_in, of, read_notes, read_table_of, table_fields, texts
@@ -37,6 +40,11 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
     }
     if (timeline := study.timeline) is not None:
         optional |= {"days": timeline.days, "event": timeline.event, "competing": timeline.competing.astype(np.intp)}
+    optional |= {"exposure": study.exposure}
+    if study.visits is not None:
+        optional["visits"] = study.visits.y
+    if study.periods is not None:
+        optional["level"] = study.periods.level
     out.arrays("design", **{name: values for name, values in optional.items() if values is not None})
     combined = not study.table.equals(study.frame)
     return {
@@ -45,7 +53,9 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
         "classes": study.design.classes,
         "combined": combined,
         # An analysis from before version 4, saved again, still has the chosen round's characteristics.
-        "first_round": not combined or study.table.equals(prepare(study.frame, study.roles).frame),
+        "first_round": not combined or study.table.equals(_table(study.frame, study.roles, True)),
+        "visits": study.visits and {"names": study.visits.names, "main": study.visits.main},
+        "periods": study.periods and {name: getattr(study.periods, name) for name in ("count", "compared", "people")},
         **{kind: _of_columns(study.frame, kind) for kind in DESCRIBED},
         "covariates": [
             {
@@ -84,7 +94,7 @@ def read_study(saved: Reader, roles: Roles) -> Study:
     reasons = _reasons(fields, list(left_out.index), roles)
     study = Study(
         frame=frame,
-        table=prepare(frame, roles, first_round=first_round).frame if fields.get("combined") else frame,
+        table=_table(frame, roles, first_round) if fields.get("combined") else frame,
         roles=roles,
         rows=rows,
         z=saved.indices("study/z", len(rows), below=2),
@@ -97,6 +107,7 @@ def read_study(saved: Reader, roles: Roles) -> Study:
         left_out=left_out,
         excluded=_counts(fields["excluded"]) if "excluded" in fields else _excluded(left_out, reasons, roles, saved),
         reasons=reasons,
+        **_over_time(saved, len(rows)),
         **(
             _since_version_2(saved, len(rows))
             if saved.version > 1
@@ -105,10 +116,36 @@ def read_study(saved: Reader, roles: Roles) -> Study:
     )
     require(len(rows) and (np.diff(rows) > 0).all() and not np.isinf(study.x).any() and not np.isinf(study.y).any())
     require(study.seen.any() and 0 < study.outcome_range < math.inf and (saved.version > 1 or not study.lost.any()))
-    require(len(covariates) == len(set(study.names) & set(roles.covariates)) and (study.design.weights > 0).all())
+    require(len(covariates) == len(set(study.names) & set(study.table.columns)) and (study.design.weights > 0).all())
     require(study.in_class is None or (study.cluster is not None and study.in_class.any()))
     require(study.timeline is None or (study.follow_up is not None and roles.horizon is not None))
+    require(study.visits is None or np.array_equal(study.y, study.visits.y[study.visits.main], equal_nan=True))
+    require((study.exposure is None) == (roles.exposure is None) and (study.periods is None) == (roles.period is None))
     return study
+
+
+def _table(frame: pd.DataFrame, roles: Roles, first_round: bool) -> pd.DataFrame:
+    """A question that the release which saved the analysis did not ask must not keep it from opening."""
+    with listening():
+        return prepare(frame, roles, first_round=first_round).frame
+
+
+def _over_time(saved: Reader, n: int) -> dict[str, Any]:
+    """What version 5 added."""
+    fields, found = saved.manifest["study"], dict[str, Any]()
+    if visits := fields.get("visits"):
+        names = texts(visits["names"])
+        y = saved.numbers("design/visits", len(names), n, gaps=True)
+        require(not np.isinf(y).any() and len(set(names)) == len(names) > 1)
+        found["visits"] = Visits(names, y, int(number_in(of(int, visits["main"]), 0, len(names) - 1)))
+    if "exposure" in fields.get("design", ()):
+        found["exposure"] = saved.numbers("design/exposure", n, gaps=True)
+        require(not (found["exposure"] <= 0).any())
+    if periods := fields.get("periods"):
+        people = None if periods["people"] is None else of(int, periods["people"])
+        counts = of(int, periods["count"]), of(int, periods["compared"])
+        found["periods"] = Periods(*counts, people, saved.numbers("design/level", n))
+    return found
 
 
 def _of_columns(frame: pd.DataFrame, kind: str) -> dict[str, Any]:

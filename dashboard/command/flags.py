@@ -142,7 +142,19 @@ def _add_open(parser: ArgumentParser) -> None:
 def _add_analyze(parser: ArgumentParser) -> None:
     parser.set_defaults(dashboard=False)
     parser.add_argument("file", type=Path, metavar="FILE", help="a text, Excel, SPSS, Stata, SAS, R or Parquet table")
-    for add_group in (_columns, _coding, _design, _rows, _shapes, _other_outcomes, _reading, _join, _method, _wording):
+    for add_group in (
+        _columns,
+        _coding,
+        _design,
+        _over_time,
+        _rows,
+        _shapes,
+        _other_outcomes,
+        _reading,
+        _join,
+        _method,
+        _wording,
+    ):
         add_group(parser)
     _add_plan_flags(parser)
     _add_output_flags(parser, saves=True)
@@ -186,6 +198,15 @@ def _design(parser: ArgumentParser) -> None:
     add("--competing", **_COLUMN, help="yes where follow-up ended with something that rules the event out")
     levels = "the value that says so, in that column or else in the outcome; may be repeated"
     add("--competing-levels", action="append", metavar="VALUE", help=levels)
+
+
+def _over_time(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("visits, rates and stages").add_argument
+    add("--visit", **_COLUMN, help="with a row for each visit, the column that names it")
+    add("--main-visit", metavar="VALUE", help="the visit that the results are about (default: the last)")
+    add("--visits", **_COLUMNS, help="with a column for each visit, those columns in order; the outcome is one of them")
+    add("--exposure", **_COLUMN, help="the time over which a count was taken; the outcome is then a rate")
+    add("--period", **_COLUMN, help="the stages in which the offer reached the clusters, as in a stepped wedge")
 
 
 def _rows(parser: ArgumentParser) -> None:

@@ -62,6 +62,8 @@ def as_json(story: Story, notes: Sequence[str]) -> str:
         "unadjusted": result.unadjusted and asdict(result.unadjusted),
         "outcomes": result.outcomes().drop(columns=_LEFT_OUT).to_dict("index"),
         "arms": _or_none(lambda: result.arms().to_dict("index")),
+        "visits": _or_none(lambda: result.visits().to_dict("index")),
+        "over_visits": _or_none(lambda: asdict(result.over_visits)),
         "per_dose": _or_none(lambda: asdict(result.per_dose)),
         "competing": _or_none(lambda: _competing(result)),
         "incidence": _or_none(lambda: result.incidence().table.to_dict("records")),

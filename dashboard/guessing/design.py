@@ -16,7 +16,7 @@ from cpce_core.intake.clusters import shared_class
 from cpce_core.intake.column_content import has_fractions, is_numeric, sample_of, two_arms
 from cpce_core.intake.noticing import copies
 from cpce_core.intake.noticing.people import repeated_people
-from cpce_core.intake.noticing.together import assigned_together
+from cpce_core.intake.noticing.together import assigned_together, offered_in_stages
 from cpce_core.intake.values import likely_missing_codes
 from cpce_core.intake.values.dates import holds_dates, read_dates
 from dashboard.guessing.roles import best, few_levels
@@ -56,6 +56,7 @@ class DesignSuggestions:
     end: str | None = None
     competing: str | None = None
     competing_levels: tuple[str, ...] = ()
+    period: str | None = None
 
 
 def suggest_design(
@@ -69,12 +70,14 @@ def suggest_design(
     """Guess the design from names, variable labels and values. `outcome` helps to choose among several weights."""
     labels = labels or {}
     rest = frame.drop(columns=[name for name in (assignment, identifier) if name is not None])
-    cluster = block = None
+    cluster = block = period = None
     if assignment is not None:
         # One person's several rows share an offer too, but call for a round and not for a cluster.
         repeats = repeated_people(frame, identifier)
         groups = rest.drop(columns=repeats.identifier, errors="ignore") if repeats else rest
         cluster, block = suggest_groups(groups, two_arms(frame[assignment]), labels)
+        if stages := offered_in_stages(groups, two_arms(frame[assignment]), None, (intermediate, outcome)):
+            (cluster, period), block = stages, None
         if cluster is None and intermediate is not None:
             cluster = shared_class(
                 rest, _yes(frame[assignment]), _yes(frame[intermediate]), skip=(intermediate, outcome)
@@ -86,7 +89,7 @@ def suggest_design(
     weight = weights[0] if len(weights) == 1 else None
     weight = weight or next((name for name in rest if counts_people(frame, name)), None)
     time, event, start, end = _follow_up(sample)
-    return DesignSuggestions(cluster, block, weight, time, event, start, end, *_competing(sample, event))
+    return DesignSuggestions(cluster, block, weight, time, event, start, end, *_competing(sample, event), period)
 
 
 def counts_people(frame: pd.DataFrame, name: str) -> bool:

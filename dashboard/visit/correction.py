@@ -83,7 +83,7 @@ def _outline(choices: Choices) -> dict[str, str]:
         present = [value for value in rows.kept_values(column) if value in (*choices.table.levels(column), BLANK)]
         ends = [f"{end} {level_text(value)}" for end, value in rows.kept_range(column).items()]
         parts[f"Rows kept by {column}"] = ends or present
-    parts["Rows that describe the result"] = rows.answer()
+    parts["Main visit"] = rows.main_visit()
     parts["Planned groups"] = choices.characteristics.planned_groups()
     parts["Reshaped columns"] = choices.shapes.reshaped()
     parts["Columns with values marked as missing"] = list(choices.gaps.by_column())

@@ -11,13 +11,16 @@ import pandas as pd
 from cpce_core import InputError, Roles
 from cpce_core.intake.answers import level_counts
 from cpce_core.intake.building import questions
-from cpce_core.intake.doubt import Question
+from cpce_core.intake.doubt import Question, listening
 from cpce_core.intake.durations import time_unit
 from cpce_core.intake.noticing.people import Repeats, repeated_people
 from cpce_core.intake.ordering import natural_order, outcome_scale
-from cpce_core.intake.preparing import clean_column, prepare
+from cpce_core.intake.preparing import Prepared, clean_column, prepare
+from cpce_core.intake.rates import is_count, likely_exposures
 from cpce_core.intake.values import likely_missing_codes
 from cpce_core.intake.values.dates import holds_dates
+from cpce_core.intake.values.numerals import read_amounts
+from cpce_core.intake.visits import likely_visits
 from cpce_core.notes import Note
 from cpce_core.trial import latest_horizon, open_trial
 from dashboard import guessing
@@ -97,15 +100,36 @@ class Table:
         key = ("repeats", identifier, groups, answers)
         return self._once(key, lambda: repeated_people(self.frame, identifier, groups, answers))
 
+    def prepared(self, arguments: dict[str, Any]) -> Prepared | None:
+        """One row for each person under these arguments of `Roles`; None if they are refused."""
+
+        def look() -> Prepared | None:
+            with suppress(InputError), listening():
+                return prepare(self.frame, Roles(**arguments))
+            return None
+
+        return self._once(("prepared", arguments), look)
+
+    def likely_visits(self, outcome: str) -> list[str]:
+        alike = [name for name in self.names if self.holds_numbers(name) == self.holds_numbers(outcome)]
+        return self._once(("visits", outcome), lambda: likely_visits(alike, outcome))
+
+    def likely_exposures(self, outcome: str) -> list[str]:
+        return self._once(("exposures", outcome), lambda: likely_exposures(self.frame, outcome, ()))
+
+    def is_count(self, column: str) -> bool:
+        return self._once(("count", column), lambda: is_count(read_amounts(self.frame[column])))
+
+    def share_mixed(self, groups: str, column: str) -> float:
+        """The share of the groups within which a column varies."""
+        return self._once(("mixed", groups, column), lambda: self.frame.groupby(groups)[column].nunique().gt(1).mean())
+
     def screening(self, columns: dict[str, Any], one_row_each: Mapping[str, Any] | None) -> guessing.Screening:
         """`columns` and `one_row_each` are arguments of `Roles`. The latter is for a table in which people repeat."""
 
         def screen() -> guessing.Screening:
-            rows = self.frame
-            if one_row_each is not None:
-                with suppress(InputError):
-                    prepared = prepare(self.frame, Roles(**columns, **one_row_each))
-                    rows = prepared.frame[prepared.kept]
+            prepared = None if one_row_each is None else self.prepared({**columns, **one_row_each})
+            rows = self.frame if prepared is None else prepared.frame.loc[prepared.kept, self.names]
             return guessing.screen_covariates(rows, **columns, labels=self.descriptions)
 
         return self._once(("screening", columns, one_row_each), screen)

@@ -166,8 +166,7 @@ def rounds(identifier):
 @pytest.mark.parametrize("identifier", ["patient_id", "household", "nhs"])
 def test_two_rounds_are_noticed_with_no_id_chosen(identifier):
     found = repeated_people(rounds(identifier).drop(columns=["income", "pain"]))
-    assert (found.identifier, found.people, found.rows, found.round) == (identifier, ROWS, 2 * ROWS, "wave")
-    assert list(found.rounds.items()) == [("Baseline", ROWS), ("Follow-up", ROWS)] and not found.complementary
+    assert (found.identifier, found.round) == (identifier, "wave")
 
 
 def test_members_of_a_group_are_not_repeats():

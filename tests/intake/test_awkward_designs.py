@@ -159,7 +159,7 @@ def test_a_persons_other_rounds_are_not_more_people():
     frame = simple(200).frame.assign(id=range(200))
     rounds = pd.concat([frame.assign(round=1), frame.iloc[15:].assign(round=2)], ignore_index=True)
     trial = open_trial(rounds, Roles("z", "s", "y", identifier="id", where={"round": [2]}))
-    assert sum(trial.randomised) == 200 and trial.excluded.to_numpy().sum() == 15
+    assert sum(trial.randomised) == 200 and trial.excluded.empty and sum(trial.lost) == 15
 
 
 def test_a_cluster_with_both_arms_is_counted_once():

@@ -102,10 +102,11 @@ def test_a_chosen_round_takes_what_it_lacks_from_the_others():
     assert_array_equal(kept(frame, where={"event": "month 6"})[["age", "z", "y"]], FRAME[["age", "z", "y"]])
 
 
-def test_several_rounds_get_a_warning_until_one_is_chosen():
-    assert "a row for each round" in said(prepare(rounds(), roles()).warnings)
-    prepared = prepare(rounds(), roles(where={"round": [1]}))
-    assert prepared.kept.sum() == ROWS and not prepared.warnings
+@pytest.mark.parametrize("where", [{}, {"round": [1]}])
+def test_people_count_once_whether_or_not_a_round_is_chosen(where):
+    prepared = prepare(rounds(), roles(where=where))
+    assert_array_equal(prepared.frame[prepared.kept]["y"], FRAME["y"])
+    assert not prepared.warnings
 
 
 @pytest.mark.parametrize(

@@ -194,9 +194,10 @@ def test_a_saved_analysis_of_combined_rows_can_be_changed_like_the_original():
     before, after = TRIAL.assign(round=1, bp_6m=TRIAL["baseline_bp"]), TRIAL.assign(round=2)
     her = Her("long.csv", as_csv(pd.concat([before, after]).drop(columns="baseline_bp")))
     her.choose("outcome", "bp_6m")
-    her.choose("repeats", "(Combine each person's rows)")
+    her.choose(("read_as", "patient_id"), ["combined"])
     her = Her("saved.cpce", save(her.work))
-    her.choose("repeats", "1")
+    her.choose("filters", ["round"])
+    her.choose(("where", "round"), ["1"])
     direct = analyze(before, Roles("offered", "attended", "bp_6m", ["age", "sex", "area"]))
     assert her.average() == pytest.approx(direct.average.estimate)
 

@@ -13,7 +13,6 @@ from dashboard.telling.labels import Labels
 from dashboard.telling.story import Story
 from dashboard.views import naming, summary
 from dashboard.visit.choices.columns import NOT_RECORDED
-from dashboard.visit.choices.rows import COMBINE
 from dashboard.visit.opening import from_sample, from_upload
 from dashboard.visit.visit import Upload
 from sample_data import SAMPLES
@@ -118,13 +117,11 @@ def test_a_time_to_an_event_waits_for_her_day_and_dates_give_the_same(monkeypatc
     assert work.trial().roles.time_from == "enrolled" and average(work) == expected.average.estimate
 
 
-def test_two_rounds_stop_the_findings_until_she_chooses(monkeypatch):
+def test_two_rounds_are_visits_and_she_picks_the_main_one(monkeypatch):
     work, screen = on_columns(tables.two_rounds(), monkeypatch)
-    assert "600 rows for 300 values of person_id" in screen.text
-    assert "People have several rows each" in screen.show("Summary") and "Based on" not in screen.text
-    screen.show("Columns")
-    for answer, truth in (("1", 0), ("2", 1), (COMBINE, 1)):
-        assert "300 rows can be used" in screen.set("selectbox", "Which rows describe the result?", answer)
+    assert "The 600 rows are the visits of 300 people" in screen.text
+    for visit, truth in (("1", 0), ("2", 1)):
+        assert "300 rows can be used" in screen.set("selectbox", "Which visit is the main one?", visit)
         assert average(work) == pytest.approx(truth, abs=0.2)
 
 

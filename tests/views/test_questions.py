@@ -57,10 +57,9 @@ def test_the_follow_up_round_has_the_first_rounds_characteristics(monkeypatch):
         for number, kilos in enumerate([weight, weight - 4 * first["attended"]])
     ]
     her, screen = on_columns(pd.concat(rounds), monkeypatch)
-    assert "1001, 1002" in screen.set("selectbox", "Outcome (Y)", "systolic")
-    screen.set("selectbox", "Which rows describe the result?", "1")
+    assert "left out" not in screen.set("selectbox", "Outcome (Y)", "systolic")
+    assert "Which visit is the main one?" not in screen.text
     assert "weight_kg" in her.work.trial().characteristics and her.average() == pytest.approx(-4, abs=1)
-    assert "left out" not in screen.set("selectbox", "Which rows describe the result?", "(Combine each person's rows)")
 
 
 @pytest.mark.parametrize("outcome", ["job_seek", "depress2", "work1"])

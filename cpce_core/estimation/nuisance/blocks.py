@@ -35,6 +35,27 @@ def with_block_effects(predictions: Matrix, target: Vector, among: Mask, study: 
     return adjusted
 
 
+def with_cluster_levels(predictions: Matrix, target: Vector, study: Study) -> Matrix:
+    """In a staged roll-out, add what each cluster's level before anyone was offered the program says of it now.
+
+    The slope is learned from the other clusters, and kept between none of the level and all of it.
+    """
+    if study.periods is None or study.cluster is None or study.block is None:
+        return predictions
+    weights, block, cluster = study.design.weights * ~np.isnan(target), study.block, study.cluster
+    level = study.periods.level
+    level = level - (np.bincount(block, weights * level) / np.bincount(block, weights).clip(1e-300))[block]
+    residual = np.nan_to_num(target - predictions[study.cell, np.arange(len(study))])
+    products, squares = (np.bincount(cluster, weights * level * each) for each in (residual, level))
+    slope = ((products.sum() - products) / (squares.sum() - squares).clip(1e-300)).clip(0, 1)
+    adjusted = predictions + slope[cluster] * level
+    residual = np.nan_to_num(target - adjusted[study.cell, np.arange(len(study))])
+    return (
+        adjusted
+        + (np.bincount(study.cell, weights * residual, 4) / np.bincount(study.cell, weights, 4).clip(1e-300))[:, None]
+    )
+
+
 def _levels_within(residual: Vector, weights: Vector, group: Indices, block: Indices, groups: int) -> Matrix:
     """Corrections to the groups' levels from comparisons within blocks, since their mix differs between blocks."""
     members = (group == np.arange(groups)[:, None]).astype(float)

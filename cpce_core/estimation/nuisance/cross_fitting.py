@@ -1,7 +1,7 @@
 """Predict for every row from a model that did not learn from it, nor from any row that varies together with it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,16 +9,19 @@ import numpy as np
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector, chunks
 from cpce_core.design import Design
-from cpce_core.estimation.basis import Basis
+from cpce_core.estimation.basis import CURVE, Basis, build_basis
 from cpce_core.estimation.nuisance.learners import Task, fit_learner, kept_in_range
 from cpce_core.estimation.nuisance.ridge import fit_ridge
 from cpce_core.estimation.nuisance.shrinkage import Sample, choose_terms
+from cpce_core.intake.covariates import Covariate
 from cpce_core.intake.study import Study
 from cpce_core.parallel import Progress, run_each, unwatched
 
 _CELLS = range(4)
 # Past this many rows in a group, a nuisance's error is far below the outcome's noise.
 _MOST_ROWS = 20_000
+# Among fewer people, curves in the models of who left add more noise at each visit than they remove bias.
+_FEWEST_FOR_CURVES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,19 @@ class Learning:
     @cached_property
     def features(self) -> Matrix:
         return self.basis.features(self.study.x, self.basis.smooth, np.float32)
+
+    def knowing(self, numbers: Sequence[Vector]) -> "Learning":
+        """The same, for a model that may also use some numbers from after the offer."""
+        numbers = [values for values in numbers if np.nanmin(values) < np.nanmax(values)]
+        later = [Covariate("", True, low=np.nanmin(values), high=np.nanmax(values)) for values in numbers]
+        study = replace(self.study, x=np.vstack([self.study.x, *numbers]), covariates=(*self.study.covariates, *later))
+        basis = build_basis(study)
+        if len(study) < _FEWEST_FOR_CURVES:
+            lines = {
+                name: getattr(basis, name)[basis.kind != CURVE] for name in ("kind", "owner", "position", "low", "high")
+            }
+            basis = replace(basis, **lines)
+        return replace(self, study=study, basis=basis)
 
     def cross_fit(
         self, learner: Any, task: Task, among: Mask, progress: Progress = unwatched, step: str = ""

@@ -1,5 +1,6 @@
 """The cross-fitted nuisances π, p, μ and r, which all strata and estimators share."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,9 +10,10 @@ from sklearn.base import is_classifier
 
 from cpce_core.arrays import Indices, Mask, Matrix, Vector
 from cpce_core.estimation.basis import Basis, build_basis
-from cpce_core.estimation.nuisance.blocks import with_block_effects
+from cpce_core.estimation.nuisance.blocks import with_block_effects, with_cluster_levels
 from cpce_core.estimation.nuisance.censoring import SEEN_FLOOR, chance_seen, completed_outcomes
 from cpce_core.estimation.nuisance.cross_fitting import Learning
+from cpce_core.estimation.nuisance.dropout import Completion
 from cpce_core.estimation.nuisance.hazards import fit_hazard
 from cpce_core.estimation.nuisance.learners import Task, has_two_values
 from cpce_core.estimation.strata import FEWEST_IN_CELL, share_offered
@@ -28,7 +30,8 @@ class Nuisances:
     """π as `offer`, (p0, p1) as `uptake` and μ by cell as `outcome`, each fitted without the row.
 
     `seen_chance` is r in the row's own cell, and `noise` the variance of its outcome beside other rows'. Where a time
-    to an event is censored, `completed` is the Y* of `censoring`. A competing event has its own μ and Y*.
+    to an event is censored, `completed` is the Y* of `censoring`, and where people leave between visits, that of
+    `dropout`. A competing event has its own μ and Y*.
     """
 
     study: Study
@@ -150,12 +153,10 @@ def fit_nuisances(study: Study, settings: Settings, progress: Progress = unwatch
     progress(0.45, "Learning whose outcome is known")
     outcomes = [study.y] if study.competing is None else [study.y, study.competing]
     seen_chance, completed = _allow_for_loss(learning, outcomes)
-    means = []
-    for known, span in zip(completed or outcomes, [(0.5, 0.8), (0.8, 0.85)], strict=False):
-        task = _outcome_task(study, known, settings.outcome_model, settings.seed)
-        means.append(
-            _tidied(learn(settings.outcome_model, task, ~np.isnan(known), span, "Learning outcomes"), known, study)
-        )
+    means = [
+        _outcome_means(learning, known, settings, part_of(progress, *span))
+        for known, span in zip(completed or outcomes, [(0.5, 0.8), (0.8, 0.85)], strict=False)
+    ]
     progress(0.85, "Learning whose outcome is noisy")
     noise = _noise(learning, means[0])
     found = Nuisances(study, learning.basis, fold, offer, uptake, means[0], settings.hajek, seen_chance, noise)
@@ -166,11 +167,55 @@ def fit_nuisances(study: Study, settings: Settings, progress: Progress = unwatch
     return found
 
 
+def at_each_visit(main: Nuisances, settings: Settings) -> Iterator[Nuisances]:
+    """The nuisances of each follow-up visit, for its averages. They share π and p, and keep the main visit's noise."""
+    visits = main.study.visits
+    assert visits is not None
+    learning = Learning(main.study, main.basis, main.fold, settings.seed)
+    completion = Completion(learning, visits.y)
+    for visit in range(len(visits.names)):
+        if visit == visits.main:
+            yield main
+            continue
+        study = main.study.at_visit(visit)
+        own = replace(learning, study=study)
+        if study.is_completed:
+            chance, completed = completion.of(visit)
+        else:
+            chance, completed = _allow_for_loss(own, [study.y])[0], None
+        outcome = _outcome_means(own, study.y if completed is None else completed, settings)
+        yield replace(main, study=study, outcome=outcome, seen_chance=chance, completed=completed)
+
+
+def over_visits(fits: Sequence[Nuisances]) -> Nuisances:
+    """With the mean over the visits as the outcome. Its μ and Y* are the means of theirs."""
+    study, rows = fits[0].study, np.arange(len(fits[0].study))
+    y, completed = np.array([fit.study.y for fit in fits]), []
+    for fit in fits:
+        expected = fit.outcome[study.cell, rows]
+        completed.append(expected + fit.known_weight * np.nan_to_num(fit.known - expected))
+    seen = (~np.isnan(y)).sum(axis=0)
+    study = replace(study, y=np.nansum(y, axis=0) / np.where(seen, seen, np.nan), visits=None)
+    known = np.where(study.seen | study.lost, np.mean(completed, axis=0), np.nan)
+    return replace(fits[0], study=study, outcome=np.mean([fit.outcome for fit in fits], axis=0), completed=known)
+
+
+def _outcome_means(learning: Learning, known: Vector, settings: Settings, progress: Progress = unwatched) -> Matrix:
+    study, among = learning.study, ~np.isnan(known)
+    task = _outcome_task(study, known, settings.outcome_model, settings.seed)
+    means = learning.cross_fit(settings.outcome_model, task, among, progress, "Learning outcomes")
+    means = with_block_effects(means, task.target, among, study, study.design)
+    return _tidied(with_cluster_levels(means, known, study), known, study)
+
+
 def _allow_for_loss(learning: Learning, outcomes: list[Vector]) -> tuple[Vector, list[Vector]]:
-    """r, and with censoring each outcome's Y*."""
+    """r, and with censoring or earlier visits each outcome's Y*."""
     study = learning.study
     if not study.lost.any():
         return np.ones(len(study)), []
+    if study.visits is not None and study.is_completed:
+        chance, completed = Completion(learning, study.visits.y).of(study.visits.main)
+        return chance, [completed]
     if study.follow_up is None:
         return chance_seen(learning), []
     censoring = fit_hazard(learning, study.lost)
@@ -179,7 +224,7 @@ def _allow_for_loss(learning: Learning, outcomes: list[Vector]) -> tuple[Vector,
 
 def _outcome_task(study: Study, known: Vector, learner: Any, seed: int) -> Task:
     """A classifier cannot learn from Y*, so it gets a yes or no that is drawn with that chance."""
-    if study.follow_up is None or isinstance(learner, str) or not is_classifier(learner):
+    if not (study.yes_no and study.is_completed) or isinstance(learner, str) or not is_classifier(learner):
         return Task(known, by_cell=True)
     draws = np.empty(len(study))
     draws[study.design.at_most(len(study), np.arange(len(study)))] = np.random.default_rng(seed).random(len(study))
@@ -211,13 +256,15 @@ def _noise(learning: Learning, outcome: Matrix) -> Vector:
     It is floored at its lower quartile, so that no few rows can carry a fit.
     """
     study = learning.study
-    if has_two_values(study.y[study.seen]):
+    if has_two_values(study.y[study.seen]) and study.exposure is None:
         risk = (np.average(outcome, axis=0, weights=study.seen_sizes) - np.nanmin(study.y)) / (study.outcome_range or 1)
         variance = risk * (1 - risk)
     else:
         size = np.abs(study.y - outcome[study.cell, np.arange(len(study))])
         # Logarithms tame a skewed outcome, and the added fifth keeps a residual near zero from being an outlier.
         logs = np.log(size / (np.nanmean(size) or 1) + 0.2)
+        if study.exposure is not None:
+            learning = learning.knowing([np.log(study.exposure)])
         variance = np.exp(2 * learning.cross_fit("auto", Task(logs), study.seen)[0])
     variance = variance.clip(max(np.quantile(variance, 0.25), 0.05 * variance.mean(), 1e-12))
     return variance / np.median(variance)

@@ -1,7 +1,5 @@
 """Notice that a table has several rows for one person."""
 
-import math
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -11,32 +9,18 @@ import pandas as pd
 from cpce_core.intake import column_names as names
 from cpce_core.intake.column_content import SAMPLE_ROWS, has_fractions
 from cpce_core.intake.noticing.copies import copy_numbers, imputation_column
-from cpce_core.intake.values import level_text
-from cpce_core.intake.values.dates import holds_dates, read_dates
+from cpce_core.intake.visits import MOST_VISITS
 
-_MOST_ROUNDS = 60
 _PEOPLE_EXAMINED = 1_000
-_DAYS = {"years?|yr|y": 365, "months?|mo|m": 30, "weeks?|wk|w": 7}
-_UNDATED = 1e9
 _PERSONAL = "sex|gender|female|male|dob|yob|birth ?(year|date)|date of birth"
 
 
 @dataclass(frozen=True)
 class Repeats:
-    """`people` have `rows` rows between them in the column `identifier`.
-
-    `round` is the column that tells a person's rows apart, and `rounds` counts its levels, earliest first. If the rows
-    are `complementary`, each fills gaps in the others and none contradicts another. `examples` are a few
-    of the IDs that repeat.
-    """
+    """The column of IDs that repeat, and the `round` that tells a person's rows apart, if any does."""
 
     identifier: str
-    people: int
-    rows: int
     round: str | None
-    rounds: dict[str, int]
-    complementary: bool
-    examples: tuple[str, ...] = ()
 
 
 def repeated_people(
@@ -44,15 +28,17 @@ def repeated_people(
     identifier: str | None = None,
     groups: Collection[str | None] = (),
     answers: Collection[str | None] = (),
+    visit: str | None = None,
 ) -> Repeats | None:
     """How people repeat, or None if they do not. Without an `identifier`, one is looked for.
 
-    `groups` are the cluster and block, whose members are different people. `answers` are the columns that must agree
-    for rows to complete each other; by default, all must.
+    `groups` are the cluster and block, whose members are different people. None of the `answers` is the round, and
+    `visit` is, if she named one.
     """
     if (copies := imputation_column(frame)) is not None:
         frame = frame[(numbers := copy_numbers(frame[copies])) == numbers.min()]
     occasions = [name for name in frame if names.says_round(name) and name not in (*answers, identifier)]
+    occasions = occasions if visit is None else [visit]
     chosen = identifier is not None and not _numbers_rows(frame[identifier])
     for name in [identifier] if identifier is not None and chosen else _possible_identifiers(frame, occasions):
         ids = frame[name]
@@ -66,16 +52,7 @@ def repeated_people(
                 continue
         elif _restarts_in_groups(frame, name, groups):
             return None
-        compared = [column for column in (answers or frame) if column not in (None, name, occasion)]
-        return Repeats(
-            name,
-            people=int(ids.nunique()),
-            rows=int(ids.count()),
-            round=occasion,
-            rounds={} if occasion is None else _rounds(frame[occasion]),
-            complementary=complete_each_other(frame.loc[repeated, compared], ids[repeated]),
-            examples=tuple(map(level_text, ids[repeated].unique()[:5])),
-        )
+        return Repeats(name, occasion)
     return None
 
 
@@ -90,9 +67,9 @@ def _possible_identifiers(frame: pd.DataFrame, occasions: list[str]) -> list[str
     head = frame.iloc[:SAMPLE_ROWS]
     if not occasions or not all(_numbers_rows(head[name]) or names.says_place(name) for name in named):
         return named
-    rounds = [name for name in occasions if head[name].nunique() <= _MOST_ROUNDS]
+    rounds = [name for name in occasions if head[name].nunique() <= MOST_VISITS]
     others = [name for name in frame if name not in (*named, *occasions) and not has_fractions(head[name])]
-    varied = [name for name in others if head[name].nunique() >= max(20, len(head) / _MOST_ROUNDS)]
+    varied = [name for name in others if head[name].nunique() >= max(20, len(head) / MOST_VISITS)]
     return named + [name for name in varied if any(head.duplicated([name, each]).mean() <= 0.02 for each in rounds)]
 
 
@@ -104,7 +81,7 @@ def _find_round(rows: pd.DataFrame, identifier: str, occasions: list[str]) -> st
         if rows[name].notna().mean() > 0.9 and rows.duplicated([identifier, name]).mean() <= 0.02
     }
     # People share their rounds. Dates of visits, which each has their own of, are none.
-    most = min(_MOST_ROUNDS, 2 * rows[identifier].value_counts().max())
+    most = min(MOST_VISITS, 2 * rows[identifier].value_counts().max())
     return min((name for name in levels if levels[name] <= most), key=levels.__getitem__, default=None)
 
 
@@ -134,28 +111,3 @@ def complete_each_other(rows: pd.DataFrame, ids: pd.Series) -> bool:
     if has_gap.mean() < 0.9:
         return False
     return all(column.groupby(people).nunique().max() <= 1 for _, column in rows.items())
-
-
-def _rounds(column: pd.Series) -> dict[str, int]:
-    """Numbers, dates and ordered categories keep their order. Words go by the time that they name, if they do."""
-    counts = column.value_counts(sort=False)
-    order = list(column.dropna().unique())
-    if column.dtype.kind in "biufM" or (isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered):
-        order = list(counts.index.sort_values())
-    elif holds_dates(column):
-        order = [order[place] for place in read_dates(pd.Series(order, name=column.name), roughly=True).argsort()]
-    else:
-        order.sort(key=_time_named)
-    return {level_text(level): int(counts[level]) for level in order if counts[level]}
-
-
-def _time_named(level: object) -> float:
-    """Roughly the days after the start that a round's name gives. Rounds that tie keep the table's order."""
-    text = re.sub(r" arm \d+$", "", names.words(level))
-    if names.says_before(text) or names.says(text, r"enrol\w*|entry|randomi\w*|first|initial|^(no|false)$"):
-        return -math.inf
-    if names.says(text, "end|endline|final|exit"):
-        return math.inf
-    number = re.search(r"\d+", text)
-    days = next((days for unit, days in _DAYS.items() if names.says(text, unit)), 1)
-    return days * int(number[0]) if number else _UNDATED

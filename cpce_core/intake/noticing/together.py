@@ -1,18 +1,21 @@
-"""Notice that the offer went to whole groups, such as clinics or households."""
+"""Notice that the offer went to whole groups, such as clinics or households, at once or in stages."""
 
 from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaln
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.intake import column_names as names
 from cpce_core.intake.column_content import SAMPLE_ROWS, has_fractions, is_numeric
-from cpce_core.intake.values.dates import holds_dates
+from cpce_core.intake.values.dates import holds_dates, read_dates
+from cpce_core.intake.visits import MOST_VISITS, possible_orders, visit_name
 
 # Small enough that none of 5,000 columns passes by luck in more than one table in a hundred.
 _CHANCE = 1e-6
 _SLIPS = 0.05
+_AREA = "city|town|region|state|province|area|unit|group|sequence"
 _ARM_WORDS = "control|ctrl|placebo|usual|intervention|treat\\w*|offered"
 
 
@@ -38,6 +41,74 @@ def assigned_together(frame: pd.DataFrame, offer: Vector, skip: Collection[str |
         if _may_group(glance, drawn[few]) and (groups := _count_groups(column.iloc[rows], drawn)):
             ranks[name] = (names.says_place(name), _looks_like_codes(column, groups), -groups)
     return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def offered_in_stages(
+    frame: pd.DataFrame, offer: Vector, cluster: str | None, skip: Collection[str | None] = ()
+) -> tuple[str, str] | None:
+    """The cluster, and the column along which its groups switch to the offer, each at its own point."""
+    rows = np.flatnonzero((offer == 0) | (offer == 1))
+    rows = np.sort(np.random.default_rng(0).permutation(rows)[: 4 * SAMPLE_ROWS])
+    frame, offered = frame.iloc[rows], offer[rows] == 1
+    frame.attrs = {}
+    free = [name for name in frame if name not in skip]
+    # With no cluster to start from, names must narrow the search.
+    places = [cluster] if cluster else [name for name in free if names.says_place(name) or names.says(name, _AREA)]
+    for place in sorted(places, key=lambda name: not names.says_place(name)):
+        groups = pd.factorize(frame[place])[0]
+        sizes = _sizes_by_arm(groups, offered)
+        # The chance that every group's offered rows are its last, were they in no order.
+        if (gammaln(sizes + 1).sum(axis=0) - gammaln(sizes.sum(axis=0) + 1)).sum() > np.log(_CHANCE):
+            continue
+        for name in sorted(set(free) - {place}, key=lambda name: (not _says_period(name), free.index(name))):
+            if (times := times_of(frame[name])) is not None and _switch_along(times, groups, offered, name):
+                return place, name
+    return None
+
+
+def times_of(column: pd.Series) -> Vector | None:
+    """Each row's place in time, if the column holds numbers, dates or named periods."""
+    if is_numeric(column):
+        return column.to_numpy(float, na_value=np.nan)
+    if holds_dates(column):
+        return read_dates(column, roughly=True).rank(method="dense").to_numpy()
+    if not _says_period(column.name) or column.nunique() > MOST_VISITS:
+        return None
+    places = {name: float(place) for place, name in enumerate(possible_orders(column)[0])}
+    codes, distinct = pd.factorize(column)
+    return np.array([*(places[visit_name(level)] for level in distinct), np.nan])[codes]
+
+
+def _says_period(name: object) -> bool:
+    return names.says_round(name) or names.says(name, "quarter|qtr|step|stage|term|season|semester")
+
+
+def _switch_along(times: Vector, groups: Indices, offered: np.ndarray, name: str) -> bool:
+    rows = pd.DataFrame({"time": times, "group": groups, "offered": offered})[(groups >= 0) & ~np.isnan(times)]
+    if len(rows) < len(times) / 2 or rows["time"].nunique() < 2:
+        return False
+    cells = rows.groupby(["group", "time"])["offered"].agg(["sum", "size"])
+    offered_in, others_in = cells["sum"], cells["size"] - cells["sum"]
+    by_group = {"level": "group", "sort": False}
+    if _says_period(name) and rows["time"].nunique() <= MOST_VISITS and cells["size"].median() > 2:
+        # Named periods may be in an order that is not known, or the offer may be withdrawn again.
+        astray = np.minimum(offered_in, others_in).sum()
+    else:
+        # The rows on the wrong side of each group's best starting point. Either arm may be the later one.
+        gain = (offered_in - others_in).groupby(**by_group).cumsum().groupby(**by_group)
+        astray = min(
+            others_in.sum() + gain.min().clip(upper=0).sum(), offered_in.sum() - gain.max().clip(lower=0).sum()
+        )
+    mixed = np.minimum(offered_in.groupby(**by_group).sum(), others_in.groupby(**by_group).sum()).sum()
+    if astray > _SLIPS * mixed:
+        return False
+    # The groups run side by side, as they do not along a row number, and the arms overlap, as they do not in a dose.
+    ends, middle = rows.groupby("group")["time"].agg(["min", "max"]), rows["time"].median()
+    arms = rows.groupby("offered")["time"].agg(["min", "max"])
+    shared = rows[rows["time"].between(arms["min"].max(), arms["max"].min())]
+    overlap = min(shared["offered"].sum(), (~shared["offered"]).sum()) >= _SLIPS * len(rows)
+    side_by_side = ((ends["min"] <= middle) & (middle <= ends["max"])).mean() >= 0.5
+    return bool(overlap and side_by_side)
 
 
 def _without_slips(column: pd.Series, offered: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import streamlit as st
 from cpce_core import InputError
 from cpce_core.intake.doubt import Question
 from dashboard.views import assumption, data, doubts, naming, text
-from dashboard.views.columns import answers, characteristics, design, follow_up, outcomes, rows, shaping, tally
+from dashboard.views.columns import answers, characteristics, design, follow_up, outcomes, rows, shaping, tally, visits
 from dashboard.views.controls import section
 from dashboard.visit.workspace import Workspace
 
@@ -23,7 +23,7 @@ def show(work: Workspace) -> None:
     with st.spinner("Looking at the columns…"):
         answers.show(work)
         doubts.show(work.choices, _below_the_columns(work))
-        rows.ask_about_repeats(work.choices)
+        visits.ask(work.choices)
         with st.container(border=True, key="characteristics"):
             characteristics.show(work.choices)
         _folded_parts(work)
@@ -46,6 +46,7 @@ def _folded_parts(work: Workspace) -> None:
     with st.container(gap="xsmall"):
         design.show(work)
         follow_up.show(work)
+        visits.offer(work)
         outcomes.show(work)
         rows.choose(work)
         shaping.show(work)

@@ -4,46 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.telling.phrases import counted, sentences
 from dashboard.views import controls, text
 from dashboard.visit.choices import Choices
-from dashboard.visit.choices.rows import BLANK, COMBINE, LEAVE
+from dashboard.visit.choices.rows import BLANK
 from dashboard.visit.workspace import Workspace
 
 _MOST_NUMBERS_LISTED = 12
-_CONSEQUENCES = {
-    COMBINE: "Each person gets their first value of each characteristic, and their last take-up and outcome.",
-    LEAVE: "Right only if the rows are different people. If they share a household or clinic, name it as the group "
-    "that was offered the program together.",
-}
-
-
-def ask_about_repeats(choices: Choices) -> None:
-    repeats, answer = choices.rows.question(), choices.rows.answer()
-    if repeats is None:
-        return
-
-    def shown(option: str) -> str:
-        if option not in repeats.rounds:
-            return option.strip("()")
-        return f"Those where {repeats.round} is {option} ({counted(repeats.rounds[option], 'row')})"
-
-    with st.container(border=True):
-        found = f"There are {repeats.rows:,} rows for {repeats.people:,} values of {repeats.identifier}."
-        found += f" Among those that repeat: {', '.join(repeats.examples)}."
-        if answer is None:
-            text.callout(f"{found} The analysis needs one row a person.", "warning", "People have several rows each")
-        else:
-            text.paragraph(found)
-        options, bound = [*repeats.rounds, COMBINE, LEAVE], controls.bound(choices, "repeats", answer)
-        label = "Which rows describe the result?"
-        st.selectbox(label, options, None, shown, placeholder="Choose", required=True, width=470, **bound)
-        if answer in _CONSEQUENCES:
-            text.small(_CONSEQUENCES[answer])
-        elif repeats.round is not None:
-            meaning = choices.table.descriptions.get(repeats.round)
-            label_says = f'The file describes {repeats.round} as "{meaning}".' if meaning else ""
-            text.small(sentences("Choose a round from after the offer.", label_says))
 
 
 def choose(work: Workspace) -> None:

@@ -27,7 +27,7 @@ class Choices:
         self.gaps = Gaps(table, self.decided)
         self.shapes = Shapes(table, self.decided, self.gaps)
         self.values = Values(table, self.decided, self.gaps, self.shapes)
-        self.rows = Rows(table, self.decided, self.columns)
+        self.rows = Rows(table, self.decided, self.columns, self.doubts, self.shapes)
         self.characteristics = Characteristics(table, self.decided, self.columns, self.follow_up, self.rows)
         self._as_preset = deepcopy(self.decided)
 
@@ -36,7 +36,6 @@ class Choices:
         if self.preset is not None and self.decided == self._as_preset:
             return self.preset
         self.columns.require_answers()
-        self.rows.require_answer()
         self.follow_up.require_answers()
         return self._assemble()
 
@@ -104,7 +103,8 @@ class Choices:
         if follow_up and follow_up["horizon"] is None:
             # Only `latest_day` and `questions` get this far without a horizon, and any will do for them.
             follow_up["horizon"] = 0
-        return {"event": self.values.hers("event", column), **follow_up, **self.columns.rank(column)}
+        over_time = {"visits": self.follow_up.visits(column), "exposure": self.follow_up.exposure(column)}
+        return {"event": self.values.hers("event", column), **follow_up, **over_time, **self.columns.rank(column)}
 
 
 def adopted(table: Table, roles: Roles) -> Store:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from cpce_core import Roles
+from cpce_core.intake.visits import baselines_among
 from dashboard.decisions import Store
 from dashboard.guessing import Screening
 from dashboard.visit.choices.columns import ANSWER_ROLES, Columns
@@ -24,10 +25,12 @@ class Characteristics:
 
     def possible(self) -> list[str]:
         """A cluster, a block or a start date can describe people too. No other role can."""
-        taken = {self.columns.of(role) for role in (*ANSWER_ROLES, "identifier", "weight")}
+        taken = {self.columns.of(role) for role in (*ANSWER_ROLES, "identifier", "weight", "visit")}
         for outcome in self.columns.outcomes():
             own = self.follow_up.of(outcome)
-            taken |= {outcome, own.get("time"), own.get("competing")}
+            taken |= {outcome, own.get("time"), own.get("competing"), self.follow_up.exposure(outcome)}
+            visits = self.follow_up.visits(outcome)
+            taken |= set(visits) - set(baselines_among(visits))
         return [name for name in self.table.names if name not in taken]
 
     def chosen(self) -> list[str]:
@@ -52,6 +55,8 @@ class Characteristics:
         reasons |= dict.fromkeys([design.time, design.end], "seems to say how long people were followed")
         for screening in reversed(self._screenings()):
             reasons.update(screening.kept_out.items())
+        if repeats := self.rows.repeats():
+            reasons[repeats.round] = "says which visit a row belongs to"
         in_design = self._of_the_design()
         return {name: reasons[name] for name in self.possible() if name in reasons and name not in in_design}
 
@@ -79,12 +84,11 @@ class Characteristics:
 
     def _of_the_design(self) -> set[str | None]:
         starts = {self.follow_up.of(outcome).get("time_from") for outcome in self.columns.outcomes()}
-        return {self.columns.of("cluster"), self.columns.of("block"), *starts}
+        return {self.columns.of("cluster"), self.columns.of("block"), self.columns.of("period"), *starts}
 
     def _screenings(self) -> list[Screening]:
         """One for each outcome, so that it makes no difference which is the main one."""
         columns = {role: self.columns.of(role) for role in (*ANSWER_ROLES, "identifier")}
-        can_prepare = self.rows.repeats() is not None and None not in (columns["assignment"], columns["outcome"])
-        one_row_each = self.rows.one_row_each() if can_prepare else None
+        one_row_each = self.rows.one_row_each()
         outcomes: list[str | None] = [*self.columns.outcomes()] or [None]
         return [self.table.screening(columns | {"outcome": outcome}, one_row_each) for outcome in outcomes]

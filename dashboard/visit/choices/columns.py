@@ -11,7 +11,7 @@ from dashboard.visit.table import Table
 
 ANSWER_ROLES = ("assignment", "intermediate", "outcome")
 DESIGN_ROLES = ("cluster", "block", "weight")
-TABLE_ROLES = (*ANSWER_ROLES, "identifier", *DESIGN_ROLES)
+TABLE_ROLES = (*ANSWER_ROLES, "identifier", *DESIGN_ROLES, "period", "visit")
 NOT_RECORDED = "(Not recorded)"
 
 
@@ -22,6 +22,8 @@ class Columns:
 
     def of(self, role: str) -> str | None:
         """A chosen column that a corrected file lacks gives way to the suggestion."""
+        if role == "period" and self.of("cluster") is None:
+            return None
         if role in self.decided and self.decided[role] in self.table:
             return self.decided[role]
         if role in self.decided and self.decided[role] in (None, NOT_RECORDED):
@@ -83,6 +85,8 @@ class Columns:
     def _suggested(self, role: str) -> str | None:
         if role == "outcome":
             return self._suggested_outcome()
+        if role == "visit":
+            return None  # The analysis finds it, and says so among its questions.
         if role in ANSWER_ROLES:
             return getattr(self.table.suggested_roles, role)
         name = getattr(self.table.suggested_roles if role == "identifier" else self.suggested_design(), role)
@@ -98,9 +102,10 @@ class Columns:
         return next(filter(None, weights), None)
 
     def _suggested_outcome(self) -> str | None:
-        """Of a follow-up time and its event, the event is the outcome."""
+        """Of a follow-up time and its event, the event is the outcome. Of several visits, the last is."""
         roles = self.table.suggested_roles
         design = self.table.suggested_design(roles.assignment, roles.identifier, None, roles.intermediate)
         if design.event not in (None, roles.intermediate) and roles.outcome in (None, design.time):
             return design.event
-        return roles.outcome
+        visits = self.table.likely_visits(roles.outcome) if roles.outcome else []
+        return visits[-1] if visits else roles.outcome

@@ -1,4 +1,4 @@
-"""For an outcome that is a time to an event: how long people were followed, and what else could end that."""
+"""How each outcome was followed: until an event, at visits that each have a column, or for the time of a count."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 from cpce_core import InputError, Roles
 from cpce_core.intake.values import level_text
 from dashboard.decisions import Store
-from dashboard.visit.choices.columns import Columns
+from dashboard.visit.choices.columns import TABLE_ROLES, Columns
 from dashboard.visit.table import Table
 
-_OF_THE_OUTCOME = ("time", "time_from", "horizon")
+_OF_THE_OUTCOME = ("time", "time_from", "horizon", "visits", "exposure")
 _OF_THE_TIMES = ("time_unit", "followed_until")
 
 
@@ -34,6 +34,26 @@ class FollowUp:
             "competing": None if competing == outcome else competing,
             "competing_levels": self.competing_levels(outcome) or None,
         }
+
+    def visits(self, outcome: str) -> list[str]:
+        """The columns of this outcome's visits, in order; empty unless there are several."""
+        hers = self.decided.get(("visits", outcome))
+        taken = {*map(self.columns.of, TABLE_ROLES), *self.columns.outcomes()} - {outcome}
+        if hers is None:
+            taken |= {name for name in self.table.names if self.decided.get(("characteristic", name))}
+        visits = self.table.likely_visits(outcome) if hers is None else hers
+        visits = [name for name in visits if name in self.table and name not in taken]
+        return visits if len(visits) > 1 and not (self.of(outcome) or self.columns.of("visit")) else []
+
+    def make_main_visit(self, outcome: str, visit: str) -> None:
+        self.decided.update({"outcome": visit, ("visits", visit): self.visits(outcome)})
+        self.decided["exposure", visit] = self.exposure(outcome)
+
+    def exposure(self, outcome: str) -> str | None:
+        taken = [*map(self.columns.of, TABLE_ROLES), *self.columns.outcomes()]
+        suggested = next((name for name in self.table.likely_exposures(outcome) if name not in taken), None)
+        column = self.decided.get(("exposure", outcome), suggested if self.table.count_values(outcome) > 2 else None)
+        return column if column in self.table and not self.of(outcome) else None
 
     def unit(self, outcome: str) -> str:
         time, start = self._time_and_start(outcome)

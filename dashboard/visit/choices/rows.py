@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from cpce_core import InputError, Roles
+from cpce_core import Roles
 from cpce_core.intake.noticing.people import Repeats
 from cpce_core.intake.values import level_key, level_text
+from cpce_core.intake.visits import visit_name
 from dashboard.decisions import Store
 from dashboard.visit.choices.columns import ANSWER_ROLES, Columns
-from dashboard.visit.choices.shapes import range_decisions, range_of, require_rising
+from dashboard.visit.choices.shapes import Shapes, range_decisions, range_of, require_rising
+from dashboard.visit.choices.values import Doubts
 from dashboard.visit.table import Table
 
 BLANK = "(Blank)"
-# Besides one of the rounds, she can answer with these.
-COMBINE, LEAVE = "(Combine each person's rows)", "(Leave the rows as they are)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,35 +21,38 @@ class Rows:
     table: Table
     decided: Store
     columns: Columns
+    doubts: Doubts
+    shapes: Shapes
 
     def repeats(self) -> Repeats | None:
         groups = [name for role in ("cluster", "block") if (name := self.columns.of(role))]
         answers = [name for role in ANSWER_ROLES if (name := self.columns.of(role))] + self.columns.other_outcomes()
         return self.table.repeats(self.columns.of("identifier"), groups, answers)
 
-    def question(self) -> Repeats | None:
-        """The repeats about which she must be asked: neither the table nor her conditions settle them."""
-        repeats = self.repeats()
-        if repeats is None or repeats.complementary:
+    def one_row_each(self) -> dict[str, Any] | None:
+        """The arguments of `Roles` that say how a person's rows become one; None if nobody has several."""
+        repeats, visit = self.repeats(), self.columns.of("visit")
+        if (repeats is None and visit is None) or None in map(self.columns.of, ("assignment", "outcome")):
             return None
-        one_round = repeats.round in self.filtered() and len(self.kept_values(repeats.round or "")) == 1
-        return None if one_round else repeats
+        column = visit or (repeats and repeats.round)
+        design = {role: self.columns.of(role) for role in ("cluster", "block", "period", "visit")}
+        return design | {
+            "read_as": self.doubts.read_as(),
+            "where": {name: kept for name in self.filtered() if name == column and (kept := self.kept_values(name))},
+            "shapes": {column: self.shapes.of(column)} if column else {},
+        }
 
-    def answer(self) -> str | None:
-        repeats, answer = self.question(), self.decided.get("repeats")
-        return answer if repeats is not None and answer in (*repeats.rounds, COMBINE, LEAVE) else None
+    def visits(self) -> list[str]:
+        """The follow-up visits, where each has a row."""
+        columns, rows = {role: self.columns.of(role) for role in (*ANSWER_ROLES, "identifier")}, self.one_row_each()
+        prepared = None if rows is None else self.table.prepared(columns | rows)
+        return [] if prepared is None else list(prepared.visits)
 
-    def require_answer(self) -> None:
-        repeats = self.question()
-        if repeats is not None and self.answer() is None:
-            raise InputError('People have several rows each. Answer "Which rows describe the result?" first.')
-
-    def one_row_each(self) -> dict[str, Any]:
-        """Her answer, as arguments of `Roles`."""
-        repeats, answer = self.question(), self.answer()
-        if repeats is not None and answer in repeats.rounds:
-            return {"where": {repeats.round: [answer]}}
-        return {"combine_rows": self.decided.get("repeats") == COMBINE and self.repeats() is not None}
+    def main_visit(self) -> str | None:
+        """None for the last."""
+        if (hers := self.decided.get("main_visit")) is None:
+            return None
+        return next((visit for visit in self.visits() if level_key(visit) == level_key(visit_name(hers))), None)
 
     def filtered(self) -> list[str]:
         return [name for name in self.table.names if name in self.decided.get("filters", ())]
@@ -68,11 +71,12 @@ class Rows:
             values = [None if value == BLANK else value for value in self.kept_values(column)]
             if condition := self.kept_range(column) or values:
                 where[column] = condition
-        answer = self.one_row_each()
-        return answer | {"where": where | answer.get("where", {})}
+        return {"where": where, "main_visit": self.main_visit()}
 
     def adopt(self, roles: Roles) -> None:
-        self.decided.update({"filters": list(roles.where), "repeats": COMBINE if roles.combine_rows else LEAVE})
+        self.decided.update({"filters": list(roles.where), "main_visit": roles.main_visit})
+        if roles.combine_rows and (repeats := self.repeats()):
+            self.decided["read_as", repeats.identifier] = [*roles.read_as.get(repeats.identifier, ()), "combined"]
         for column, condition in roles.where.items():
             if isinstance(condition, dict):
                 self.decided.update(range_decisions(condition, "where", column))
