@@ -164,13 +164,13 @@ def _measure(n: int, columns: int, seed: int) -> tuple[float, float]:
     names = [f"noise_{index}" for index in range(columns - len(trial.covariates))]
     noise = pd.DataFrame(np.random.default_rng([seed, 1]).normal(size=(n, len(names))), columns=names)
     trial = replace(trial, frame=trial.frame.join(noise), covariates=trial.covariates + names)
-    measured = first_analysis(trial, seed)[0], _peak_gigabytes()
+    measured = first_analysis(trial, seed)[0], peak_gigabytes()
     # Idle joblib workers would keep this process from ending for minutes.
     get_reusable_executor(reuse=True).shutdown()
     return measured
 
 
-def _peak_gigabytes() -> float:
+def peak_gigabytes() -> float:
     """The peak resident memory of this process plus that of its workers. Only Linux reports it."""
     if sys.platform != "linux":
         return np.nan

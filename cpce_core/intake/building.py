@@ -64,7 +64,7 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     selection, y, people = read.selection, read.y, read.prepared.people
     period = periods = None
     if roles.period is not None:
-        period, periods = read_periods(read.columns, roles, read.z, y, people and people.person, selection)
+        period, periods = read_periods(read.columns, roles, read.z, y, people.person if people else None, selection)
     rows = np.flatnonzero(selection.used)
     dead = (read.s == 0) if read.survival else np.zeros(len(y), dtype=bool)
     notes, follow_up, timeline = [*read.notes, *read.meant.notes, *read.prepared.notes], None, None
@@ -302,7 +302,10 @@ def _unequal_exposure(study: Study) -> list[Note]:
 def _unnamed_design(read: _Read, roles: Roles, rows: Indices) -> list[Note]:
     frame, offer = read.prepared.frame, np.full(len(read.z), np.nan)
     offer[rows], people = read.z[rows], read.prepared.people
-    skip = [*(name for name, _ in roles.columns() if name not in roles.covariates), people and people.identifier]
+    skip = [
+        *(name for name, _ in roles.columns() if name not in roles.covariates),
+        people.identifier if people else None,
+    ]
     if roles.period is None and (stages := offered_in_stages(plain_columns(frame), offer, roles.cluster, skip)):
         return [DesignDoubt.STAGES_LEFT_OUT(cluster=stages[0], column=stages[1])]
     if roles.cluster is not None:

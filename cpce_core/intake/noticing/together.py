@@ -60,8 +60,12 @@ def offered_in_stages(
         # The chance that every group's offered rows are its last, were they in no order.
         if (gammaln(sizes + 1).sum(axis=0) - gammaln(sizes.sum(axis=0) + 1)).sum() > np.log(_CHANCE):
             continue
-        for name in sorted(set(free) - {place}, key=lambda name: (not _says_period(name), free.index(name))):
-            if (times := times_of(frame[name])) is not None and _switch_along(times, groups, offered, name):
+        fullest = groups == sizes.min(axis=0).argmax()
+        for name in sorted((name for name in free if name != place), key=lambda name: not _says_period(name)):
+            times = times_of(frame[name])
+            if times is None or not (_says_period(name) or _parts_the_arms(times[fullest], offered[fullest])):
+                continue
+            if _switch_along(times, groups, offered, name):
                 return place, name
     return None
 
@@ -81,6 +85,15 @@ def times_of(column: pd.Series) -> Vector | None:
 
 def _says_period(name: object) -> bool:
     return names.says_round(name) or names.says(name, "quarter|qtr|step|stage|term|season|semester")
+
+
+def _parts_the_arms(times: Vector, offered: np.ndarray) -> bool:
+    """A quick look at one group, which rules out nearly every column."""
+    arms = [np.sort(times[(offered == arm) & ~np.isnan(times)]) for arm in (False, True)]
+    if not all(map(len, arms)):
+        return False
+    early, late = sorted((each[len(each) // 5], each[-1 - len(each) // 5]) for each in arms)
+    return bool(early[1] <= late[0] and early != late)
 
 
 def _switch_along(times: Vector, groups: Indices, offered: np.ndarray, name: str) -> bool:

@@ -152,6 +152,8 @@ def _one_row_each(prepared: Prepared, people: People, rounds: list[str], roles: 
     if reading == "separate" and not rounds:
         return
 
+    if reading == "visits" and len(people.visits) > 1:
+        prepared.people = people = _with_baselines(prepared, people, roles)
     own = np.where(chosen, np.arange(len(frame)), -1)
     outcomes = dict.fromkeys(outcome_columns(roles), own)
     if reading != "separate":
@@ -268,7 +270,7 @@ def _require_one_offer(frame: pd.DataFrame, people: People, chosen: Mask, roles:
 
 def _combined(prepared: Prepared, people: People, chosen: Mask, roles: Roles) -> tuple[Indices, dict[str, Indices]]:
     """An outcome that was measured again comes from its last full round: a baseline must not stand in for the lost."""
-    frame, sources, said = prepared.frame, {}, Rows.LAST_OUTCOME()
+    frame, sources, said = prepared.frame, dict[str, Indices](), Rows.LAST_OUTCOME()
     _require_one_offer(frame, people, chosen, roles)
     for own in map(roles.with_main, reversed(roles.outcomes)):
         values, among, said = known_values(frame, own.outcome, roles), chosen, Rows.LAST_OUTCOME()
@@ -286,22 +288,26 @@ def _combined(prepared: Prepared, people: People, chosen: Mask, roles: Roles) ->
     return np.full(len(frame), -1), sources
 
 
+def _with_baselines(prepared: Prepared, people: People, roles: Roles) -> People:
+    """Only she knows whether a first visit with a name such as 1 came before the offer."""
+    name = str(people.column)
+    said = {"column": name, "visit": people.visits[0]}
+    before, after = (Because.BY_WORDS(), None) if people.baselines else (None, Because.NOT_A_BASELINE())
+    meanings = [
+        Meaning("starts_before", Means.FIRST_VISIT_BEFORE(**said), before),
+        Meaning("starts_after", Means.FIRST_VISIT_AFTER(**said), after),
+    ]
+    question = Question(Asks.FIRST_VISIT(**said), meanings).settle(roles.read_as.get(name, ()))
+    prepared.notes.append(question.note)
+    baselines = max(people.baselines, 1) if question.chosen == "starts_before" else 0
+    return replace(people, baselines=baselines)
+
+
 def _visits_in_rows(
     prepared: Prepared, people: People, chosen: Mask, roles: Roles
 ) -> tuple[Indices, dict[str, Indices]]:
     """Each person's row for the main visit, and the rows that supply the outcomes."""
-    frame, name, sources = prepared.frame, str(people.column), {}
-    if len(people.visits) > 1:
-        said = {"column": name, "visit": people.visits[0]}
-        before, after = (Because.BY_WORDS(), None) if people.baselines else (None, Because.NOT_A_BASELINE())
-        meanings = [
-            Meaning("starts_before", Means.FIRST_VISIT_BEFORE(**said), before),
-            Meaning("starts_after", Means.FIRST_VISIT_AFTER(**said), after),
-        ]
-        question = Question(Asks.FIRST_VISIT(**said), meanings).settle(roles.read_as.get(name, ()))
-        prepared.notes.append(question.note)
-        baselines = max(people.baselines, 1) if question.chosen == "starts_before" else 0
-        prepared.people = people = replace(people, baselines=baselines)
+    frame, name, sources = prepared.frame, str(people.column), dict[str, Indices]()
     later = chosen & (people.visit >= people.baselines)
     _require_one_offer(frame, people, later, roles)
     if count := _doubled(frame, people, chosen, roles):
