@@ -71,8 +71,9 @@ def keep_replies_to_downloads() -> bool:
     from streamlit.runtime import forward_msg_queue
 
     forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"backend_operation_response"}
-    queue = forward_msg_queue.ForwardMsgQueue()
-    queue.enqueue(ForwardMsg(backend_operation_response={"request_id": "trial"}))
+    queue, reply = forward_msg_queue.ForwardMsgQueue(), ForwardMsg()
+    reply.backend_operation_response.SetInParent()
+    queue.enqueue(reply)
     queue.clear(retain_lifecycle_msgs=True)
     return not queue.is_empty()
 

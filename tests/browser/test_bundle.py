@@ -57,7 +57,8 @@ class Laptop:
     """A Wine prefix with the bundle unpacked, and the traces of another Python that would break it."""
 
     def __init__(self, prefix):
-        self.variables = wine.environment(prefix)
+        # Her laptop sets no limit on threads.
+        self.variables = {name: value for name, value in wine.environment(prefix).items() if "THREADS" not in name}
         self.folder = prefix / "drive_c" / FOLDER
         with zipfile.ZipFile(os.environ["CPCE_BUNDLE"]) as archive:
             archive.extractall(self.folder)
