@@ -32,6 +32,7 @@ class Learning:
     basis: Basis
     fold: Indices
     seed: int
+    most_rows: int = _MOST_ROWS
 
     @cached_property
     def features(self) -> Matrix:
@@ -86,7 +87,9 @@ class Learning:
 
     def training_rows(self, task: Task, rows: Indices) -> Indices:
         group = self._group(task)[rows]
-        return np.concatenate([self.study.design.at_most(_MOST_ROWS, rows[group == each]) for each in np.unique(group)])
+        return np.concatenate(
+            [self.study.design.at_most(self.most_rows, rows[group == each]) for each in np.unique(group)]
+        )
 
     def sample(self, task: Task, rows: Indices) -> Sample:
         """The rows' weights add up to the number of independent rows that would say as much."""

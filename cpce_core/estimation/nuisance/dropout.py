@@ -11,6 +11,8 @@ The last step starts from everyone. Y* then has the outcome's mean, given X and 
 right. To come again is to be seen at any visit up to the one wanted, so someone who misses one keeps the later outcome.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from cpce_core.arrays import Mask, Matrix, Vector
@@ -19,12 +21,15 @@ from cpce_core.estimation.nuisance.censoring import SEEN_FLOOR
 from cpce_core.estimation.nuisance.cross_fitting import Learning
 from cpce_core.estimation.nuisance.learners import Task
 
+# Only the product of the errors in m and r matters, so this many rows of a cell will do for each of the many fits.
+_MOST_ROWS = 4_000
+
 
 class Completion:
     """Completes any visit of one study. The visits share their chances of coming again, where the same people did."""
 
     def __init__(self, learning: Learning, y: Matrix) -> None:
-        self._learning, self._y, self._seen = learning, y, ~np.isnan(y)
+        self._learning, self._y, self._seen = replace(learning, most_rows=_MOST_ROWS), y, ~np.isnan(y)
         self._chances: dict[tuple[int, bytes], Vector] = {}
 
     def of(self, visit: int) -> tuple[Vector, Vector]:
