@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from cpce_core.design import Estimate
-from dashboard.telling.phrases import plain_number
+from dashboard.telling.phrases import percent, plain_number
 
 _CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
 
@@ -59,16 +59,21 @@ class Measure:
 
     def mean(self, value: float) -> str:
         """A level of the outcome, not a change in it: "35%", "$1,200"."""
-        return f"{self.number(min(max(value, 0), 1))}%" if self.yes_no else self.amount(value)
+        return percent(min(max(value, 0), 1), self.decimals) if self.yes_no else self.amount(value)
 
     def bounds(self, lower: float, upper: float, signed: bool = False) -> str:
-        """An interval. A bound next to zero gets more digits, since its side of zero is the finding."""
+        """An interval. It gets more digits where they tell its ends apart, or which side of zero one is on."""
+        apart = next((more for more in range(3) if self.number(lower, extra=more) != self.number(upper, extra=more)), 0)
 
         def bound(value: float) -> str:
-            extra = next((more for more in range(3) if round(value * self.scale, self.decimals + more)), 0)
+            extra = next((more for more in range(apart, 3) if round(value * self.scale, self.decimals + more)), apart)
             return self.number(value, signed, extra)
 
         return f"{bound(lower)} to {bound(upper)}"
+
+    def reach(self, found: Estimate | pd.Series) -> str:
+        """An estimate's interval with its unit: "−17 to −1 points"."""
+        return self.bounds(found.lower, found.upper, signed=True) + self.suffix
 
     def brief(self, found: Estimate | pd.Series) -> str:
         """An estimate as a label: "−9 (−17 to −1)"."""
@@ -78,3 +83,8 @@ class Measure:
         """An estimate within a sentence: "−9 points (95% interval −17 to −1)"."""
         interval = self.bounds(found.lower, found.upper, signed=True)
         return f"{self.amount(found.estimate, signed=True)} ({self.interval_name} {interval})"
+
+    def size(self, found: Estimate) -> str:
+        """A clear estimate after "lowered by": "9 points (95% interval 1 to 17)"."""
+        interval = self.bounds(*sorted((abs(found.lower), abs(found.upper))))
+        return f"{self.amount(abs(found.estimate))} ({self.interval_name} {interval})"

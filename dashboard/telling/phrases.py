@@ -3,15 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-
-@dataclass(frozen=True)
-class Statement:
-    """`headline` states the finding in a line, fit for a title. `text` gives it in full, with its numbers."""
-
-    headline: str
-    text: str
 
 
 def p_value(value: float) -> str:
@@ -22,18 +13,21 @@ def p_value(value: float) -> str:
     return f"p = {value:.{digits}f}"
 
 
-def listing(items: Sequence[str], most: int = 4) -> str:
-    items = [*items[: most - 1], f"{len(items) - most + 1} others"] if len(items) > most else list(items)
+def listing(items: Sequence[str], most: int | None = 4) -> str:
+    if most is not None and len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} others"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def capital(text: str) -> str:
-    """A capital for a phrase that opens with an article. Other words are hers, and stay as typed."""
-    return text[0].upper() + text[1:] if text.startswith(("the ", "a ", "an ", "our ")) else text
+def opening(text: str) -> str:
+    """With a capital, even where her word has none. Names such as bmi_2 and eHealth stay as typed."""
+    first = re.sub(r"[-'’,:]", "", text.partition(" ")[0])
+    return text[:1].upper() + text[1:] if first.isalpha() and first.islower() else text
 
 
 def sentences(*parts: str) -> str:
-    return " ".join(filter(None, parts))
+    """Each part that is not empty, with its capital and its full stop."""
+    return " ".join(opening(part) + ("" if part[-1] in ".?!" else ".") for part in parts if part)
 
 
 def plain_number(value: float, decimals: int = 0, signed: bool = False) -> str:
@@ -45,19 +39,21 @@ def plain_number(value: float, decimals: int = 0, signed: bool = False) -> str:
     return f"+{digits}" if signed and rounded > 0 else digits
 
 
+def two_figures(value: float) -> int:
+    return int(float(f"{value:.2g}"))
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """Never 0% for some, nor 100% for nearly all."""
+    least = 10.0**-decimals
+    if 0 < 100 * share < least / 2:
+        return f"under {least:g}%"
+    return f"over {100 - least:g}%" if 100 - least / 2 <= 100 * share < 100 else f"{100 * share:.{decimals}f}%"
+
+
 def counted(count: int, one: str, many: str = "") -> str:
-    """A count with its noun: "1 block", "12 blocks"."""
+    """A count of things with its noun: "1 block", "12 blocks"."""
     return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
-
-
-def opening(text: str) -> str:
-    """A title opens with a capital even where her word has none. Names such as bmi_2 and eHealth stay as typed."""
-    first = text.partition(" ")[0]
-    return text[:1].upper() + text[1:] if first.isalpha() and first.islower() else text
-
-
-def titled(finding: Statement) -> Statement:
-    return replace(finding, headline=opening(finding.headline))
 
 
 def shortened(text: str, digits: int = 3) -> str:

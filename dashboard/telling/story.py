@@ -1,7 +1,7 @@
 """A result in the evaluator's words. Every sentence, figure and export starts from one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,37 +12,62 @@ from cpce_core import Result
 from cpce_core.design import Estimate
 from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.insight.scope import Topic
-from cpce_core.notes import Voice
+from cpce_core.notes import Note
+from cpce_core.analysis import analyze_trial
+from dashboard.telling.census import Census, census_of
 from cpce_core.trial import PROGNOSIS
-from dashboard.telling.audience import SMALLEST_GROUP, OutsidersVoice, ScreenVoice
+from dashboard.telling.audience import ANALYST, OUTSIDERS, Audience, OutsidersVoice, ScreenVoice
 from dashboard.telling.labels import Labels, OutcomeWords, Worth, stratum_names
 from dashboard.telling.measure import Measure
-from dashboard.telling.phrases import shortened
+from dashboard.telling.phrases import opening, shortened
 from dashboard.telling.plan_choices import PlanChoices
 
-_LONGEST_REPEATED = 25
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
 _QUARTERS = {"Lowest": "Lowest quarter", "Low": "Second quarter", "High": "Third quarter", "Highest": "Highest quarter"}
 
 
+class Controls:
+    """What she can steer on a page. Off screen, each choice is its first option and nothing slow is done."""
+
+    def pick(self, label: str, key: Hashable, options: Sequence[str], shown: Callable[[str], str] = str) -> str:
+        return options[0]
+
+    def find(self, label: str, key: Hashable, options: Sequence[str]) -> str:
+        """Like `pick`, but she may type anything."""
+        return options[0]
+
+    def allows(self, label: str) -> bool:
+        return False
+
+    def other_groupings(self) -> list[str]:
+        """Columns that are no characteristics, by which she may still compare groups."""
+        return []
+
+    def refit(self, story: "Story", **changes: Any) -> "Story":
+        """The same trial under other settings."""
+        return replace(story, result=analyze_trial(story.result.trial, replace(story.result.settings, **changes)))
+
+
 @dataclass(frozen=True, eq=False)
 class Story:
-    """When `public`, nothing may identify a person: no IDs, no one's characteristics, and no group under 11."""
+    """`groups` are the columns that she chose to compare in what she hands over; by default, the featured ones."""
 
     result: Result
     labels: Labels
-    public: bool = False
+    audience: Audience = ANALYST
     plan: PlanChoices = field(default_factory=PlanChoices)
+    groups: Sequence[str] | None = None
+    controls: Controls = field(default_factory=Controls)
 
     def for_outsiders(self) -> "Story":
-        return replace(self, public=True)
+        return replace(self, audience=OUTSIDERS)
 
     # What applies
 
     def why_not(self, topic: Topic) -> str:
         """Why a topic of `Result.why_not` does not apply to this analysis. Empty if it does."""
         note = self.result.why_not(topic)
-        return "" if note is None else self.voice.say(note)
+        return "" if note is None else self.say(note)
 
     def applies(self, topic: Topic) -> bool:
         return self.result.why_not(topic) is None
@@ -69,6 +94,14 @@ class Story:
         return name[0].lower() + name[1:]
 
     @property
+    def those(self) -> str:
+        """`who`, as a board would say it."""
+        trial = self.result.trial
+        if self.result.settings.stratum != "compliers" or trial.survival or not self.applies("take_up"):
+            return self.who.replace("people", "those")
+        return "those who took part because of the offer" if trial.cell_sizes[0, 1] else "those who took part"
+
+    @property
     def cause(self) -> str:
         """What has the effect. Outside the compliers, the offer does not change who takes part."""
         took_part = self.result.settings.stratum == "compliers" and self.applies("take_up")
@@ -76,7 +109,8 @@ class Story:
 
     @property
     def outcome(self) -> str:
-        return self.outcome_words(self.result.trial.roles.outcome).name
+        """The main outcome within a sentence."""
+        return as_noun(self.outcome_words(self.result.trial.roles.outcome).name, self.result.trial.yes_no)
 
     def outcome_words(self, column: str) -> OutcomeWords:
         """Her words for the main outcome or any other, completed from what the roles say of it."""
@@ -85,17 +119,21 @@ class Story:
         words = self.labels.main if is_main else self.labels.other(column)
         choices: dict[str, Any] = {"horizon": roles.horizon} if is_main else roles.other_outcomes[column]
         horizon = choices.get("horizon")
-        within = "" if horizon is None else f" within {_span(horizon, self.result.trial.time_unit_of(column))}"
+        within = "" if horizon is None else f" within {span(horizon, self.result.trial.time_unit_of(column))}"
+        better = choices.get("higher_is_better", False if choices.get("harm") else None)
         return OutcomeWords(
             words.name + within,
-            choices.get("higher_is_better") if words.higher_is_better is None else words.higher_is_better,
+            better if words.higher_is_better is None else words.higher_is_better,
             words.unit or roles.shapes.get(column, {}).get("unit", ""),
         )
 
+    @property
+    def is_traded(self) -> bool:
+        """Whether the outcome may only have changed places with a competing event."""
+        return self.applies("competing") and self.result.competing().traded
+
     def worth(self, effect: float) -> Worth:
-        """An outcome that may only have changed places with a competing event is neither better nor worse."""
-        traded = self.applies("competing") and self.result.competing().traded
-        return "unstated" if traded else self.labels.main.worth(effect)
+        return "unstated" if self.is_traded else self.labels.main.worth(effect)
 
     @property
     def highest_first(self) -> bool:
@@ -138,18 +176,17 @@ class Story:
         return [self.level(column, level) for level in levels]
 
     def group(self, column: str, level: str) -> str:
-        """A level within a sentence. A number, a range or a yes means nothing without its column."""
-        level = self.level(column, level)
+        """A group as a label. It always names its column."""
+        return f"{opening(self.name(column))}: {self.level(column, level)}"
+
+    def where(self, column: str, level: str) -> str:
+        """A group within a sentence."""
         if column == PROGNOSIS:
-            return f"the {level.lower()}"
-        is_word = re.search(r"^[^\W\d]", level)
-        is_mute = re.fullmatch(r"(?i)yes|no|true|false|none|other|unknown|(up to|under|over) .*|.", level)
-        if is_word and not is_mute:
-            return level
-        return f"{self.noun(column)} = {level}" if len(self.noun(column)) <= _LONGEST_REPEATED else f"group {level}"
+            return f"in the {self.level(column, level).lower()} of {self.noun(column)}"
+        return f"where {self.noun(column)} is {self.level(column, level)}"
 
     @cached_property
-    def usual_groupings(self) -> list[str]:
+    def _usual_groupings(self) -> list[str]:
         """The columns for sex and education, where present."""
         columns = self.result.trial.characteristics
         found = [
@@ -171,73 +208,75 @@ class Story:
     @property
     def groupings(self) -> list[str]:
         """Every characteristic: those that stand out, then sex and education, then the rest by importance."""
-        return list(dict.fromkeys([*self.stands_out, *self.usual_groupings, *self.ranked]))
-
-    # What this audience may see
-
-    def shown_levels(self, column: str) -> pd.Index:
-        sizes = self.result.groups(column).value_counts()
-        return pd.Index(list(sizes.index[sizes >= (SMALLEST_GROUP if self.public else 1)]))
+        return list(dict.fromkeys([*self.stands_out, *self._usual_groupings, *self.ranked]))
 
     @property
-    def voice(self) -> Voice:
-        return (OutsidersVoice if self.public else ScreenVoice)(self.labels.names, self.measure.decimals)
+    def featured(self) -> list[str]:
+        """The groupings shown unasked: the planned ones, the leading driver, sex and education, and others to make two.
 
-    def hides(self, count: int) -> bool:
-        return self.public and 0 < count < SMALLEST_GROUP
+        Where nothing varies, those others follow the table's order, since the most important would be the luckiest.
+        """
+        planned = self.result.trial.roles.planned_groups
+        wanted = {*planned, *self.stands_out[:1], *self._usual_groupings}
+        varies = self.applies("people") and self.result.heterogeneity.varies
+        columns = self.groupings if varies else [*self._usual_groupings, *self.result.trial.characteristics]
+        usable = [column for column in dict.fromkeys([*planned, *columns]) if len(self.shown_levels(column)) > 1]
+        chosen = [column for column in usable if column in wanted]
+        return list(dict.fromkeys([*chosen, *usable]))[: max(len(chosen), 2)]
 
-    def people(self, count: int) -> str:
-        return f"fewer than {SMALLEST_GROUP}" if self.hides(count) else f"{count:,}"
+    @property
+    def possible_groups(self) -> list[str]:
+        """The characteristics with at least two groups that this audience may see."""
+        return [column for column in self.groupings if len(self.shown_levels(column)) > 1]
 
-    def nearly(self, part: int, whole: int) -> str:
-        """A count of people, unless taking it from the whole would give a hidden one."""
-        if self.hides(whole - part) and not self.hides(part):
-            return f"at least {max(whole - SMALLEST_GROUP + 1, SMALLEST_GROUP):,}"
-        return self.people(part)
+    @property
+    def compared(self) -> list[str]:
+        """The characteristics whose groups reach the slides and the report."""
+        possible = self.possible_groups
+        return [column for column in (self.featured if self.groups is None else self.groups) if column in possible]
 
-    # The main outcome's numbers, as `Measure` writes them
+    def shown_levels(self, column: str) -> list[str]:
+        sizes = self.result.groups(column).value_counts()
+        return [level for level, size in sizes.items() if self.audience.may_name(size)]
+
+    def comparable_levels(self, column: str) -> list[str]:
+        """The levels that may be shown and have enough people to be estimated."""
+        reliable = self.result.compare_groups(column).reliable
+        return [level for level in self.shown_levels(column) if reliable[level]]
+
+    # Numbers and notes
+
+    @cached_property
+    def census(self) -> Census:
+        return census_of(self.result)
 
     @cached_property
     def measure(self) -> Measure:
+        """How the main outcome's numbers are written."""
         trial = self.result.trial
         error = max(self.result.average.std_error, 1e-4 * trial.outcome_range)
         return Measure(trial.yes_no, self.outcome_words(trial.roles.outcome).unit, error, self.result.settings.level)
 
     @property
-    def scale(self) -> float:
-        return self.measure.scale
-
-    @property
-    def unit(self) -> str:
-        return self.measure.suffix
-
-    @property
-    def decimals(self) -> int:
-        return self.measure.decimals
-
-    @property
-    def interval_name(self) -> str:
-        return self.measure.interval_name
-
-    @property
     def effect_axis(self) -> str:
         return self.measure.titled(f"Effect on {self.outcome}")
 
-    def number(self, effect: float, signed: bool = False, extra: int = 0) -> str:
-        return self.measure.number(effect, signed, extra)
-
-    def amount(self, effect: float, signed: bool = False) -> str:
-        return self.measure.amount(effect, signed)
-
-    def bounds(self, lower: float, upper: float, signed: bool = False) -> str:
-        return self.measure.bounds(lower, upper, signed)
-
-    def brief(self, found: Estimate | pd.Series) -> str:
-        return self.measure.brief(found)
-
-    def signed(self, found: Estimate | pd.Series) -> str:
-        return self.measure.signed(found)
+    def say(self, *notes: Note) -> str:
+        """Those of the core's notes that this audience may hear, in her words."""
+        names, decimals = self.column_names | dict(self.labels.names), self.measure.decimals
+        voice = ScreenVoice(names, decimals)
+        if self.audience.is_public:
+            voice = OutsidersVoice(names, decimals, not self.census.is_exact)
+        return voice.say(*filter(voice.may_say, notes))
 
 
-def _span(horizon: float, unit: str) -> str:
+def span(horizon: float, unit: str) -> str:
     return f"1 {unit.removesuffix('s')}" if horizon == 1 else f"{horizon:,g} {unit}"
+
+
+def as_noun(name: str, yes_no: bool) -> str:
+    """A yes/no column is often named by a verb or a label, such as died, which cannot follow "lowered"."""
+    words = name.casefold().split() or [""]
+    is_label = name[:1].isupper() and not name.split()[0].isupper()
+    is_verb = any(re.fullmatch(r"\w*[^e]ed|dead|alive|is|was|has|had", word) for word in (words[0], words[-1]))
+    return f"the chance of “{name}”" if yes_no and (is_label or is_verb) else name

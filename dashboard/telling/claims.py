@@ -1,0 +1,92 @@
+"""A grade in words. Every claim is hedged here."""
+
+from cpce_core.insight.caveats import ON_THE_DRAW
+from cpce_core.insight.findings import Finding, Support
+from dashboard.telling.exhibit import Mood
+from dashboard.telling.story import Story
+
+GRADES = {
+    Support.SHOWN: "Shown",
+    Support.SUGGESTED: "Suggested",
+    Support.DISPUTED: "Disputed",
+    Support.UNCLEAR: "Not settled",
+}
+MOODS: dict[Support, Mood] = {
+    Support.SHOWN: "passed",
+    Support.SUGGESTED: "untestable",
+    Support.DISPUTED: "warning",
+    Support.UNCLEAR: "plain",
+}
+SELF_SELECTION = "may only reflect who chose to take part"
+MEANINGS = {
+    Support.SHOWN: "the random draw itself bears it out",
+    Support.SUGGESTED: "it is beyond chance, but needs an assumption that cannot be tested",
+    Support.DISPUTED: f"it {SELF_SELECTION}",
+    Support.UNCLEAR: "it may be chance, which does not prove that there is no effect",
+}
+GRADES_EXPLAINED = " ".join(f"{GRADES[grade]}: {meaning}." for grade, meaning in MEANINGS.items())
+SIMULATED = "Simulated data: no row is a real person."
+_HEDGES = {
+    Support.SHOWN: "",
+    Support.SUGGESTED: "the data suggest that ",
+    Support.DISPUTED: "on a disputed assumption, ",
+    Support.UNCLEAR: "it is not settled whether ",
+}
+
+
+def claim(support: Support, statement: str) -> str:
+    """A statement, no stronger than its grade."""
+    return _HEDGES[support] + statement
+
+
+def grade(finding: Finding) -> str:
+    return "Unconfirmed" if finding.is_unconfirmed else GRADES[finding.support]
+
+
+def moved(finding: Finding) -> str:
+    return "raised" if finding.estimate.estimate > 0 else "lowered"
+
+
+def assumption(story: Story) -> str:
+    """What the stratum's effect takes on trust, as a clause."""
+    if story.result.settings.assumption == "exclusion":
+        return "the offer does nothing by itself"
+    if not story.applies("take_up"):
+        return "the offer was as good as random"
+    return f"those who {'survive' if story.result.trial.survival else 'take part'} {alike(story)}"
+
+
+def alike(story: Story) -> str:
+    """What principal ignorability says of those who take part."""
+    return "differ from the rest only in what was measured" if story.applies("people") else "are like the rest"
+
+
+def condition(story: Story) -> str:
+    """What a suggested finding needs, to be true."""
+    doubted = any(caveat.is_a(*ON_THE_DRAW) for caveat in story.result.finding.caveats)
+    return "the offer was drawn as the analysis supposes" if doubted else assumption(story)
+
+
+def caveats(story: Story, *findings: Finding | None) -> str:
+    """Those of some findings, as one sentence."""
+    found = dict.fromkeys(story.say(caveat) for finding in findings if finding for caveat in finding.caveats)
+    return f"{'Caveat' if len(found) == 1 else 'Caveats'}: {'; '.join(found)}." if found else ""
+
+
+def answers_clash(story: Story) -> bool:
+    """Whether the two assumptions give different answers, and she has not said which holds."""
+    clash = story.result.clash
+    return clash is not None and clash.found and story.result.settings.assumption == "ignorability"
+
+
+def basis(story: Story) -> str:
+    """Whom the findings rest on."""
+    census, say = story.census, story.audience.say
+    among = f" of the {say(census.everyone)}" if census.analysed.people < census.everyone.people else ""
+    return f"{SIMULATED + ' ' if story.labels.simulated else ''}Based on {say(census.analysed)}{among} people."
+
+
+def stamp(story: Story) -> str:
+    """What goes with a picture that may be seen alone."""
+    about = f"Estimates for {story.who} assume that {assumption(story)}."
+    return f"{basis(story)} {about} {caveats(story, story.result.finding)}".strip()
