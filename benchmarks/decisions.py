@@ -16,6 +16,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from dashboard.figures import target as figures
+from dashboard.findings import money
+from dashboard.findings.plan import make_plan
 
 from benchmarks import field_designs
 from benchmarks.designs import DESIGNS
@@ -25,9 +28,6 @@ from cpce_core.insight.heterogeneity import ALPHA
 from cpce_core.insight.targeting import Targeting
 from cpce_core.insight.targeting.ranking import offer_verdict
 from dashboard.exports.offer_list import offer_list
-from dashboard.figures import target as figures
-from dashboard.findings import money
-from dashboard.findings.plan import make_plan
 from dashboard.telling.labels import Labels
 from dashboard.telling.plan_choices import PlanChoices
 from dashboard.telling.story import Story

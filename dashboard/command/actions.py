@@ -12,12 +12,15 @@ from cpce_core.trial import open_trial
 from dashboard.command import outputs, plan, printout, request
 from dashboard.command.files import write_whole
 from dashboard.command.terminal import progress_line, say
-from dashboard.exports import refits
 from dashboard.exports.origin import Origin
 from dashboard.exports.saved import open_saved
-from dashboard.findings import summary
 from dashboard.telling.plan_choices import PlanChoices, row_numbers
 from dashboard.telling.story import Story
+
+_NO_DIRECTION = (
+    "Which way is better has not been stated, so no change is called a benefit or a harm. "
+    "To state it, add --higher-is-better or --lower-is-better."
+)
 
 
 def analyze_file(flags: Namespace) -> None:
@@ -36,12 +39,11 @@ def analyze_file(flags: Namespace) -> None:
         story = Story(analyze_trial(trial, settings, progress), labels)
         progress(0.95, "Checking the result")
         story.result.outcomes()
-        refits.all_checks(story)
         story = replace(story, plan=PlanChoices(trial_rows=row_numbers(trial, reading.row_numbers)))
         story = plan.with_plan(story, flags, wishes)
     notes = list(reading.notes)
     if not story.labels.direction_stated:
-        notes.append(f"{summary.direction(story)} To state it, add --higher-is-better or --lower-is-better.")
+        notes.append(_NO_DIRECTION)
     outputs.write(story, paths, Origin(str(source), reading.options, join), templates)
     _deliver(story, notes, flags)
 

@@ -77,7 +77,7 @@ def write(story: Story, outputs: Sequence[Path], origin: Origin, share: Store) -
     """
     if not outputs:
         return
-    choices, sheet = choices_for(share, story), origin.options.sheet
+    choices, sheet = choices_for(share), origin.options.sheet
     decided = Decisions(reading={"sheet": sheet} if sheet else {}, share=share) if share else None
     arguments: dict[str, dict[str, Any]] = {
         "saved": {"origin": origin, "decided": decided},

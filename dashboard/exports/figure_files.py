@@ -1,47 +1,51 @@
-"""The report's figures as files to paste elsewhere."""
+"""Figures as files to paste elsewhere. Each travels alone, so it carries its title and what it rests on."""
 
 import io
 import re
 import zipfile
 from dataclasses import replace
 
-from dashboard.exports.exhibit import Choices, Exhibit
-from dashboard.exports.exhibits.whom import DETAIL_TOPICS
-from dashboard.exports.outline import Outline, outline
-from dashboard.figures.diagram import Flow
+from dashboard.exports import outline
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Box, Text, fitted
 from dashboard.rendering.image import Format, to_image
 from dashboard.rendering.layout import arrange
 from dashboard.rendering.sketch import sketch
+from dashboard.telling import claims
 from dashboard.telling.chart import Chart
+from dashboard.telling.exhibit import Exhibit, Flow
 from dashboard.telling.phrases import sentences
 from dashboard.telling.story import Story
+from dashboard.topics import exhibits, topics
 
-_FORMATS: tuple[Format, ...] = ("png", "svg")
+FORMATS: tuple[Format, ...] = ("png", "svg")
 
 
-def make_figure_archive(story: Story, choices: Choices | None = None) -> bytes:
-    """A zip with each figure as PNG and SVG."""
-    told, buffer = outline(story, (choices or Choices()).groups), io.BytesIO()
-    figures = [exhibit for exhibit in told.exhibits if isinstance(exhibit.picture, Chart | Flow)]
+def make_figure_archive(story: Story, choices: outline.Choices | None = None) -> bytes:
+    """A zip with each figure of the report and the slides, as PNG and SVG."""
+    story, buffer = (choices or outline.Choices()).applied_to(story), io.BytesIO()
+    found = (each for topic in topics() if topic.section or topic.slide for each in exhibits(story, topic))
+    figures = [each for each in found if isinstance(each.picture, Chart | Flow)]
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, exhibit in enumerate(figures, 1):
-            name = f"{number:02}-" + "-".join(re.findall("[a-z]+", exhibit.topic.lower()))
-            for format in _FORMATS:
-                archive.writestr(f"{name}.{format}", _figure(told, exhibit, format))
-        if told.source:
-            archive.writestr("source.txt", told.source.encode("utf-8-sig", "replace"))
+            for format in FORMATS:
+                archive.writestr(f"{number:02}-{file_name(exhibit, format)}", figure_file(story, exhibit, format))
+        if story.labels.source:
+            archive.writestr("source.txt", story.labels.source.encode("utf-8-sig", "replace"))
     return buffer.getvalue()
 
 
-def _figure(told: Outline, exhibit: Exhibit, format: Format) -> bytes:
-    """A figure travels alone, so it carries its title and caveats."""
-    picture = exhibit.picture
+def file_name(exhibit: Exhibit, format: Format) -> str:
+    return "-".join(re.findall("[a-z]+", exhibit.name.lower())) + f".{format}"
+
+
+def figure_file(story: Story, exhibit: Exhibit, format: Format) -> bytes:
+    picture, said, stamp = exhibit.picture, exhibit.statement, claims.stamp(story)
     if isinstance(picture, Chart):
-        verdict = told.verdict if exhibit.topic in DETAIL_TOPICS else ""
-        note = sentences(verdict, exhibit.caption, picture.note, told.basis, told.cautions)
-        return to_image(replace(picture, title=exhibit.title, note=note), format)
-    heading = [Text(exhibit.title, 18, bold=True), Text(sentences(told.basis, told.cautions), 13, theme.SOFT_TEXT)]
+        grade = f"Grade: {claims.GRADES[said.grade].lower()}" if said.grade else ""
+        note = sentences(grade, picture.note, stamp)
+        return to_image(replace(picture, title=said.title or picture.title, note=note), format)
+    assert picture is not None
+    heading = [Text(said.title, 18, bold=True), Text(stamp, 13, theme.SOFT_TEXT)]
     elements = [fitted(Box(10, 10, 772, 64), heading), *arrange(picture, Box(10, 80, 772, 340))]
-    return sketch(elements, Box(0, 0, 792, 430), format, exhibit.title)
+    return sketch(elements, Box(0, 0, 792, 430), format, said.title)

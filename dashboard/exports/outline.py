@@ -1,107 +1,66 @@
-"""What outsiders are told, in order. The slides, the report and the figure files all follow it."""
+"""The topics' exhibits in the order of a report or a talk. Every export follows this, and names no topic."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from typing import get_args
 
-from dashboard.exports import refits
-from dashboard.exports.exhibit import Exhibit
-from dashboard.exports.exhibits import arms, over_time, plan, reported, result, trust, whom
-from dashboard.findings import claims, summary
-from dashboard.findings import groups as group_findings
-from dashboard.findings.board import result as board
-from dashboard.telling.phrases import sentences
+from dashboard.telling.exhibit import Cards, Exhibit, Section
 from dashboard.telling.story import Story
+from dashboard.topics import exhibits, topics
 
-Maker = Callable[[Story, Sequence[str]], Iterator[Exhibit]]
-
-# Those placed in the appendix move to the end, in this order.
-SLIDES: tuple[Maker, ...] = (
-    result.in_brief,
-    result.studied,
-    result.happened,
-    trust.two_answers,
-    over_time.competing_event,
-    over_time.curves,
-    result.every_stratum,
-    arms.each_arm,
-    arms.each_cut,
-    result.other_outcomes,
-    reported.planned_groups,
-    whom.for_whom,
-    whom.spread,
-    whom.drivers,
-    whom.boxplots,
-    whom.why_groups_differ,
-    trust.how_it_was_run,
-    trust.how_sure,
-    result.what_follows,
-    plan.the_plan,
-    trust.warnings,
-    trust.hidden_difference,
-    reported.lost_people,
-    trust.how_it_was_done,
-)
-REPORT_ONLY: tuple[Maker, ...] = (plan.ranking, trust.other_checks, trust.balance)
+SECTIONS: tuple[Section, ...] = get_args(Section)
+# What a reader who gets no figures is told.
+_FINDINGS: tuple[Section, ...] = ("Summary", "Participants", "Effects", "Harms", "For whom", "Trust", "Conclusions")
+_MOST_CARDS = 4
 
 
 @dataclass(frozen=True)
-class Outline:
-    title: str
-    question: str
-    source: str
-    simulated: bool
-    footer: str
-    basis: str
-    cautions: str
-    brief_cautions: str
-    verdict: str
-    exhibits: list[Exhibit]
+class Choices:
+    """Hers, from the Share page. `groups` of None are the featured ones, and `template` is a PowerPoint file."""
 
-    @property
-    def short_footer(self) -> str:
-        return sentences("Simulated data." if self.simulated else "", self.brief_cautions)
+    unticked: Collection[str] = ()
+    groups: Sequence[str] | None = None
+    template: bytes | None = None
+    ticked: Collection[str] = ()
+    word_template: bytes | None = None
 
+    def wants(self, slide: Exhibit) -> bool:
+        return slide.key in self.ticked if slide.minor else slide.key not in self.unticked
 
-def outline(
-    story: Story, groups: Sequence[str] | None = None, for_report: bool = True, without: Sequence[Maker] = ()
-) -> Outline:
-    """`groups` are the columns to compare groups by; by default, the featured ones."""
-    story = story.for_outsiders()
-    refits.all_checks(story)
-    usable = possible_groups(story)
-    groups = [column for column in (default_groups(story) if groups is None else groups) if column in usable]
-    makers = SLIDES + REPORT_ONLY if for_report else SLIDES
-    exhibits = [exhibit for make in makers if make not in without for exhibit in make(story, groups)]
-    exhibits.sort(key=lambda exhibit: exhibit.place != "story")
-    return Outline(
-        title=story.labels.title,
-        question=board.question(story),
-        source=story.labels.source,
-        simulated=story.labels.simulated,
-        footer=summary.footer(story),
-        basis=board.basis(story),
-        cautions=claims.stamp(story),
-        brief_cautions=claims.reminder(story),
-        verdict=summary.variation(story).text,
-        exhibits=list(_said_once(exhibits)),
-    )
+    def applied_to(self, story: Story) -> Story:
+        """The story as outsiders are told it."""
+        return replace(story.for_outsiders(), groups=self.groups)
 
 
-def possible_groups(story: Story) -> list[str]:
-    """The characteristics with at least two groups that outsiders may see."""
-    if not story.applies("people"):
-        return []
-    return [column for column in story.groupings if len(story.for_outsiders().shown_levels(column)) > 1]
+def section(story: Story, name: Section) -> list[Exhibit]:
+    return [each for topic in topics() if topic.section == name for each in exhibits(story, topic) if not each.minor]
 
 
-def default_groups(story: Story) -> list[str]:
-    usable = possible_groups(story)
-    return [column for column in group_findings.featured(story) if column in usable] if usable else []
+def findings(story: Story) -> list[Exhibit]:
+    return [each for name in _FINDINGS for each in section(story, name) if each.statement.title]
 
 
-def _said_once(exhibits: Sequence[Exhibit]) -> Iterator[Exhibit]:
-    said = {""}
-    for exhibit in exhibits:
-        detail = [text for text in dict.fromkeys(exhibit.detail) if text not in said]
-        yield replace(exhibit, detail=detail, reading="" if exhibit.reading in said else exhibit.reading)
-        said.update([*detail, exhibit.reading])
+def slides(story: Story, with_appendix: bool = True) -> list[Exhibit]:
+    """The talk, and then the `minor` slides of its appendix. A slide's text is its caption, and the rest is its notes.
+
+    The first slide shows the cards of all the others.
+    """
+    found = [
+        _as_slide(each, each.minor or name == "Appendix")
+        for name in SECTIONS
+        for topic in topics()
+        if topic.slide == name and (with_appendix or name != "Appendix")
+        for each in exhibits(story, topic)
+    ]
+    first, *others = sorted(found, key=lambda each: each.minor)
+    cards = [card for each in (first, *others) if not each.minor for card in each.cards]
+    kept = sorted(cards, key=lambda card: card.mood != "warning")[:_MOST_CARDS]
+    return [replace(first, picture=Cards([card for card in cards if card in kept]), reading=""), *others]
+
+
+def _as_slide(exhibit: Exhibit, minor: bool) -> Exhibit:
+    said, picture = exhibit.statement, exhibit.picture or exhibit.table
+    if picture is None or isinstance(picture, Cards):
+        return replace(exhibit, minor=minor)
+    caption = replace(said, text=said.caveats)
+    return replace(exhibit, statement=caption, picture=picture, detail=[said.text, *exhibit.detail], minor=minor)

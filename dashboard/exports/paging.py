@@ -6,44 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.exports.exhibit import Exhibit
-from dashboard.figures.diagram import Picture, Table
 from dashboard.rendering.drawing import plan
 from dashboard.telling.chart import Chart, RowMark, RowPanel
-from dashboard.telling.phrases import Statement
+from dashboard.telling.exhibit import Picture, Table
 
-_MOST_ROWS, _MOST_TABLE_ROWS = 13, 10
+_MOST_ROWS, _MOST_TABLE_LINES = 13, 12
 _MOST_TABLE_CHARACTERS = 1_000
-_CONTINUED = "This continues the one before."
 _NOT_BY_ROW = ("tone", "name", "tone_names")
 
 
-def pages(exhibit: Exhibit) -> list[Exhibit]:
-    """The first page keeps the caption and the detail."""
-    pictures = _pictures(exhibit.picture)
-    if len(pictures) == 1:
-        return [exhibit]
-    parts = []
-    for number, picture in enumerate(pictures, 1):
-        title = f"{exhibit.title} ({number} of {len(pictures)})"
-        if number == 1:
-            parts.append(replace(exhibit, finding=Statement(title, exhibit.caption), picture=picture))
-        else:
-            parts.append(
-                replace(exhibit, finding=Statement(title, ""), picture=picture, detail=[_CONTINUED], reading="")
-            )
-    return parts
-
-
-def _pictures(picture: Picture) -> list[Picture]:
+def pages(picture: Picture | None) -> list[Picture | None]:
     match picture:
         case Chart():
             return list(_charts(picture))
         case Table():
-            characters = sum(len(cell) for row in picture.rows for cell in row)
-            count = max(len(picture.rows) / _MOST_TABLE_ROWS, characters / _MOST_TABLE_CHARACTERS)
-            parts = _slices(len(picture.rows), math.ceil(count))
-            return [replace(picture, rows=picture.rows[part], moods=picture.moods[part]) for part in parts]
+            characters = sum(len(cell) for row in picture.rows for cell in row.cells)
+            lines = sum(1 + max(cell.count("\n") for cell in row.cells) for row in picture.rows)
+            count = max(lines / _MOST_TABLE_LINES, characters / _MOST_TABLE_CHARACTERS)
+            return [replace(picture, rows=picture.rows[part]) for part in _slices(len(picture.rows), math.ceil(count))]
     return [picture]
 
 

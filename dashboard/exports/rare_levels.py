@@ -35,23 +35,25 @@ class _Found:
         return f"level({self.column!r}, {self.place})"
 
 
-class Veil:
-    """`is_used` says whether any level was veiled, and so whether the script needs `FINDER`."""
+class RareLevels:
+    """`is_used` says whether any level was replaced, and so whether the script needs `FINDER`."""
 
     def __init__(self, trial: Trial) -> None:
         self._trial, self.is_used = trial, False
         self._rare = cache(self._rare_levels)
 
-    def over(self, roles: dict[str, Any]) -> dict[str, Any]:
+    def unnamed(self, roles: dict[str, Any]) -> dict[str, Any]:
         """The same arguments of `Roles`, given as plain values."""
-        veiled = roles | self._answers(roles)
+        replaced = roles | self._answers(roles)
         for name, own in roles.get("other_outcomes", {}).items():
-            veiled["other_outcomes"] = veiled["other_outcomes"] | {name: own | self._answers(own | {"outcome": name})}
+            replaced["other_outcomes"] = replaced["other_outcomes"] | {
+                name: own | self._answers(own | {"outcome": name})
+            }
         for part in roles.keys() & {"where", "missing_codes"}:
-            veiled[part] = {column: self._levels(column, given) for column, given in roles[part].items()}
+            replaced[part] = {column: self._levels(column, given) for column, given in roles[part].items()}
         if "shapes" in roles:
-            veiled["shapes"] = {column: self._shape(column, shape) for column, shape in roles["shapes"].items()}
-        return veiled
+            replaced["shapes"] = {column: self._shape(column, shape) for column, shape in roles["shapes"].items()}
+        return replaced
 
     def _answers(self, roles: dict[str, Any]) -> dict[str, Any]:
         return {
@@ -61,20 +63,20 @@ class Veil:
         }
 
     def _shape(self, column: str, shape: dict[str, Any]) -> dict[str, Any]:
-        veiled = dict(shape)
+        replaced = dict(shape)
         if "merge" in shape:
-            veiled["merge"] = {name: self._levels(column, parts) for name, parts in shape["merge"].items()}
+            replaced["merge"] = {name: self._levels(column, parts) for name, parts in shape["merge"].items()}
         if "order" in shape:
-            veiled["order"] = self._levels(column, shape["order"])
-        return veiled
+            replaced["order"] = self._levels(column, shape["order"])
+        return replaced
 
     def _levels(self, column: str, given: Any) -> Any:
         """A range stays as it is: its ends need be nobody's value."""
         if not isinstance(given, list):
             return given
-        veiled = [level if level is None else self._rare(column).get(level_key(level), level) for level in given]
-        self.is_used |= veiled != given
-        return veiled
+        replaced = [level if level is None else self._rare(column).get(level_key(level), level) for level in given]
+        self.is_used |= replaced != given
+        return replaced
 
     def _rare_levels(self, column: str) -> dict[str, _Found]:
         frame, identifier = self._trial.given, self._trial.roles.identifier

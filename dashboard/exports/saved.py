@@ -9,12 +9,12 @@ from cpce_core.intake.joining import Join
 from cpce_core.intake.reading import ReadOptions
 from cpce_core.storage import of, open_result, save_result
 from dashboard.decisions import Decisions
-from dashboard.exports import plans, refits
 from dashboard.exports.origin import Origin
-from dashboard.findings import method, notices
+from dashboard.telling.audience import PATIENT_LEVEL
 from dashboard.telling.labels import Labels, OutcomeWords
 from dashboard.telling.plan_choices import PlanChoices, read_choices
 from dashboard.telling.story import Story
+from dashboard.topics import gathered, method
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,11 @@ def save_analysis(
     decided: Decisions | None = None,
     descriptions: Mapping[str, str] | None = None,
 ) -> bytes:
-    refits.all_checks(story)
-    refits.targeting(story)
-    plans.fit_all(story)
-    extras = {"notice": notices.PATIENT_LEVEL, "made_with": method.versions(), "labels": _fields(story.labels)}
+    # Whatever the JSON needs is fitted now, so that reopening fits nothing.
+    dict(gathered(story, "fields"))
+    if story.applies("targeting") and story.is_quick and story.labels.direction_stated:
+        story.result.targeting(story.labels.higher_is_better)
+    extras = {"notice": PATIENT_LEVEL, "made_with": method.versions(), "labels": _fields(story.labels)}
     optional = {
         "origin": origin and _origin_fields(origin),
         "decided": decided and decided.as_json(),

@@ -5,30 +5,13 @@ import re
 import pandas as pd
 
 from dashboard.telling.story import Story
+from dashboard.topics.people import unit_table
 
 _SIGN = r"[=+\-@＝＋－＠]"
 _FORMULA = re.compile(rf'[\t\r]|[\s"]*{_SIGN}')
 # Excel splits on the separator of the computer's region, and then disregards our quotes, even around a line break.
 _SPLIT = re.compile(rf'(?P<gap>[,;|\t\r\n][\s"]*)(?P<sign>{_SIGN})?')
 _NUMBER = re.compile(r"[+-]?[0-9]+\.?[0-9]*")
-
-
-def unit_table(story: Story) -> pd.DataFrame:
-    """Each person's ID, or else their row of the table counted from 1, then the columns of `Result.units`."""
-    trial, table = story.result.trial, story.result.units.reset_index(drop=True)
-    name = trial.roles.identifier
-    if name is None:
-        table.insert(0, "row", trial.rows + 1)
-        return table
-    ids = as_typed(trial.frame[name].iloc[trial.rows].reset_index(drop=True))
-    table.insert(0, f"{name} (ID)" if name in table.columns else name, ids)
-    return table
-
-
-def as_typed(column: pd.Series) -> pd.Series:
-    """One gap turns a column of whole numbers into floats, and 1001 would be written as 1001.0."""
-    whole = column.dtype.kind == "f" and ((column % 1 == 0) & (column.abs() < 2**63) | column.isna()).all()
-    return column.astype("Int64") if whole else column
 
 
 def units_csv(story: Story) -> bytes:

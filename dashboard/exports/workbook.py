@@ -1,18 +1,21 @@
 """The numbers as an Excel workbook. It holds patient-level data."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 import xlsxwriter
 
-from dashboard.exports import refits
+from dashboard.exports import outline
 from dashboard.exports.cells import Body, filled
-from dashboard.exports.sheets import sheets
-from dashboard.findings import notices, summary
 from dashboard.rendering import theme
 from dashboard.rendering.lettering import wrap
+from dashboard.telling import claims
+from dashboard.telling.audience import PATIENT_LEVEL
+from dashboard.telling.exhibit import Sheet
+from dashboard.telling.phrases import sentences
 from dashboard.telling.story import Story
+from dashboard.topics import gathered
 
 SHEET_ROWS = 1_048_575
 _WIDEST, _TALLEST = 95, 409
@@ -20,15 +23,48 @@ _HEADING = {"bold": True, "font_color": theme.PAPER, "bg_color": theme.PRIMARY}
 
 
 def make_workbook(story: Story) -> bytes:
-    refits.all_checks(story)
-    return as_workbook(sheets(story), story)
+    return as_workbook([_about(story), _findings(story), *gathered(story, "sheets")], story)
 
 
-def as_workbook(tables: dict[str, pd.DataFrame], story: Story) -> bytes:
+def _about(story: Story) -> Sheet:
+    method = (each.statement for name in ("Methods", "Statistical detail") for each in outline.section(story, name))
+    lines = [
+        ("Confidential", PATIENT_LEVEL),
+        ("Title", story.labels.title),
+        ("Question", claims.question(story)),
+        ("What it rests on", claims.stamp(story)),
+        *((said.title or "Method", said.text) for said in method),
+        *(("How the columns were read", story.say(note)) for note in story.result.trial.notes[3:]),
+        *(("Reference", each.statement.text) for each in outline.section(story, "References")),
+    ]
+    return Sheet("About", pd.DataFrame(lines, columns=["topic", "about this workbook"]))
+
+
+def _findings(story: Story) -> Sheet:
+    found = ((each.statement, each.detail) for each in outline.findings(story))
+    rows = [(said.title, sentences(said.text, said.caveats, *detail)) for said, detail in found]
+    return Sheet("Findings", pd.DataFrame(rows, columns=["finding", "in full"]))
+
+
+def _explained(story: Story, sheets: Sequence[Sheet]) -> pd.DataFrame:
+    units = "as a proportion: 0.05 is 5 percentage points" if story.measure.yes_no else "in the outcome's units"
+    usual = {
+        "estimate, std_error": f"An effect and its standard error, {units}.",
+        "lower, upper": f"The {story.measure.interval_name}. Each holds on its own, not all at once.",
+        "name, column": "What a column is called in the findings, and its name in your table.",
+        "grade, difference_grade": claims.GRADES_EXPLAINED,
+    }
+    rows = [("Several", *pair) for pair in usual.items()]
+    rows += [(sheet.name, *pair) for sheet in sheets for pair in sheet.meanings.items()]
+    return pd.DataFrame(rows, columns=["sheet", "column", "meaning"])
+
+
+def as_workbook(sheets: Sequence[Sheet], story: Story) -> bytes:
+    tables = {sheet.name: sheet.frame for sheet in sheets} | {"Columns explained": _explained(story, sheets)}
     buffer = io.BytesIO()
     # In memory: XlsxWriter's other modes pass its parts through temporary files.
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        book.set_properties({"subject": notices.PATIENT_LEVEL})
+        book.set_properties({"subject": PATIENT_LEVEL})
         bodies = [_add_sheet(book, name, table, story.labels.simulated) for name, table in _within_limits(tables)]
     return filled(buffer.getvalue(), bodies)
 
@@ -65,7 +101,7 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, simula
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
-    sheet.set_footer(f"&L{summary.SIMULATED if simulated else 'Confidential: patient-level data'}&R&A, page &P")
+    sheet.set_footer(f"&L{claims.SIMULATED if simulated else 'Confidential: patient-level data'}&R&A, page &P")
     return Body(table, heading_styles, styles, heights)
 
 

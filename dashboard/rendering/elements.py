@@ -89,17 +89,16 @@ class Link:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table, with a line under each row. A `headed` one has its headings in the first."""
+    """A table, with a line under each row. The first holds its headings."""
 
     box: Box
     cells: Sequence[Sequence[Text]]
     widths: Sequence[float]
     heights: Sequence[float]
-    headed: bool
 
     def rule(self, row: int) -> tuple[str, float]:
         """The colour and weight of the line under a row."""
-        return (theme.PRIMARY, 1.75) if self.headed and row == 0 else (theme.GRID, 1)
+        return (theme.PRIMARY, 1.75) if row == 0 else (theme.GRID, 1)
 
 
 @dataclass(frozen=True)

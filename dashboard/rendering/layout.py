@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dashboard.figures.diagram import Card, Cards, Flow, Mood, Picture, Table
 from dashboard.rendering import theme
 from dashboard.rendering.elements import (
     CELL_SIDE,
@@ -21,6 +20,7 @@ from dashboard.rendering.elements import (
     scale_for,
 )
 from dashboard.telling.chart import Chart, RowPanel
+from dashboard.telling.exhibit import Card, Cards, Flow, Mood, Picture, Table, on_one_line
 
 _GAP = 20
 _LOWEST_CARD, _CARD_PADDING, _TIER_GAP = 230, 22, 14
@@ -28,7 +28,7 @@ _VALUE_SIZE, _LEAST_VALUE_SCALE = 48, 0.68
 _FLOW_STEP, _FLOW_GAP = 116, 34
 _TABLE_SIZES = range(20, 8, -1)
 _ROOMIEST_ROW = 30
-_MOOD_SIGNS: dict[Mood, str] = {"plain": "", "passed": "●  ", "warning": "▲  ", "untestable": "○  "}
+_MOOD_SIGNS: dict[Mood, str] = {"passed": "●  ", "warning": "▲  ", "untestable": "○  "}
 # A chart's letters are 12 points before they are enlarged.
 _ZOOMS = (1.5, 4 / 3, 7 / 6)
 
@@ -137,7 +137,7 @@ def _table(table: Table, box: Box) -> Grid:
             break
     spare = min(max(box.height - sum(heights), 0) / len(heights), _ROOMIEST_ROW)
     heights = [height + spare for height in heights]
-    return Grid(box.centred(sum(heights)), cells, widths, heights, headed=bool(table.headings))
+    return Grid(box.centred(sum(heights)), cells, widths, heights)
 
 
 def _row_height(row: Sequence[Text], widths: Sequence[float]) -> float:
@@ -145,10 +145,11 @@ def _row_height(row: Sequence[Text], widths: Sequence[float]) -> float:
 
 
 def _cells(table: Table, size: float) -> list[list[Text]]:
-    rows = [[Text(cell, size) for cell in row] for row in table.rows]
-    for row, mood in zip(rows, table.moods, strict=False):
-        row[-1] = Text(_MOOD_SIGNS[mood] + row[-1].words, size, _colour(mood, theme.TEXT), bold=True)
-    if table.headings:
-        rows.insert(0, [Text(heading, min(size, 16), theme.SOFT_TEXT, bold=True) for heading in table.headings])
-    words = len(table.shares) - table.numeric
-    return [[*row[:words], *(replace(cell, align="right") for cell in row[words:])] for row in rows]
+    rows = [[Text(heading, min(size, 16), theme.SOFT_TEXT, bold=True) for heading in table.headings]]
+    for row in table.rows:
+        rows.append([Text(on_one_line(cell), size) for cell in row.cells])
+        if row.mood != "plain":
+            rows[-1][-1] = Text(_MOOD_SIGNS[row.mood] + row.cells[-1], size, _colour(row.mood, theme.TEXT), bold=True)
+    return [
+        [cell if at in table.words else replace(cell, align="right") for at, cell in enumerate(row)] for row in rows
+    ]

@@ -1,6 +1,5 @@
 """The trial's people, counted once, so that every output hides the same counts."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 
 from cpce_core import Result
@@ -15,7 +14,7 @@ class Arm:
     randomised: Count
     analysed: Count
     lost: Count
-    reasons: dict[Hashable, Count]
+    reasons: dict[str, Count]
     excluded: Count
     did_not: Count
     took_part: Count

@@ -1,6 +1,6 @@
 """A grade in words. Every claim is hedged here."""
 
-from cpce_core.insight.caveats import ON_THE_DRAW
+from cpce_core.insight.caveats import ON_THE_DRAW, Caveat
 from cpce_core.insight.findings import Finding, Support
 from dashboard.telling.exhibit import Mood
 from dashboard.telling.story import Story
@@ -68,8 +68,9 @@ def condition(story: Story) -> str:
 
 
 def caveats(story: Story, *findings: Finding | None) -> str:
-    """Those of some findings, as one sentence."""
-    found = dict.fromkeys(story.say(caveat) for finding in findings if finding for caveat in finding.caveats)
+    """Those of some findings, as one sentence. A clash of answers is told with the answers."""
+    notes = (caveat for finding in findings if finding for caveat in finding.caveats)
+    found = dict.fromkeys(story.say(note) for note in notes if not note.is_a(Caveat.CLASH, Caveat.CLASH_ON_SIZE))
     return f"{'Caveat' if len(found) == 1 else 'Caveats'}: {'; '.join(found)}." if found else ""
 
 
@@ -77,6 +78,11 @@ def answers_clash(story: Story) -> bool:
     """Whether the two assumptions give different answers, and she has not said which holds."""
     clash = story.result.clash
     return clash is not None and clash.found and story.result.settings.assumption == "ignorability"
+
+
+def question(story: Story) -> str:
+    verbs = {True: "raise", False: "lower", None: "change"}
+    return f"Did {story.cause} {verbs[story.labels.main.higher_is_better]} {story.outcome}?"
 
 
 def basis(story: Story) -> str:

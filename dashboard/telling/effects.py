@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cpce_core.insight.caveats import Caveat
-from cpce_core.insight.comparisons import Comparison
+from cpce_core.insight.comparisons import Comparison, Family
 from cpce_core.insight.findings import Finding, Support
 from dashboard.telling import claims, plots
 from dashboard.telling.audience import NOT_SHOWN, Audience, Count, beside, count
@@ -24,7 +24,7 @@ EVERYONE = "Everyone offered"
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """`people` have an outcome: not offered, and offered. A yes/no outcome `is_tallied` if its means are plain shares."""
+    """`people` have an outcome: not offered, and offered. It `is_tallied` if its means are plain shares."""
 
     found: Comparison
     words: OutcomeWords
@@ -48,8 +48,7 @@ class Effect:
     @property
     def worth(self) -> Worth:
         """Of a change that is clear, if only taken alone. One that a competing event may explain has none."""
-        first, caveats = self.first, self.found.finding.caveats if self.found.finding else ()
-        if first is None or not first.estimate.excludes_zero or any(each.is_a(Caveat.TRADED) for each in caveats):
+        if (first := self.first) is None or not first.estimate.excludes_zero or first.has(Caveat.TRADED):
             return "unstated"
         return self.words.worth(first.estimate.estimate)
 
@@ -69,21 +68,25 @@ class Effect:
         return offered, not_offered
 
 
+def main(story: Story) -> Effect:
+    return _outcome(story, story.result.main)
+
+
 def outcomes(story: Story) -> list[Effect]:
     """The main one first."""
     return [_outcome(story, each) for each in story.result.comparisons("outcomes")]
 
 
 def _outcome(story: Story, found: Comparison) -> Effect:
-    roles, words = story.result.trial.roles, story.outcome_words(found.key)
+    roles, words = story.result.trial.roles, story.outcome_words(str(found.key))
     measure, finding = story.measure, found.finding or found.offer
     if found.key != roles.outcome and finding is not None:
         measure = Measure(found.yes_no, words.unit, finding.estimate.std_error, measure.level)
-    is_plain = roles.weight is None and roles.with_main(found.key).horizon is None
+    is_plain = roles.weight is None and roles.with_main(str(found.key)).horizon is None
     return Effect(found, words, measure, _people(story, found), found.yes_no and is_plain)
 
 
-def family(story: Story, kind: Any, name: Callable[[Any], str]) -> list[Effect]:
+def family(story: Story, kind: Family, name: Callable[[Any], str]) -> list[Effect]:
     """Comparisons that are all in the main outcome's units. `name` words each one's key."""
     words = story.outcome_words(story.result.trial.roles.outcome)
     return [
@@ -136,6 +139,7 @@ def verdict(story: Story, effects: Sequence[Effect], name: Callable[[list[Effect
         "; ".join(offers[:2]),
         sentences(*offers[2:], *clauses(of_the_stratum)),
         min(grades, key=list(Support).index, default=None),
+        claims.caveats(story, *(each.first for each in effects if each.first and each.first.support.is_clear)),
     )
 
 

@@ -13,7 +13,7 @@ from dashboard.telling.phrases import opening
 from dashboard.telling.story import Story
 
 Mood = Literal["plain", "passed", "warning", "untestable"]
-Page = Literal["Summary", "People", "Drivers", "Groups", "Compare", "Checks", "Target", "Share"]
+Page = Literal["Columns", "Summary", "People", "Drivers", "Groups", "Compare", "Checks", "Target", "Share"]
 # In the order of the report, which the slides and the printout follow too.
 Section = Literal[
     "Summary",
@@ -97,6 +97,10 @@ class Table:
     shares: Sequence[float]
     note: str = ""
     words: Sequence[int] = (0,)
+
+
+def on_one_line(cell: str) -> str:
+    return cell.replace("\n(", " (").replace("\n", "; ")
 
 
 Picture = Chart | Cards | Flow | Table

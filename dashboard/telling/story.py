@@ -6,17 +6,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import pandas as pd
-
 from cpce_core import Result
-from cpce_core.design import Estimate
+from cpce_core.analysis import analyze_trial
 from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.insight.scope import Topic
-from cpce_core.notes import Note
-from cpce_core.analysis import analyze_trial
-from dashboard.telling.census import Census, census_of
+from cpce_core.notes import Note, Voice
 from cpce_core.trial import PROGNOSIS
 from dashboard.telling.audience import ANALYST, OUTSIDERS, Audience, OutsidersVoice, ScreenVoice
+from dashboard.telling.census import Census, census_of
 from dashboard.telling.labels import Labels, OutcomeWords, Worth, stratum_names
 from dashboard.telling.measure import Measure
 from dashboard.telling.phrases import opening, shortened
@@ -50,7 +47,10 @@ class Controls:
 
 @dataclass(frozen=True, eq=False)
 class Story:
-    """`groups` are the columns that she chose to compare in what she hands over; by default, the featured ones."""
+    """`groups` are the columns that she chose to compare in what she hands over; by default, the featured ones.
+
+    A `voice` words the core's notes for an analyst who is not at the dashboard.
+    """
 
     result: Result
     labels: Labels
@@ -58,6 +58,7 @@ class Story:
     plan: PlanChoices = field(default_factory=PlanChoices)
     groups: Sequence[str] | None = None
     controls: Controls = field(default_factory=Controls)
+    voice: Voice | None = None
 
     def for_outsiders(self) -> "Story":
         return replace(self, audience=OUTSIDERS)
@@ -264,7 +265,7 @@ class Story:
     def say(self, *notes: Note) -> str:
         """Those of the core's notes that this audience may hear, in her words."""
         names, decimals = self.column_names | dict(self.labels.names), self.measure.decimals
-        voice = ScreenVoice(names, decimals)
+        voice = self.voice or ScreenVoice(names, decimals)
         if self.audience.is_public:
             voice = OutsidersVoice(names, decimals, not self.census.is_exact)
         return voice.say(*filter(voice.may_say, notes))

@@ -40,6 +40,12 @@ def _arms(story: Story) -> list[Effect]:
     return [replace(each, people=(each.people[0], part)) for each, part in zip(found, parts, strict=True)]
 
 
+@topic(page="Summary", section="Effects")
+def no_arms(story: Story) -> Iterator[Exhibit]:
+    if len(story.result.trial.arm_levels[1]) > 1 and (reason := story.why_not("arms")):
+        yield Exhibit("Pooled arms", Statement("The arms are pooled", reason))
+
+
 @topic(page="Summary", section="Effects", slide="Effects", needs="arms")
 def arms(story: Story) -> Iterator[Exhibit]:
     found = _arms(story)

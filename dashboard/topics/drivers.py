@@ -11,7 +11,22 @@ from cpce_core.insight.findings import Support, weakest
 from cpce_core.trial import MISSING, POOLED
 from dashboard.telling import claims, plots
 from dashboard.telling.audience import SMALLEST_GROUP
-from dashboard.telling.chart import (Axis, Bars, Chart, CurveMark, CurvePanel, Guide, Line, Points, RowPanel, Rug, Steps, Swarm, Threads, Tone)
+from dashboard.telling.chart import (
+    Axis,
+    Bars,
+    Chart,
+    CurveMark,
+    CurvePanel,
+    Guide,
+    Line,
+    Points,
+    RowPanel,
+    Rug,
+    Steps,
+    Swarm,
+    Threads,
+    Tone,
+)
 from dashboard.telling.exhibit import Exhibit, Sheet, Statement, topic
 from dashboard.telling.phrases import listing
 from dashboard.telling.story import Story
@@ -89,9 +104,13 @@ def dependence_panel(story: Story, column: str, title: str = "") -> CurvePanel:
         curves, mean = curves[kept], mean[kept]
         axis, marks = Axis(story.name(column), ticks=story.level_names(column, kept)), _over_levels(curves, mean)
     # The axis spans zero and the average's interval, so that a ripple does not look like a wave.
-    span = pd.Series([0, average.lower * story.measure.scale, average.upper * story.measure.scale, *mean, *curves.to_numpy().ravel()])
+    span = pd.Series(
+        [0, average.lower * story.measure.scale, average.upper * story.measure.scale, *mean, *curves.to_numpy().ravel()]
+    )
     margin = 0.08 * (span.max() - span.min())
-    return CurvePanel(axis, Axis(story.effect_axis, (span.min() - margin, span.max() + margin)), marks, [plots.ZERO], title)
+    return CurvePanel(
+        axis, Axis(story.effect_axis, (span.min() - margin, span.max() + margin)), marks, [plots.ZERO], title
+    )
 
 
 def _examples(curves: pd.DataFrame) -> pd.DataFrame:

@@ -74,7 +74,8 @@ def _gap(story: Story, split: GapSplit) -> Exhibit:
     said = Statement(f"By {story.noun(split.column)}, {_reason(split, believed)}", text)
     # A group's rate of taking part, times its size, is a count.
     rates = [
-        f"{percent(each.share.estimate)} {story.where(split.column, each.level)}" for each in (split.first, split.second)
+        f"{percent(each.share.estimate)} {story.where(split.column, each.level)}"
+        for each in (split.first, split.second)
     ]
     detail = [] if story.audience.is_public else [f"The offer gets people to take part: {' and '.join(rates)}."]
     reading = "The parts add up to the gap at the top. A part whose line crosses zero may be chance."

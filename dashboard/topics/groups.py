@@ -229,7 +229,9 @@ def compared_groups(story: Story) -> Iterator[Exhibit]:
 def scan(story: Story) -> Iterator[Exhibit]:
     tests = story.result.scan().head(_MOST_ROWS)
     rows = [
-        Row([story.name(column), p_value(alone), p_value(among), claims.GRADES[story.result.difference(column).support]])
+        Row(
+            [story.name(column), p_value(alone), p_value(among), claims.GRADES[story.result.difference(column).support]]
+        )
         for column, alone, among in tests[["p_value", "adjusted_p_value"]].itertuples()
     ]
     headings = ["Characteristic", "Taken alone", "Allowing for all the looks", "A difference is"]

@@ -9,9 +9,9 @@ import pandas as pd
 from cpce_core.design import Estimate
 from dashboard.telling import claims, effects
 from dashboard.telling.effects import Effect
-from dashboard.telling.exhibit import NOTHING, Card, Exhibit, Row, Sheet, Statement, Table, topic
+from dashboard.telling.exhibit import NOTHING, Card, Exhibit, Row, Sheet, Statement, Table, on_one_line, topic
 from dashboard.telling.measure import Measure
-from dashboard.telling.phrases import counted, listing, p_value, plain_number, sentences
+from dashboard.telling.phrases import listing, p_value, plain_number, sentences
 from dashboard.telling.story import Story
 from dashboard.topics import result
 
@@ -65,7 +65,7 @@ def _change(story: Story, effect: Effect) -> str:
 
 @topic(section="Effects")
 def main_outcome(story: Story) -> Iterator[Exhibit]:
-    said, main = result.headline(story), effects.outcomes(story)[0]
+    said, main = result.headline(story), effects.main(story)
     yield Exhibit("The main outcome", Statement("", said.text), _table(story, "The main outcome", [main]))
 
 
@@ -90,7 +90,7 @@ def other_outcomes(story: Story) -> Iterator[Exhibit]:
 
 @topic(page="Summary", folded=True)
 def results_table(story: Story) -> Iterator[Exhibit]:
-    table = _table(story, "The main outcome in each arm", effects.outcomes(story)[:1])
+    table = _table(story, "The main outcome in each arm", [effects.main(story)])
     yield Exhibit("The results table", Statement(""), table, table=_sizes(story))
 
 
@@ -115,7 +115,7 @@ def _sizes(story: Story) -> Table:
 
 def _test(effect: Effect) -> str:
     alone, corrected = effect.found.p_value, effect.found.adjusted_p_value
-    return p_value(alone) + (f"\ncorrected {p_value(corrected)}" if corrected > alone else "")
+    return p_value(alone) + (f"\ncorrected {p_value(corrected)}" if effect.found.corrected else "")
 
 
 def _ratio(ratio: Estimate | None) -> str:
@@ -138,19 +138,15 @@ def _number_needed(effect: Effect) -> str:
 
 
 def _standardised(effect: Effect) -> str:
-    size, finding = effect.found.effect_size, effect.found.finding
-    if size is None or pd.isna(size) or finding is None or not finding.estimate.estimate or finding.fits_anything:
-        return ""
-    found, measure = finding.estimate, Measure(False, "", 0.1, effect.measure.level)
-    ends = (end * size / found.estimate for end in (found.lower, found.upper))
-    return f"{measure.number(size, True)}\n({measure.bounds(next(ends), next(ends), True)})"
+    size, measure = effect.found.standardised, Measure(False, "", 0.1, effect.measure.level)
+    return "" if size is None else f"{measure.number(size.estimate, True)}\n({measure.reach(size)})"
 
 
 def sheets(story: Story) -> Iterator[Sheet]:
     found = effects.outcomes(story)
     main, more = _table(story, "", found), _sizes(story)
     rows = [[*first.cells, *second.cells[1:]] for first, second in zip(main.rows, more.rows, strict=True)]
-    rows = [[cell.replace("\n(", " (").replace("\n", "; ") for cell in row] for row in rows]
+    rows = [[*map(on_one_line, row)] for row in rows]
     yield Sheet("Results", pd.DataFrame(rows, columns=[*main.headings, *more.headings[1:]]))
     table = story.result.outcomes().drop(columns=["yes_no", "std_dev", "mean_without_offer"]).dropna(axis=1, how="all")
     table.insert(0, "name", [each.words.name for each in found])

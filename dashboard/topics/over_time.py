@@ -12,7 +12,7 @@ from cpce_core.trial import ARMS
 from dashboard.telling import claims, effects
 from dashboard.telling.audience import SMALLEST_GROUP, beside
 from dashboard.telling.chart import Axis, Band, Chart, CurvePanel, Guide, Line, Tone
-from dashboard.telling.exhibit import NOTHING, Exhibit, Row, Sheet, Table, Statement, topic
+from dashboard.telling.exhibit import NOTHING, Exhibit, Row, Sheet, Statement, Table, topic
 from dashboard.telling.phrases import opening, sentences
 from dashboard.telling.story import Story
 

@@ -128,7 +128,9 @@ def ordered(story: Story) -> Iterator[Exhibit]:
         shares.append(f"{name} for {percent(people.mean())}")
         if chosen.any():
             clear.append(Whiskers(rank[chosen], lower[chosen], upper[chosen], tone=tone))
-            clear.append(Points(rank[chosen], estimate[chosen], list(hover[chosen]), tone=tone, name=f"Interval {name}"))
+            clear.append(
+                Points(rank[chosen], estimate[chosen], list(hover[chosen]), tone=tone, name=f"Interval {name}")
+            )
     below = "People whose interval excludes zero" + ("" if clear else ": none")
     panels = [
         replace(plots.in_order(story), marks=everyone),
@@ -228,7 +230,10 @@ def sheets(story: Story) -> Iterator[Sheet]:
 
 def fields(story: Story) -> Iterator[tuple[str, Any]]:
     test = story.result.heterogeneity if story.applies("people") else None
-    yield "heterogeneity", test and {key: getattr(test, key) for key in ("p_value", "varies", "detectable_gap", "support")}
+    yield (
+        "heterogeneity",
+        test and {key: getattr(test, key) for key in ("p_value", "varies", "detectable_gap", "support")},
+    )
 
 
 def script(story: Story) -> Iterator[str]:

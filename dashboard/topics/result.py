@@ -40,7 +40,7 @@ def headline(story: Story) -> Statement:
     if changes := [f"{claims.moved(found)} {noun}" for found, noun in harmed if found.support.is_clear]:
         title += f", {'and' if is_worse else 'but'} {'the offer ' if offer is None else ''}{listing(changes, 3)}"
     text = sentences(_arms_in_full(story), _stratum_in_full(story))
-    return Statement(title, text, lead.support, claims.caveats(story, finding))
+    return Statement(title, text, lead.support, claims.caveats(story, offer, finding))
 
 
 def _of_the_offer(story: Story, offer: Finding) -> str:
@@ -56,7 +56,7 @@ def _of_the_offer(story: Story, offer: Finding) -> str:
 
 def _arm_values(story: Story, offer: Finding) -> tuple[str, str] | None:
     """None where the plain means would seem to deny a clear effect, as they can with blocks or lost outcomes."""
-    main = effects.outcomes(story)[0]
+    main = effects.main(story)
     not_offered, offered = main.found.by_arm
     return None if (offered.mean - not_offered.mean) * offer.direction < 0 else main.values(story.audience)
 
@@ -86,7 +86,7 @@ def _arms_in_full(story: Story) -> str:
     if (offer := offer_of(story)) is None:
         return ""
     effect = f"the effect of the offer is {story.measure.signed(offer.estimate)}"
-    pooled = "This pools the arms that were offered it" if story.applies("arms") else ""
+    pooled = "This pools several arms" if max(map(len, story.result.trial.arm_levels)) > 1 else ""
     if (values := _arm_values(story, offer)) is None:
         return sentences(effect, pooled)
     arms = f"among those offered {story.labels.program}, {story.outcome} was {values[0]}, against {values[1]} without"
@@ -174,7 +174,7 @@ def happened(story: Story) -> Iterator[Exhibit]:
     result, measure = story.result, story.measure
     without, with_it = result.mean_without_offer, result.mean_without_offer + result.average.estimate
     is_possible = not measure.yes_no or (0 <= without <= 1 and 0 <= with_it <= 1)
-    is_shown = is_possible and effects.outcomes(story)[0].values(story.audience) is not None
+    is_shown = is_possible and effects.main(story).values(story.audience) is not None
     if not (result.support.is_believed and is_shown) or claims.answers_clash(story):
         said = Statement(_of_the_stratum(story), _stratum_in_full(story), result.support)
         yield Exhibit("What happened", said, _figure(story), reading=plots.DOT_AND_LINE)
@@ -242,7 +242,9 @@ def strata(story: Story) -> Iterator[Exhibit]:
         return
     for name, finding in result.strata_findings().items():
         rows[f"{story.stratum_name(name)} ({percent(result.strata['share'][name])})"] = finding
-    text = "Where the offer does not change who takes part, an effect comes from the offer alone or a hidden difference."
+    text = (
+        "Where the offer does not change who takes part, an effect comes from the offer alone or a hidden difference."
+    )
     said = Statement(f"{story.stratum_name()} are {percent(result.share.estimate)} of everyone", text)
     yield Exhibit("Each kind of people", said, plots.forest(story, "The effect for each kind of people", rows))
 
@@ -265,7 +267,7 @@ def fields(story: Story) -> Iterator[tuple[str, Any]]:
     yield "support", result.support
     yield "caveats", [story.say(caveat) for caveat in result.finding.caveats]
     yield "headline", {"leads": "stratum" if _leading_offer(story) is None else "offer", "text": headline(story).title}
-    yield "ratio", result.comparisons("outcomes")[0].ratio
+    yield "ratio", result.main.ratio
     yield "share", result.share if story.applies("take_up") else None
     yield "offer_effect", result.offer_effect
     yield "clash", result.clash and asdict(result.clash) | {"found": result.clash.found}

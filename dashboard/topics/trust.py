@@ -33,9 +33,9 @@ _QUESTIONS = (
 _BALANCES = {"balance": "Offered and not offered", "weighted_balance": "The compared groups, weighted"}
 
 
-def _checks(story: Story) -> dict[str, Check]:
-    """Without the check of stability, which is there only once someone has asked for it."""
-    return {key: check for key, check in story.result.checks().items() if key != "stability"}
+def _stability(story: Story) -> Check | None:
+    """It refits several times, so it is run unasked only where that is quick."""
+    return story.result.stability(join=False) if story.is_quick or story.result.refits.stability else None
 
 
 def _answer(story: Story) -> Statement:
@@ -49,7 +49,7 @@ def _answer(story: Story) -> Statement:
     title = titles[finding.support]
     if finding.support != Support.SHOWN and finding.offer and finding.offer.support == Support.SHOWN:
         title = f"the trial itself shows the effect of the offer, but {title}"
-    warned = sum(check.status == "warning" for check in _checks(story).values())
+    warned = sum(check.status == "warning" for check in story.result.checks().values())
     warnings = f"{counted(warned, 'check warns', 'checks warn')} of a problem" if warned else "no check warns"
     size = ""
     if finding.support == Support.SHOWN and story.applies("take_up"):
@@ -83,7 +83,9 @@ def how_sure_in_brief(story: Story) -> Iterator[Exhibit]:
 @topic(page="Summary", section="Trust", slide="Appendix")
 def warnings(story: Story) -> Iterator[Exhibit]:
     # A clash of assumptions has its own topic.
-    warned = [check for key, check in _checks(story).items() if check.status == "warning" and key != "assumptions"]
+    warned = [
+        check for key, check in story.result.checks().items() if check.status == "warning" and key != "assumptions"
+    ]
     if warned:
         text = sentences(*(story.say(*check.notes) or f"the check on {check.title.lower()} warns" for check in warned))
         said = Statement("What the checks warn of", text)
@@ -101,7 +103,7 @@ def checklist_in_brief(story: Story) -> Iterator[Exhibit]:
 
 
 def _checklist(story: Story, in_full: bool) -> Table:
-    checks, order = _checks(story), list(_STATUSES)
+    checks, order = story.result.checks(), list(_STATUSES)
     asked = [(text, name, [checks.pop(key) for key in keys if key in checks]) for text, name, keys in _QUESTIONS]
     rows = []
     for question, technical, own in [*asked, *((check.title, "", [check]) for check in checks.values())]:
@@ -121,7 +123,7 @@ def _checklist(story: Story, in_full: bool) -> Table:
 
 @topic(page="Checks", needs="people", folded=True)
 def balance(story: Story) -> Iterator[Exhibit]:
-    found = _checks(story)
+    found = story.result.checks()
     tables = {title: found[key].table for key, title in _BALANCES.items() if key in found}
     columns = pd.concat(tables, axis=1).xs("difference", axis=1, level=1).max(axis=1).nlargest(10).index
     rows, axis = [story.name(column) for column in columns], Axis("Standardised difference")
@@ -144,21 +146,23 @@ def overlap(story: Story) -> Iterator[Exhibit]:
     chart = Chart("People's chances of being in each of the compared groups", [panel])
     rows = [
         Row([cell.capitalize(), story.audience.say(count(people)), f"{effective:,.0f}", f"{most:.1%}", f"{cut:.1%}"])
-        for cell, people, effective, most, cut in _checks(story)["overlap"]
+        for cell, people, effective, most, cut in story.result.checks()["overlap"]
         .table[["people", "effective", "heaviest", "clipped"]]
         .itertuples()
     ]
     headings = ["Compared group", "People", "Effective size", "Heaviest weight", "Chances clipped"]
     table = Table("The weights", headings, rows, (3, 1, 1, 1, 1))
-    reading = "Each box holds the middle half of the chances, and its whiskers all but 2%. Many near zero are a problem."
+    reading = (
+        "Each box holds the middle half of the chances, and its whiskers all but 2%. Many near zero are a problem."
+    )
     yield Exhibit("Overlap", Statement(chart.title), chart, table=table, reading=reading)
 
 
-@topic(page="Checks", folded=True)
+@topic(page="Checks", section="Trust", folded=True)
 def stability(story: Story) -> Iterator[Exhibit]:
-    if not (story.is_quick or story.controls.allows("Run the analysis again in other ways. It takes a while.")):
+    if not (_stability(story) or story.controls.allows("Run the analysis again in other ways. It takes a while.")):
         return
-    check = story.result.stability()
+    check = story.result.stability(join=False)
     runs, shown = check.table, pd.DataFrame()
     if story.applies("estimators"):
         shown["Estimator"] = runs["estimator"].map(ESTIMATOR_NAMES)
@@ -170,7 +174,8 @@ def stability(story: Story) -> Iterator[Exhibit]:
         shown["First in importance"] = runs["top_driver"].map(story.name)
     table = Table("Each run", list(shown), [Row(row) for row in shown.to_numpy().tolist()], [1] * shown.shape[1])
     name = "The analysis, run again" + (": a warning" if check.status == "warning" else "")
-    yield Exhibit(name, Statement("", sentences(story.say(*check.notes), check.advice)), table)
+    said = Statement(name, story.say(*check.notes))
+    yield Exhibit(name, said, table, detail=[check.advice], minor=check.status != "warning")
 
 
 def sheets(story: Story) -> Iterator[Sheet]:
@@ -179,7 +184,7 @@ def sheets(story: Story) -> Iterator[Sheet]:
         yield Sheet("Other answers", pd.DataFrame(rows), {"analysis": "How it differs from the main analysis."})
     checks = [
         (check.title, _STATUSES[check.status], story.say(*check.notes), check.advice)
-        for check in _checks(story).values()
+        for check in filter(None, (story.result.checks() | {"stability": _stability(story)}).values())
     ]
     yield Sheet("Checks", pd.DataFrame(checks, columns=["check", "result", "finding", "advice"]))
 
@@ -187,7 +192,8 @@ def sheets(story: Story) -> Iterator[Sheet]:
 def fields(story: Story) -> Iterator[tuple[str, Any]]:
     yield "without_characteristics", story.result.without_characteristics
     yield "unadjusted", story.result.unadjusted
-    yield "warnings", story.result.warnings
+    rerun = [check.finding] if (check := _stability(story)) and check.status == "warning" else []
+    yield "warnings", list(dict.fromkeys([*story.result.warnings, *rerun]))
 
 
 def script(story: Story) -> Iterator[str]:

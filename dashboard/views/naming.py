@@ -71,9 +71,10 @@ def codes(work: Workspace, columns: Iterable[str]) -> None:
             coded[column] = work.views["offered to name", column] = levels
     if not coded:
         return
-    if unnamed := [code for column, levels in coded.items() for code in _unnamed(work, column, levels)[:2]]:
+    if unnamed := [code for column, levels in coded.items() for code in _unnamed(work, column, levels)]:
         text.callout(f"Your audience would see {listing(unnamed)}. You can give these plainer names.", "warning")
     with st.expander("Name the codes"):
+        text.small(f"Still unnamed: {listing(unnamed, None)}." if unnamed[4:] else "")
         for column, levels in coded.items():
             text.block(text.tag("h3", column))
             _name_column(work, column, levels)

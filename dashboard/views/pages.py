@@ -1,4 +1,4 @@
-"""The list of pages. To add one, write `views/<name>.py` with a `show` function and list it here."""
+"""The list of pages. One that only shows its topics' exhibits needs nothing more than its line here."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,11 +9,15 @@ from streamlit.navigation.page import StreamlitPage
 
 @dataclass(frozen=True)
 class Page:
-    """`needs` decides what `show` is given: nothing, the workspace, or the workspace and its story."""
+    """A page that `has_view` is drawn by `show` in `views/<name>.py`.
+
+    `needs` decides what that is given: nothing, the workspace, or the workspace and its story.
+    """
 
     name: str
     question: str
     needs: Literal["nothing", "table", "result"] = "result"
+    has_view: bool = True
 
     def for_streamlit(self) -> StreamlitPage:
         # The shell draws the page; Streamlit only routes to it.
@@ -27,10 +31,10 @@ PAGES = {
         Page("columns", "Which column is which?", "table"),
         Page("summary", "Did it work, and for whom?"),
         Page("people", "How do effects spread?"),
-        Page("drivers", "What moves the effect?"),
-        Page("groups", "Do groups differ, and why?"),
-        Page("compare", "Does the method matter?"),
-        Page("checks", "Can I trust it?"),
+        Page("drivers", "What moves the effect?", has_view=False),
+        Page("groups", "Do groups differ, and why?", has_view=False),
+        Page("compare", "Does the method matter?", has_view=False),
+        Page("checks", "Can I trust it?", has_view=False),
         Page("target", "Whom should we offer it to?"),
         Page("share", "What do I hand over?"),
     )

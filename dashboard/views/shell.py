@@ -92,8 +92,11 @@ def _show_page(page: Page) -> None:
         _view("sidebar").show(work)
         with working() as progress:
             story = work.story(progress)
-        _view("parts").context(story)
-        _view(page.name).show(work, story)
+        _view("exhibits").context(story)
+        if page.has_view:
+            _view(page.name).show(work, story)
+        else:
+            _view("exhibits").show(work, story, page.name.title())
 
 
 def _view(name: str) -> ModuleType:

@@ -9,6 +9,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from dashboard.findings import digest
+from dashboard.findings.plan import make_plan
 
 from cpce_core import InputError, Roles, analysis, analyze
 from cpce_core.insight import amounts, arms, averages
@@ -16,8 +18,6 @@ from cpce_core.insight.targeting import ranking
 from dashboard.cli import main
 from dashboard.exports.outline import outline
 from dashboard.exports.saved import open_analysis, save_analysis
-from dashboard.findings import digest
-from dashboard.findings.plan import make_plan
 from dashboard.telling.labels import Labels
 from dashboard.telling.plan_choices import PlanChoices
 from dashboard.telling.story import Story

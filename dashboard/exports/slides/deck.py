@@ -9,16 +9,17 @@ from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.util import Pt
 
 from cpce_core import InputError
-from dashboard.exports.exhibit import Choices, Exhibit
-from dashboard.exports.outline import Outline, outline
-from dashboard.exports.paging import pages
+from dashboard.exports import outline
+from dashboard.exports.outline import Choices
 from dashboard.exports.slides import page, writer
 from dashboard.exports.slides.master import Blank, standard
 from dashboard.exports.slides.template import adapted, from_template
-from dashboard.findings.notices import SUPPRESSION
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Text, fitted, scale_for
 from dashboard.rendering.lettering import WIDENING, printable
+from dashboard.telling import claims
+from dashboard.telling.audience import SUPPRESSION
+from dashboard.telling.exhibit import Exhibit
 from dashboard.telling.story import Story
 
 _WORDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.BODY)
@@ -27,17 +28,16 @@ _WORDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.BODY)
 def make_slides(story: Story, choices: Choices | None = None) -> bytes:
     choices = choices or Choices()
     blank = standard() if choices.template is None else from_template(choices.template)
-    told = outline(story, choices.groups, for_report=False)
-    ticked = [exhibit for exhibit in told.exhibits if choices.wants(exhibit)]
-    appendix = [exhibit for exhibit in ticked if exhibit.place == "appendix"]
-    _cover(blank, told)
-    for exhibit in ticked:
-        if appendix and exhibit is appendix[0]:
-            _divider(blank, told)
-        for part in pages(exhibit):
-            _slide(blank, told, part)
+    story = choices.applied_to(story)
+    ticked = [slide for slide in outline.slides(story, bool(choices.ticked)) if choices.wants(slide)]
+    _cover(blank, story)
+    for slide in ticked:
+        if slide is next((each for each in ticked if each.minor), None):
+            _divider(blank, story)
+        for part in page.parts(slide):
+            _slide(blank, story, part)
     about = blank.deck.core_properties
-    about.title, about.last_modified_by = printable(told.title)[:255], ""
+    about.title, about.last_modified_by = printable(story.labels.title)[:255], ""
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
     buffer = io.BytesIO()
     blank.deck.save(buffer)
@@ -82,28 +82,28 @@ def _fill(blank: Blank, shape: Any, text: Text) -> None:
         run.font.size = Pt(max(int(text.size * scale_for([text], width, height) * blank.zoom), 1))
 
 
-def _cover(blank: Blank, told: Outline) -> None:
-    slide = _start(blank, blank.cover, Text(told.question, page.COVER_TITLE_SIZE, bold=True))
-    _cover_words(blank, slide, told.title, told)
-    source = f"Source: {told.source}" if told.source else ""
+def _cover(blank: Blank, story: Story) -> None:
+    slide = _start(blank, blank.cover, Text(claims.question(story), page.COVER_TITLE_SIZE, bold=True))
+    _cover_words(blank, slide, story.labels.title, story)
+    source = f"Source: {story.labels.source}" if story.labels.source else ""
     if source and blank.is_standard:
         writer.add(slide.shapes, fitted(page.COVER_SOURCE, [Text(source, 12, page.ON_COVER)], "bottom"), 1)
-    _finish(slide, [told.footer, SUPPRESSION, source])
+    _finish(slide, [claims.basis(story), SUPPRESSION, source])
 
 
-def _divider(blank: Blank, told: Outline) -> None:
+def _divider(blank: Blank, story: Story) -> None:
     slide = _start(blank, blank.cover, Text("Appendix", page.COVER_TITLE_SIZE, bold=True))
-    _cover_words(blank, slide, "The detail and the method, for questions", told)
+    _cover_words(blank, slide, "The detail and the method, for questions", story)
     _finish(slide, ["The talk ends here. The slides that follow are for questions."])
 
 
-def _cover_words(blank: Blank, slide: Any, subtitle: str, told: Outline) -> None:
+def _cover_words(blank: Blank, slide: Any, subtitle: str, story: Story) -> None:
     if blank.is_standard:
         _fill(blank, slide.placeholders[1], Text(subtitle, page.SUBTITLE_SIZE))
-        writer.add(slide.shapes, page.footer(told.basis, page.COVER_FOOTER, page.ON_COVER), 1)
+        writer.add(slide.shapes, page.footer(claims.basis(story), page.COVER_FOOTER, page.ON_COVER), 1)
         return
     # Only a placeholder is sure to be legible on the ground of her cover, so the footer shares it.
-    text = Text(f"{subtitle} · {told.basis}", page.SUBTITLE_SIZE, theme.TEXT)
+    text = Text(f"{subtitle} · {claims.basis(story)}", page.SUBTITLE_SIZE, theme.TEXT)
     places = [shape for shape in slide.placeholders if shape.placeholder_format.type in _WORDS and shape.width]
     if places:
         _fill(blank, places[0], text)
@@ -111,11 +111,13 @@ def _cover_words(blank: Blank, slide: Any, subtitle: str, told: Outline) -> None
         writer.add(slide.shapes, fitted(blank.room.footer, [text]), blank.zoom)
 
 
-def _slide(blank: Blank, told: Outline, exhibit: Exhibit) -> None:
-    slide = _start(blank, blank.content, Text(exhibit.title, page.TITLE_SIZE, bold=True))
+def _slide(blank: Blank, story: Story, exhibit: Exhibit) -> None:
+    slide = _start(blank, blank.content, Text(exhibit.statement.title, page.TITLE_SIZE, bold=True))
     if blank.is_standard:
-        slide.shapes.title.text_frame.margin_right = Pt(page.TITLE.width - page.title(exhibit.title).box.width)
-    for element in page.content(told, exhibit, blank.room):
+        slide.shapes.title.text_frame.margin_right = Pt(
+            page.TITLE.width - page.title(exhibit.statement.title).box.width
+        )
+    for element in page.content(story, exhibit, blank.room):
         writer.add(slide.shapes, element if blank.is_standard else adapted(element), blank.zoom)
     for shape in blank.content.placeholders:
         if shape.placeholder_format.type in (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER):

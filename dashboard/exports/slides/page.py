@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from dashboard.exports.exhibit import Exhibit
-from dashboard.exports.outline import Outline
-from dashboard.figures.diagram import Cards
+import joblib
+
+from dashboard.exports.paging import pages
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Box, Element, Text, Words, fitted, height_of
 from dashboard.rendering.layout import arrange
+from dashboard.rendering.sketch import sketch
+from dashboard.telling.exhibit import Exhibit
+from dashboard.telling.story import Story
 
 PAGE = Box(0, 0, 960, 540)
 TITLE, TITLE_SIZE = Box(56, 50, 848, 72), 27
@@ -19,7 +22,7 @@ FOOTER_SIZE, FOOTER_HEIGHT = 12, 32
 COVER_BAR, COVER_BAR_COLOUR = Box(80, 298, 72, 4), theme.LOW_TO_HIGH[0]
 COVER_SOURCE, COVER_FOOTER = Box(80, 420, 800, 70), Box(80, 496, 800, FOOTER_HEIGHT)
 
-_ASIDE_SHARE, _GUTTER = 0.29, 24
+_PREVIEW_DPI = 110
 _TALLEST_CAPTION = 66
 _SHORTEST_LAST_LINE = 0.45
 
@@ -48,26 +51,45 @@ def title(words: str) -> Words:
     return placed
 
 
-def content(told: Outline, exhibit: Exhibit, room: Room) -> list[Element]:
+def parts(slide: Exhibit) -> list[Exhibit]:
+    """As many slides as its picture needs."""
+    pictures, said = pages(slide.picture), slide.statement
+    if len(pictures) == 1:
+        return [slide]
+    return [
+        replace(slide, statement=replace(said, title=f"{said.title} ({number} of {len(pictures)})"), picture=picture)
+        for number, picture in enumerate(pictures, 1)
+    ]
+
+
+def content(story: Story, slide: Exhibit, room: Room) -> list[Element]:
     """Everything on a slide but its title and number."""
-    body = room.body
-    last: list[Element] = []
-    if exhibit.caption:
-        caption = [Text(exhibit.caption, 17, theme.SOFT_TEXT)]
+    body, words = room.body, slide.statement.text
+    elements: list[Element] = []
+    if words and slide.picture is None:
+        elements.append(fitted(body, [Text(words, 22)], "middle"))
+    elif words:
+        caption = [Text(words, 17, theme.SOFT_TEXT)]
         height = min(height_of(caption, body.width), _TALLEST_CAPTION)
-        last.append(fitted(replace(body, top=body.bottom - height, height=height), caption, "bottom"))
+        elements.append(fitted(replace(body, top=body.bottom - height, height=height), caption, "bottom"))
         body = replace(body, height=body.height - height - 14)
-    aside: list[Element] = []
-    if exhibit.aside:
-        width = _ASIDE_SHARE * body.width
-        aside = arrange(Cards([exhibit.aside]), replace(body, left=body.right - width, width=width))
-        body = replace(body, width=body.width - width - _GUTTER)
     if room.topic:
-        topic = "Appendix" if exhibit.place == "appendix" else exhibit.topic
-        last.append(fitted(room.topic, [Text(topic.upper(), 12, theme.PRIMARY, bold=True)]))
-    if told.short_footer:
-        last.append(footer(told.short_footer, room.footer, theme.SOFT_TEXT))
-    return [*arrange(exhibit.picture, body), *aside, *last]
+        topic = "Appendix" if slide.minor else slide.name
+        elements.append(fitted(room.topic, [Text(topic.upper(), 12, theme.PRIMARY, bold=True)]))
+    if story.labels.simulated:
+        elements.append(footer("Simulated data.", room.footer, theme.SOFT_TEXT))
+    return [*(arrange(slide.picture, body) if slide.picture else ()), *elements]
+
+
+def preview(story: Story, slide: Exhibit) -> bytes:
+    """A slide as a picture, in the standard design."""
+    words = slide.statement.title
+    return sketch([title(words), *content(story, slide, STANDARD)], PAGE, "png", words, _PREVIEW_DPI)
+
+
+def fingerprint(story: Story, slide: Exhibit) -> str:
+    """Of all that a preview is made from."""
+    return joblib.hash((slide, story.labels.simulated))
 
 
 def footer(words: str, box: Box, colour: str) -> Element:

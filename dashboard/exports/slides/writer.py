@@ -57,7 +57,7 @@ def _add_table(shapes: Any, grid: Grid, zoom: float) -> None:
     frame = shapes.add_table(len(grid.heights), len(grid.widths), *paint.emu(grid.box.scaled(zoom)))
     paint.describe(frame, "Table. " + "; ".join(", ".join(cell.words for cell in row) for row in grid.cells))
     table = frame.table
-    table.first_row = grid.headed
+    table.first_row = True
     table._tbl.xpath(".//a:tableStyleId")[0].text = _NO_TABLE_STYLE
     for column, width in zip(table.columns, grid.widths, strict=True):
         column.width = Emu(Pt(width * zoom))

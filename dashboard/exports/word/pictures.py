@@ -12,13 +12,13 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Emu, Pt
 
-from dashboard.exports.document.drawing import drawn
+from dashboard.exports.document import drawn
 from dashboard.exports.slides.chart import Panel, panels
-from dashboard.figures.diagram import Flow
 from dashboard.rendering.drawing import Drawing, description, plan
 from dashboard.rendering.elements import Box
 from dashboard.rendering.lettering import printable
 from dashboard.telling.chart import Chart
+from dashboard.telling.exhibit import Flow
 
 # A chart is laid out with letters of 12 points, and printed with 9. The lengths below are points before that.
 _ZOOM = 0.75

@@ -43,7 +43,6 @@ _PARAGRAPHS = {
     "Note": _Style(8.5, 4, 12, colour=_SOFT),
     "Table Text": _Style(9),
     "Table Heading": _Style(9, bold=True, with_next=True),
-    "Key Figure": _Style(14, 2, 2, bold=True, colour=_MAIN),
 }
 _ROOMY = ("Body Text", "Bibliography", "Conclusion")
 

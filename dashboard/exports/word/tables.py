@@ -7,9 +7,8 @@ from xml.sax.saxutils import escape, quoteattr
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
-from dashboard.figures.diagram import Cards
-from dashboard.findings.tables.tabled import Row, Tabled
 from dashboard.rendering.lettering import printable
+from dashboard.telling.exhibit import Row, Table
 
 # A table of up to this many rows stays on one page.
 _KEPT_TOGETHER = 16
@@ -17,7 +16,7 @@ _KEEP, _INDENT, _RIGHT = "<w:keepNext/>", '<w:ind w:left="180"/>', '<w:jc w:val=
 _BOLD, _SMALL = "<w:rPr><w:b/></w:rPr>", '<w:rPr><w:sz w:val="16"/></w:rPr>'
 
 
-def table_rows(tabled: Tabled, widths: Sequence[int], styles: Mapping[str, str]) -> list[Any]:
+def table_rows(tabled: Table, widths: Sequence[int], styles: Mapping[str, str]) -> list[Any]:
     """`widths` are in twentieths of a point, and `styles` are IDs by name."""
     last = len(tabled.rows) - 1
     rows = [_row(_cells(tabled, Row(tabled.headings), styles["table heading"], True), widths, is_header=True)]
@@ -27,16 +26,7 @@ def table_rows(tabled: Tabled, widths: Sequence[int], styles: Mapping[str, str])
     return _parsed(rows)
 
 
-def card_rows(cards: Cards, widths: Sequence[int], styles: Mapping[str, str]) -> list[Any]:
-    headings = (_paragraph(styles["table heading"], _run(card.heading)) for card in cards.cards)
-    figures = (
-        _paragraph(styles["key figure"], _run(card.value)) + _paragraph(styles["table text"], _run(card.caption))
-        for card in cards.cards
-    )
-    return _parsed([_row(headings, widths, is_header=True), _row(figures, widths)])
-
-
-def _cells(tabled: Tabled, row: Row, style: str, keep: bool) -> Iterator[str]:
+def _cells(tabled: Table, row: Row, style: str, keep: bool) -> Iterator[str]:
     for place, text in enumerate(row.cells):
         first, *rest = text.split("\n")
         is_bold = row.kind == "heading" and place == 0 and any(row.cells[1:])

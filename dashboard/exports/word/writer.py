@@ -9,20 +9,18 @@ from typing import Any
 
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
-from docx.shared import Cm, Emu, Pt
+from docx.shared import Cm, Emu
 
 from cpce_core import InputError
-from dashboard.exports.document.blocks import Blank, Block, Document, Figure, Paragraph, Section
-from dashboard.exports.document.contents import document
-from dashboard.exports.exhibit import Choices
+from dashboard.exports.document import Blank, Block, Document, Figure, Paragraph, Part, document
+from dashboard.exports.outline import Choices
 from dashboard.exports.word import template
 from dashboard.exports.word.pictures import inlines
 from dashboard.exports.word.styles import BLANK, TABLE, style_ids
-from dashboard.exports.word.tables import card_rows, table_rows
-from dashboard.figures.diagram import Cards
-from dashboard.findings import summary
-from dashboard.findings.tables.tabled import Tabled
+from dashboard.exports.word.tables import table_rows
 from dashboard.rendering.lettering import printable
+from dashboard.telling import claims
+from dashboard.telling.exhibit import Table
 from dashboard.telling.story import Story
 
 _STYLES = {"body": "Body Text", "conclusion": "Conclusion", "small": "Note", "reference": "Bibliography"}
@@ -36,7 +34,7 @@ def make_word_report(story: Story, choices: Choices | None = None) -> bytes:
     report = document(story, choices, to_edit=True)
     _Writer(file, report).write()
     about = file.core_properties
-    about.title, about.last_modified_by = printable(report.told.title)[:255], ""
+    about.title, about.last_modified_by = printable(story.labels.title)[:255], ""
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
     buffer = io.BytesIO()
     file.save(buffer)
@@ -86,7 +84,7 @@ class _Writer:
         self._ids, self._width = style_ids(self.file), template.text_width(self.file)
 
     def write(self) -> None:
-        sections = [Section(_SUMMARY, self.report.summary, 1, on_new_page=True), *self.report.sections]
+        sections = [Part(_SUMMARY, self.report.summary, 1, on_new_page=True), *self.report.parts]
         self._cover(sections)
         for number, section in enumerate(sections):
             heading = self._paragraph(f"heading {section.level}")
@@ -96,15 +94,14 @@ class _Writer:
                 self._block(block)
         self._footer()
 
-    def _cover(self, sections: Sequence[Section]) -> None:
-        told = self.report.told
-        self._paragraph("Title", told.title)
-        self._paragraph("Subtitle", told.question)
+    def _cover(self, sections: Sequence[Part]) -> None:
+        labels = self.report.story.labels
+        self._paragraph("Title", labels.title)
+        self._paragraph("Subtitle", claims.question(self.report.story))
         self._paragraph("Body Text", "Report of a randomised trial")
-        if told.simulated:
-            self._paragraph("Body Text").add_run(summary.SIMULATED).bold = True
-        self._block(Blank("the authors and their organisation"))
-        self._block(Blank("the funder, and the date of this report"))
+        if labels.simulated:
+            self._paragraph("Body Text").add_run(claims.SIMULATED).bold = True
+        self._block(Blank("the authors, the funder and the date"))
         self._paragraph("TOC Heading", "Contents")
         # Only a word processor knows the pages, so the entries are links without page numbers.
         for number, section in enumerate(sections):
@@ -120,31 +117,29 @@ class _Writer:
 
     def _footer(self) -> None:
         """Her own footer stays as it is, but simulated data say so on every page."""
-        page, told = self.file.sections[-1], self.report.told
+        page, labels = self.file.sections[-1], self.report.story.labels
         if page.footer.is_linked_to_previous:
             if not page.different_first_page_header_footer and page.header.is_linked_to_previous:
                 page.different_first_page_header_footer = True
             page.footer.is_linked_to_previous = False
-            line = self._styled(page.footer.paragraphs[0], "footer", f"{told.title}  ·  page ")
+            line = self._styled(page.footer.paragraphs[0], "footer", f"{labels.title}  ·  page ")
             _field(line, "PAGE", "1")
-        if told.simulated:
+        if labels.simulated:
             footers = [page.footer, *[page.even_page_footer] * self.file.settings.odd_and_even_pages_header_footer]
             for footer in footers:
-                self._styled(footer.add_paragraph(), "footer", summary.SIMULATED)
+                self._styled(footer.add_paragraph(), "footer", claims.SIMULATED)
 
     def _block(self, block: Block) -> None:
         match block:
             case Paragraph():
                 self._text(block)
             case Blank():
-                paragraph = self._led("Body Text", block.lead)
+                paragraph = self._paragraph("Body Text")
                 paragraph.add_run(f"[To complete: {block.prompt}.]")._r.style = self._ids[BLANK.lower()]
             case Figure():
                 self._figure(block)
-            case Tabled():
+            case Table():
                 self._table(block)
-            case Cards():
-                self._cards(block)
 
     def _text(self, block: Paragraph) -> None:
         paragraph = self._led(_STYLES[block.style], block.lead)
@@ -157,11 +152,8 @@ class _Writer:
         if block.see:
             paragraph.add_run(".")
 
-    def _caption(self, block: Figure | Tabled) -> None:
+    def _caption(self, block: Figure | Table) -> None:
         kind, number = self.report.label(block)
-        if not number:
-            self._paragraph("Table Heading", block.title).paragraph_format.space_before = Pt(6)
-            return
         paragraph = self._paragraph("caption", f"{kind} ")
         paragraph.paragraph_format.keep_with_next = True
         _field(paragraph, rf"SEQ {kind} \* ARABIC", str(number))
@@ -177,17 +169,11 @@ class _Writer:
                 paragraph.add_run()._r.add_drawing(inline)
         self._note(figure.note)
 
-    def _table(self, tabled: Tabled) -> None:
+    def _table(self, tabled: Table) -> None:
         self._caption(tabled)
         table, widths = self._grid(tabled.shares, tabled.title)
         table.extend(table_rows(tabled, widths, self._ids))
         self._note(tabled.note)
-
-    def _cards(self, cards: Cards) -> None:
-        self.file.paragraphs[-1].paragraph_format.keep_with_next = True
-        table, widths = self._grid([1] * len(cards.cards), "Key figures")
-        table.extend(card_rows(cards, widths, self._ids))
-        self._note("")
 
     def _note(self, text: str) -> None:
         """An empty one still parts a table from what follows."""

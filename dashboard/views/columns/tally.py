@@ -5,9 +5,9 @@ import streamlit as st
 from cpce_core.choices import CHOICES
 from cpce_core.intake.selection import LeftOut
 from cpce_core.trial import ARMS, Trial
-from dashboard.findings.design import clusters_in_words
 from dashboard.telling.labels import stratum_names
 from dashboard.telling.phrases import counted
+from dashboard.topics.method import clusters_in_words
 from dashboard.views import text
 from dashboard.visit.choices import Choices
 

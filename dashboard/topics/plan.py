@@ -1,0 +1,1 @@
+"""Whom do we invite, what do we gain, and what does it cost?"""
