@@ -47,7 +47,7 @@ def _lines(exhibit: Exhibit) -> Iterator[str]:
             yield f"- {' | '.join([name, *named])}"
     elif isinstance(picture, Chart) and isinstance(panel := picture.panels[0], RowPanel):
         for mark in (mark for mark in panel.marks if isinstance(mark, Intervals)):
-            yield from (f"- {row}: {label}" for row, label in zip(panel.rows, mark.labels, strict=False) if label)
+            yield from (f"- {row} | {label}" for row, label in zip(panel.rows, mark.labels, strict=False) if label)
 
 
 def as_json(story: Story, notes: Sequence[str]) -> str:

@@ -127,7 +127,9 @@ def document(story: Story, choices: outline.Choices, to_edit: bool) -> Document:
             blocks = [Paragraph(text, style="reference") for text in cited]
         blocks += map(Blank, heading.blanks if to_edit else ())
         if blocks or not (heading.section or heading.blanks):
-            parts.append(Part(heading.title, blocks, heading.level, on_new_page=heading.section == "Appendix"))
+            parts.append(
+                Part(heading.title, blocks, heading.level, on_new_page=not parts or heading.section == "Appendix")
+            )
             answered += [Row([heading.title, heading.consort])] if heading.consort else []
     consort = Table("Where CONSORT 2025's items are reported", ["Section", "Items"], answered, (1, 1), words=(0, 1))
     return Document(story, list(_summary(story, found)), [*parts, Part("Appendix C. CONSORT", [consort])])
@@ -137,6 +139,7 @@ def _summary(story: Story, found: dict[Section, list[Exhibit]]) -> Iterator[Bloc
     """The conclusion, then a few words from each topic that has any. Who was studied comes before what was found."""
     first = found["Summary"][0]
     yield Paragraph(sentences(first.statement.title), style="conclusion")
+    yield from [Paragraph(first.statement.caveats)] if first.statement.caveats else []
     for name in dict.fromkeys(["Participants", "Summary", "Harms", *outline.SECTIONS]):
         if text := sentences(*(each.brief for each in found[name])):
             yield Paragraph(text)

@@ -67,11 +67,16 @@ def condition(story: Story) -> str:
     return "the offer was drawn as the analysis supposes" if doubted else assumption(story)
 
 
-def caveats(story: Story, *findings: Finding | None) -> str:
-    """Those of some findings, as one sentence. A clash of answers is told with the answers."""
-    notes = (caveat for finding in findings if finding for caveat in finding.caveats)
+def caveats(story: Story, *findings: Finding | None, but: Finding | None = None) -> str:
+    """Those of some findings, as one sentence. With `but`, only those that the offer's finding lacks.
+
+    A clash of answers is told with the answers.
+    """
+    told = () if but is None else but.caveats
+    notes = (note for finding in findings if finding for note in finding.caveats if note not in told)
     found = dict.fromkeys(story.say(note) for note in notes if not note.is_a(Caveat.CLASH, Caveat.CLASH_ON_SIZE))
-    return f"{'Caveat' if len(found) == 1 else 'Caveats'}: {'; '.join(found)}." if found else ""
+    about = "" if but is None else f" for {story.those}"
+    return f"{'Caveat' if len(found) == 1 else 'Caveats'}{about}: {'; '.join(found)}." if found else ""
 
 
 def answers_clash(story: Story) -> bool:
@@ -90,6 +95,11 @@ def basis(story: Story) -> str:
     census, say = story.census, story.audience.say
     among = f" of the {say(census.everyone)}" if census.analysed.people < census.everyone.people else ""
     return f"{SIMULATED + ' ' if story.labels.simulated else ''}Based on {say(census.analysed)}{among} people."
+
+
+def coding(story: Story) -> str:
+    """Which values were taken to mean yes."""
+    return story.say(*(note for note in story.result.trial.notes[:3] if note.kind != "NO_TAKE_UP"))
 
 
 def stamp(story: Story) -> str:

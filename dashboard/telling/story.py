@@ -19,6 +19,7 @@ from dashboard.telling.measure import Measure
 from dashboard.telling.phrases import opening, shortened
 from dashboard.telling.plan_choices import PlanChoices
 
+_FEW = 0.05
 _USUAL_GROUPINGS = (r"(^|[^a-z])(sex|gender|female|male|wom[ae]n)([^a-z]|$)", r"(^|[^a-z])(edu|school|degree)")
 _QUARTERS = {"Lowest": "Lowest quarter", "Low": "Second quarter", "High": "Third quarter", "Highest": "Highest quarter"}
 
@@ -100,7 +101,8 @@ class Story:
         trial = self.result.trial
         if self.result.settings.stratum != "compliers" or trial.survival or not self.applies("take_up"):
             return self.who.replace("people", "those")
-        return "those who took part because of the offer" if trial.cell_sizes[0, 1] else "those who took part"
+        many_took_part_unasked = trial.cell_sizes[0, 1] > _FEW * trial.cell_sizes[0].sum()
+        return "those who took part" + " because of the offer" * bool(many_took_part_unasked)
 
     @property
     def cause(self) -> str:

@@ -16,7 +16,7 @@ from dashboard.telling.story import Story
 
 _NOTABLE = 0.1
 _STEPS_IN_A_DEVIATION = 40
-_NO_AND_YES = (["0", "1"], ["no", "yes"], ["false", "true"])
+_NO_AND_YES = (["0", "1"], ["no", "yes"], ["n", "y"], ["false", "true"])
 _SHEETS: dict[Among, str] = {"randomised": "Baseline", "analysed": "Baseline, analysed", "took_part": "Who took part"}
 _MEANINGS = {
     "n_, missing_": "In each group, the people with that level or with any number, and those with no value.",

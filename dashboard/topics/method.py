@@ -111,7 +111,7 @@ def setup(story: Story) -> Iterator[Exhibit]:
     trial = story.result.trial
     unused = [story.noun(name) for name in trial.roles.covariates if name not in trial.characteristics]
     read = sentences(
-        story.say(*(note for note in trial.notes[:3] if note.kind != "NO_TAKE_UP")),
+        claims.coding(story),
         f"chosen as characteristics, but not usable: {listing(unused, 12)}" if unused else "",
     )
     if read:

@@ -35,11 +35,12 @@ def _wider_offer(story: Story, offer: Finding) -> tuple[Statement, list[Card]]:
     if measure.yes_no:
         offers = next((each for each in _OFFERS if each * abs(found.estimate) >= 10), _OFFERS[-1])
         least, best, most = (
-            plain_number(offers * size, offers * size < 1) for size in (near, abs(found.estimate), far)
+            plain_number(offers * size, int(offers * size < 1)) for size in (near, abs(found.estimate), far)
         )
         side, name = "more" if found.estimate > 0 else "fewer", effects.main(story).words.name
-        change = f"to {offers:,} more people should mean {least} to {most} {side} cases"
-        expected = Card("Expect about", f"{best} {side}", f"cases: {name}")
+        cases = f"cases of {name if name == story.outcome else f'“{name}”'}"
+        change = f"to {offers:,} more people should mean {least} to {most} {side} {cases}"
+        expected = Card("Expect about", f"{best} {side}", cases)
     else:
         verb, size = "raise" if found.estimate > 0 else "lower", measure.bounds(near, far) + measure.suffix
         change = f"more widely should {verb} {story.outcome} by {size}"
@@ -49,11 +50,15 @@ def _wider_offer(story: Story, offer: Finding) -> tuple[Statement, list[Card]]:
         title = f"the evidence is against extending it: {title}"
     if offer.support != Support.SHOWN or offer.caveats:
         title = f"if the result holds, {title}"
-    if harms := [each.noun for each in effects.harms(story) if each.worth == "harm"]:
-        title += f", to be weighed against the change in {listing(harms, 3)}"
+    harms = [each for each in effects.harms(story) if each.worth == "harm"]
+    if harms:
+        title += f", but weigh that against {listing([each.noun for each in harms], 3)}"
     if story.is_traded:
         title = f"weigh the outcome and the competing event together before offering {story.labels.program} widely"
     cards = [Card("Offer it to", f"{offers:,}", "more people"), expected]
+    for harm in harms[:2]:
+        if harm.found.yes_no and harm.first is not None and harm.first.direction > 0:
+            cards.append(Card("And about", f"{offers * harm.first.estimate.estimate:,.0f} more", harm.label, "warning"))
     return Statement(title, "This assumes similar people, and ignores costs.", offer.support), cards
 
 

@@ -13,7 +13,6 @@ from dashboard.telling.exhibit import NOTHING, Card, Exhibit, Row, Sheet, Statem
 from dashboard.telling.measure import Measure
 from dashboard.telling.phrases import listing, p_value, plain_number, sentences
 from dashboard.telling.story import Story
-from dashboard.topics import result
 
 _MEANINGS = {
     "estimate": "The effect in that outcome's units; a proportion for a yes/no outcome.",
@@ -50,7 +49,11 @@ def harms(story: Story) -> Iterator[Exhibit]:
     yield Exhibit(
         "Harms",
         replace(said, title=said.title + (", a change for the worse" if worse == found else ""), text=text),
-        _table(story, "Harms in each arm", found),
+        _table(
+            story,
+            "Harms in each arm",
+            [replace(each, found=replace(each.found, finding=None)) if each.found.offer else each for each in found],
+        ),
         brief=text if worse else sentences(said.title),
         cards=[card],
     )
@@ -59,17 +62,18 @@ def harms(story: Story) -> Iterator[Exhibit]:
 def _change(story: Story, effect: Effect) -> str:
     assert effect.first is not None
     values, size = effect.values(story.audience), effect.measure.signed(effect.first.estimate)
-    arms = f", from {values[1]} without the offer to {values[0]} with it" if values else ""
-    return f"the change in {effect.noun} is {size}{arms}{'; that is unconfirmed' * effect.first.is_unconfirmed}"
+    said = f"the effect on {effect.noun} is {size}"
+    if values:
+        said = f"{effect.noun} went from {values[1]} without the offer to {values[0]} with it, an effect of {size}"
+    return said + "; that is unconfirmed" * effect.first.is_unconfirmed
 
 
 @topic(section="Effects")
-def main_outcome(story: Story) -> Iterator[Exhibit]:
-    said, main = result.headline(story), effects.main(story)
-    yield Exhibit("The main outcome", Statement("", said.text), _table(story, "The main outcome", [main]))
+def other_outcomes_in_a_table(story: Story) -> Iterator[Exhibit]:
+    yield from (replace(each, picture=None) for each in other_outcomes.make(story))
 
 
-@topic(page="Summary", section="Effects", slide="Effects")
+@topic(page="Summary", slide="Effects")
 def other_outcomes(story: Story) -> Iterator[Exhibit]:
     if not (found := _others(story)):
         return
@@ -78,7 +82,8 @@ def other_outcomes(story: Story) -> Iterator[Exhibit]:
     yield Exhibit(
         "Other outcomes",
         said,
-        _table(story, "The other outcomes", found),
+        effects.figure(story, "The effects on the other outcomes", found),
+        table=_table(story, "The other outcomes", found),
         detail=["The grades of these outcomes allow for their number. Each interval holds only on its own."],
         brief=sentences(said.title, said.text),
         # Until she says which way is better, any of them may be a harm.

@@ -37,7 +37,7 @@ def verdict(story: Story) -> Statement:
         support, way = _leading(story)
         unnamed = "" if story.result.varies_with else "no single characteristic accounts for it"
         needs = f"that holds only if {claims.condition(story)}" if support == Support.SUGGESTED else ""
-        return Statement(varies(story, support, way), sentences(tested, unnamed, needs), support)
+        return Statement(varies(story, support, way), sentences(needs, unnamed, tested), support)
     if finding.fits_anything or not 0 < test.detectable_gap <= story.result.trial.outcome_range:
         title = "This trial holds too little information to show whether the effect differs between people"
         return Statement(title, sentences(tested), Support.UNCLEAR)
@@ -95,7 +95,7 @@ def _ribbon(story: Story) -> Chart:
 
 @topic(page="Summary", needs="people")
 def for_whom(story: Story) -> Iterator[Exhibit]:
-    yield Exhibit("For whom", verdict(story), _ribbon(story), reading=_READING, link="People")
+    yield Exhibit("For whom", verdict(story), _ribbon(story), reading=_READING, link="Groups")
 
 
 @topic(section="Appendix", slide="Appendix", needs="people")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
@@ -39,8 +39,10 @@ def headline(story: Story) -> Statement:
     harmed = [(each.first, each.noun) for each in effects.harms(story) if each.worth == "harm" and each.first]
     if changes := [f"{claims.moved(found)} {noun}" for found, noun in harmed if found.support.is_clear]:
         title += f", {'and' if is_worse else 'but'} {'the offer ' if offer is None else ''}{listing(changes, 3)}"
-    text = sentences(_arms_in_full(story), _stratum_in_full(story))
-    return Statement(title, text, lead.support, claims.caveats(story, offer, finding))
+    # Beneath the offer's headline, the stratum's caveats would seem to be about that.
+    own = "" if offer is None else claims.caveats(story, finding, but=offer)
+    text = sentences(_arms_in_full(story), _stratum_in_full(story), own)
+    return Statement(title, text, lead.support, claims.caveats(story, lead))
 
 
 def _of_the_offer(story: Story, offer: Finding) -> str:
@@ -118,7 +120,8 @@ def _figure(story: Story) -> Chart:
     finding, clash, those = story.result.finding, story.result.clash, opening(story.those)
     rows: dict[str, plots.Found] = {EVERYONE: offer} if (offer := offer_of(story)) else {}
     if clash is not None and _two_answers(story):
-        rows |= {f"{those}, if the offer itself matters": finding, f"{those}, if it does not": clash.exclusion}
+        first = finding.estimate if finding.size_in_doubt else finding
+        rows |= {f"{those}, if the offer itself matters": first, f"{those}, if it does not": clash.exclusion}
     elif story.applies("take_up"):
         rows[those] = finding
     return plots.forest(story, f"The effect on {story.outcome}, with {story.measure.interval_name}s", rows)
@@ -156,6 +159,7 @@ def in_brief(story: Story) -> Iterator[Exhibit]:
         if finding.support == Support.SHOWN and story.applies("take_up")
         else "",
         "The interval only just excludes zero, so the evidence is modest." if finding.is_near_the_line else "",
+        sentences(claims.basis(story), claims.coding(story)),
     ]
     yield Exhibit(
         "In brief",
@@ -163,9 +167,16 @@ def in_brief(story: Story) -> Iterator[Exhibit]:
         _figure(story),
         detail=detail,
         reading=plots.DOT_AND_LINE,
-        brief=sentences(said.text, said.caveats),
+        brief=said.text,
         cards=list(_cards(story)),
+        link="People" if story.applies("people") else None,
     )
+
+
+@topic(section="Effects")
+def in_full(story: Story) -> Iterator[Exhibit]:
+    table = effects.table(story, "The main outcome", "Outcome", [effects.main(story)])
+    yield Exhibit("The main outcome", Statement("", headline(story).text), table)
 
 
 @topic(slide="Effects")
@@ -173,14 +184,16 @@ def happened(story: Story) -> Iterator[Exhibit]:
     """Two bars where the stratum's effect is believed and may be shown as levels, and otherwise the estimates."""
     result, measure = story.result, story.measure
     without, with_it = result.mean_without_offer, result.mean_without_offer + result.average.estimate
+    caveats = claims.caveats(story, result.finding, but=_leading_offer(story) or result.finding)
     is_possible = not measure.yes_no or (0 <= without <= 1 and 0 <= with_it <= 1)
     is_shown = is_possible and effects.main(story).values(story.audience) is not None
     if not (result.support.is_believed and is_shown) or claims.answers_clash(story):
-        said = Statement(_of_the_stratum(story), _stratum_in_full(story), result.support)
+        said = Statement(_of_the_stratum(story), _stratum_in_full(story), result.support, caveats)
         yield Exhibit("What happened", said, _figure(story), reading=plots.DOT_AND_LINE)
         return
     levels = f"{story.outcome} was {measure.mean(with_it)}; without {story.cause}, about {measure.mean(without)}"
     said = Statement(claims.claim(result.support, f"among {story.those}, {levels}"), _stratum_in_full(story))
+    said = replace(said, grade=result.support, caveats=caveats)
     reading = "The first bar estimates what would have happened to the same people, and the line is the gap's interval."
     yield Exhibit("What happened", said, _bars(story, without), reading=reading)
 

@@ -96,13 +96,13 @@ def by_group(story: Story) -> Iterator[Exhibit]:
 def lost_people(story: Story) -> Iterator[Exhibit]:
     if not any(story.result.trial.lost):
         return
-    found = story.result.loss_sensitivity()
+    found, finding = story.result.loss_sensitivity(), f"the finding for {story.those}"
     title, tips = "the people who were lost could shift a result that is not settled", ""
     if story.result.support.is_clear and found.tipping_point is None:
-        title = "even a very large difference in the people who were lost would not undo the finding"
+        title = f"even a very large difference in the people who were lost would not undo {finding}"
     elif story.result.support.is_clear and (point := found.tipping_point) is not None:
         size = "a modest" if found.fragile else "only a large"
-        title = f"{size} difference in the people who were lost would undo the finding"
+        title = f"{size} difference in the people who were lost would undo {finding}"
         differed = f"scored {story.measure.amount(abs(point))} {'higher' if point > 0 else 'lower'} than"
         if found.odds_ratios:
             differed = f"had {plain_number(point, 2 if point < 10 else 0)} times the odds of"
@@ -133,9 +133,9 @@ def _loss_chart(story: Story, found: LossSensitivity) -> Chart:
     def place(difference: ArrayLike) -> np.ndarray:
         return np.log2(difference) / 2 + 2 if found.odds_ratios else np.asarray(difference)
 
-    axis, panels = Axis(story.measure.titled("Lost minus those who stayed")), []
+    axis, panels = Axis(story.measure.titled("Difference")), []
     if found.odds_ratios:
-        axis = Axis("Odds of the lost, over those who stayed", ticks=["1/16", "1/4", "1", "4", "16"])
+        axis = Axis("Odds ratio", ticks=["1/16", "1/4", "1", "4", "16"])
     for arm, curve in ((1, found.curve), (0, found.curve_not_offered)):
         x, guides = place(curve["difference"].to_numpy()), []
         tips = story.result.support.is_clear and found.tipping_point is not None and found.tipping_arm == arm

@@ -14,7 +14,7 @@ from dashboard.telling.audience import count
 from dashboard.telling.chart import Axis, Bars, Boxes, Chart, Guide, RowPanel
 from dashboard.telling.exhibit import Exhibit, Row, Sheet, Statement, Table, topic
 from dashboard.telling.labels import ESTIMATOR_NAMES
-from dashboard.telling.phrases import counted, p_value, sentences
+from dashboard.telling.phrases import p_value, sentences
 from dashboard.telling.story import Story
 
 _STATUSES: dict[Status, str] = {"warning": "Warning", "untestable": "Cannot be tested", "passed": "No warning"}
@@ -47,14 +47,15 @@ def _answer(story: Story) -> Statement:
         Support.UNCLEAR: f"{effect} is not settled",
     }
     title = titles[finding.support]
-    if finding.support != Support.SHOWN and finding.offer and finding.offer.support == Support.SHOWN:
+    if finding.size_in_doubt:
+        title = f"the trial itself shows the direction of the effect, but not its size for {story.those}"
+    elif finding.support != Support.SHOWN and finding.offer and finding.offer.support == Support.SHOWN:
         title = f"the trial itself shows the effect of the offer, but {title}"
-    warned = sum(check.status == "warning" for check in story.result.checks().values())
-    warnings = f"{counted(warned, 'check warns', 'checks warn')} of a problem" if warned else "no check warns"
+    is_warned = any(check.status == "warning" for check in story.result.checks().values())
     size = ""
     if finding.support == Support.SHOWN and story.applies("take_up"):
         size = f"its size assumes that {claims.assumption(story)}"
-    return Statement(title, sentences(size, warnings), finding.support)
+    return Statement(title, sentences(size, "" if is_warned else "no check raises a warning"), finding.support)
 
 
 def _other_answers(story: Story) -> dict[str, Estimate]:

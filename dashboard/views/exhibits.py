@@ -17,11 +17,12 @@ from dashboard.telling.labels import file_stem
 from dashboard.telling.story import Controls, Story
 from dashboard.topics import exhibits, topics
 from dashboard.views import downloads, text
-from dashboard.views.pages import link
+from dashboard.views.pages import PAGES, link
 from dashboard.views.progress import working
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace
 
+_OPENING_HEIGHT = 380
 # Copying a selection keeps the table a table in Word and Excel, and works on a page that is not served by HTTPS.
 _COPY = """<script>
 window.cpceCopies ??= document.addEventListener("click", (event) => {
@@ -88,7 +89,7 @@ def show(work: Workspace, story: Story, page: Page, after_the_first: Callable[[]
                 with st.expander(exhibit.name):
                     draw(story, exhibit, is_folded=True)
             else:
-                draw(story, exhibit)
+                draw(story, exhibit, is_first=is_empty)
             if is_empty:
                 is_empty = False
                 after_the_first()
@@ -109,13 +110,19 @@ def _waiting(found: Iterator[Exhibit]) -> Iterator[Exhibit]:
         yield exhibit
 
 
-def draw(story: Story, exhibit: Exhibit, is_folded: bool = False) -> None:
+def draw(story: Story, exhibit: Exhibit, is_folded: bool = False, is_first: bool = False) -> None:
+    """A page opens with one sentence and a picture that fills the screen. The rest of that statement is a detail."""
+    if is_first and isinstance(exhibit.picture, Chart):
+        detail = [exhibit.statement.text, *exhibit.detail]
+        exhibit = replace(exhibit, statement=replace(exhibit.statement, text=""), detail=detail)
     said, picture = exhibit.statement, exhibit.picture
     if said.title and not (is_folded and said.title == exhibit.name):
         badge = text.tag("span", claims.GRADES[said.grade], f"badge {claims.MOODS[said.grade]}") if said.grade else ""
         text.block(f"<h2>{escape(said.title)} {badge}</h2>", text.tag("p", said.caveats, "caveats"), style="statement")
     if isinstance(picture, Chart):
         figure, key = to_plotly(picture, titled=False), exhibit.key
+        if is_first:
+            figure.update_layout(height=max(figure.layout.height, _OPENING_HEIGHT))
         st.plotly_chart(figure, theme=None, key=key, config={"displayModeBar": False}, alt=picture.title)
         text.small(picture.note)
     elif isinstance(picture, Table):
@@ -127,15 +134,15 @@ def draw(story: Story, exhibit: Exhibit, is_folded: bool = False) -> None:
         text.block(*(f"<div>{' '.join(text.tag(*each) for each in own)}</div>" for own in parts), style="cards")
     text.paragraph(said.text)
     if isinstance(picture, Chart) or exhibit.table or any(exhibit.detail) or exhibit.reading:
-        with st.container() if is_folded else st.expander("Details", type="compact"):
+        with st.container() if is_folded else st.expander("Reasons and details", type="compact"):
             _details(story, exhibit)
     if exhibit.link:
-        link(exhibit.link.lower(), f"More on {exhibit.link}")
+        link(exhibit.link.lower(), PAGES[exhibit.link.lower()].question)
 
 
 def _details(story: Story, exhibit: Exhibit) -> None:
     for paragraph in (*exhibit.detail, exhibit.reading):
-        text.small(paragraph)
+        text.paragraph(paragraph)
     if exhibit.table:
         _table(exhibit.table)
     if isinstance(exhibit.picture, Chart):

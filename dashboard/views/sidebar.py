@@ -71,7 +71,8 @@ def _strata(form: _Form) -> None:
     st.radio("Effect for whom?", strata, format_func=names.__getitem__, captions=technical, **form.bound("stratum"))
     for name in CHOICES["stratum"]:
         if reason := trial.obstacle(name):
-            text.block(text.tag("p", names[name]), text.tag("p", text.said(reason), "small"), style="unavailable")
+            why = f'<details class="small"><summary>Why not?</summary>{text.tag("p", text.said(reason))}</details>'
+            text.block(text.tag("p", names[name]), why, style="unavailable")
 
 
 def _models(form: _Form) -> None:

@@ -13,13 +13,15 @@ from sklearn.linear_model import Ridge
 
 from cpce_core import InputError, Roles, Settings, analyze
 from cpce_core.intake.reading import ReadOptions
+from dashboard.command import printout
 from dashboard.exports import workbook
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.script import make_script
-from dashboard.exports.tables import safe_csv, unit_table, units_csv
-from dashboard.findings import clash, digest, summary
+from dashboard.exports.tables import safe_csv, units_csv
 from dashboard.telling.labels import Labels
 from dashboard.telling.story import Story
+from dashboard.topics import result as result_topic
+from dashboard.topics.people import unit_table
 from tests.exports import stories
 from tests.exports.contents import book, sheet, workbook_of
 from tests.exports.stories import FORMULA, MARKUP, SCRIPT
@@ -49,7 +51,7 @@ def test_workbook_and_csv_hold_the_results_numbers():
     assert sheet(data, "Averages")["upper"][:2].tolist() == pytest.approx(
         [result.offer_effect.upper, result.average.upper]
     )
-    assert sheet(data, "Findings")["in full"].str.startswith(summary.average(story).text).any()
+    assert sheet(data, "Findings")["in full"].str.startswith(result_topic.headline(story).text).any()
     assert "patient-level data" in book(data).active["B2"].value
     assert "Other estimators and seeds" in list(sheet(data, "Checks")["check"])
 
@@ -151,19 +153,19 @@ def test_her_words_reach_the_workbook():
 def test_the_workbook_carries_a_clash_and_both_answers():
     story = stories.clashing()
     data = workbook_of(story)
-    assert clash.finding(story).text in list(sheet(data, "About").query("topic == 'Warning'")["about this workbook"])
-    other = sheet(data, "Averages").set_index("who").filter(like="does nothing by itself", axis=0)
+    assert sheet(data, "Findings")["finding"].str.startswith("Two assumptions give different answers").any()
+    other = sheet(data, "Other answers").set_index("analysis").filter(like="does nothing by itself", axis=0)
     assert list(other["estimate"]) == pytest.approx([stories.clashing("exclusion").result.average.estimate])
 
 
+def test_the_settings_are_written_without_pythons_punctuation():
+    settings = sheet(workbook_of(stories.shaped()), "Settings").set_index("setting")["value"]
+    assert settings["where"] == "wave (1); age (from (25))" and settings["offer_chance"] == "Not given"
+
+
 def test_without_characteristics_the_workbook_has_no_sheet_about_people():
-    assert book(workbook_of(stories.bare())).sheetnames[2:7] == [
-        "Averages",
-        "Results",
-        "Outcomes",
-        "Attrition",
-        "Checks",
-    ]
+    names = set(book(workbook_of(stories.bare())).sheetnames)
+    assert {"Averages", "Results", "Outcomes", "Checks"} <= names and not names & {"Unit estimates", "Subgroups"}
 
 
 @pytest.mark.parametrize("name", ["shaped", "timed", "bare", "offer_only"])
@@ -173,7 +175,7 @@ def test_the_script_and_the_saved_file_repeat_every_kind_of_analysis(name, tmp_p
     script.write_bytes(make_script(story, str(data)))
     monkeypatch.setattr(sys, "argv", [str(script)])
     opened = open_analysis(save_analysis(story))
-    assert opened.labels == story.labels and digest.findings(opened) == digest.findings(story)
+    assert opened.labels == story.labels and printout.as_text(opened, []) == printout.as_text(story, [])
     for again in (runpy.run_path(str(script))["result"], opened.result):
         assert again.trial.roles == story.result.trial.roles and again.rows_used == story.result.rows_used
         pd.testing.assert_frame_equal(again.outcomes(), story.result.outcomes())

@@ -9,7 +9,7 @@ import pytest
 from pptx import Presentation
 
 from cpce_core import InputError
-from dashboard.exports.exhibit import Choices
+from dashboard.exports.outline import Choices
 from dashboard.exports.slides import check_template, make_slides
 from tests.exports import decks, stories, templates
 from tests.exports.contents import every_part, slides, slides_of, titles, workbook_of

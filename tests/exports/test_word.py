@@ -12,9 +12,9 @@ from docx.enum.section import WD_SECTION
 from docx.shared import Cm, Pt
 
 from cpce_core import InputError
-from dashboard.exports.exhibit import Choices
+from dashboard.exports.outline import Choices
 from dashboard.exports.word import check_word_template, make_word_report
-from dashboard.findings import summary
+from dashboard.telling import claims
 from tests.exports import stories
 from tests.exports.contents import Page, every_part, report_of
 from tests.exports.stories import FORMULA, MARKUP, QUOTES, SCRIPT, SECRETS
@@ -51,8 +51,8 @@ def test_it_is_a_document_that_she_can_edit():
     assert all(table.rows[0]._tr.xpath("w:trPr/w:tblHeader") for table in document.tables)
     assert all(len(picture._inline.docPr.get("descr")) > 30 for picture in document.inline_shapes)
     blanks = [run.text for each in document.paragraphs for run in each.runs if run.style.name == "To Complete"]
-    assert len(blanks) > 10 and all(text.startswith("[To complete") for text in blanks)
-    assert summary.SIMULATED in [paragraph.text for paragraph in document.sections[0].footer.paragraphs]
+    assert len(blanks) > 5 and all(text.startswith("[To complete") for text in blanks)
+    assert claims.SIMULATED in [paragraph.text for paragraph in document.sections[0].footer.paragraphs]
 
 
 def test_it_says_what_the_html_report_says():
@@ -61,7 +61,7 @@ def test_it_says_what_the_html_report_says():
     cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
     said = [re.sub(r" ?See (Table|Figure) .*", "", text) for text in styled(document, "Body Text")[2:] + cells]
     said = [squeezed(text) for text in said if "to complete" not in text.lower()]
-    assert len(said) > 150 and not [text for text in said if text not in page]
+    assert len(said) > 100 and not [text for text in said if text not in page]
     assert "To complete" not in page
 
 

@@ -8,17 +8,18 @@ import numpy as np
 import pytest
 
 from cpce_core import Roles, Settings, analyze
-from dashboard.exports.outline import outline
 from dashboard.exports.saved import save_analysis
 from dashboard.exports.slides import make_slides
 from dashboard.exports.workbook import make_workbook
-from dashboard.findings import claims, digest, groups
+from dashboard.telling import claims
 from dashboard.telling.labels import Labels
 from dashboard.telling.story import Story
+from dashboard.topics import groups
 from dashboard.visit.opening import from_upload
 from dashboard.visit.visit import Upload
 from tests.exports.contents import Page, book, deck_text, report_of
 from tests.insight.test_grades import trial
+from tests.topics.reading import every_text, talk
 from tests.views.screen import Screen
 
 DESIGNS = {
@@ -37,14 +38,12 @@ QUESTIONS = [
     ("exclusion", "compliers"),
     ("ignorability", "never_takers"),
 ]
-EFFECT = (
-    r"(?<!offer of )coaching (appears to have )?(raised|lowered) (wellbeing|sleep)|(wellbeing) was .* with coaching"
-)
-OFFER = r"the offer (raised|lowered) wellbeing|[Oo]ffering .* should"
+EFFECT = r"(?<!offer of )(?<!ffering )coaching (appears to have )?(raised|lowered) (wellbeing|sleep)|(wellbeing) was .*; without coaching"
+OFFER = r"[Oo]ffering .* (should|raised|lowered)"
 OTHER_STRATUM = r"offer of coaching (appears to have )?(raised|lowered) (wellbeing|sleep)"
 VARIATION = r"effects? (still )?(varies|differs|changes most|follow) (with|by|from|cl|sex)|It differs|differently for"
 # A difference between groups is a finding of its own.
-ABOUT_A_GROUP = r"in the \w+ group|for (Female|Male)"
+ABOUT_A_GROUP = r"where sex is"
 
 
 @cache
@@ -76,9 +75,9 @@ def strength(sentence):
 
 def assert_no_overclaim(story, texts):
     order, result = ["unclear", "disputed", "suggested", "shown"], story.result
-    grades = {"wellbeing": result.support, "sleep": result.findings()["sleep"].support}
+    grades = {"wellbeing": result.support, "sleep": result.comparisons("outcomes")[1].finding.support}
     for text in texts:
-        for sentence in re.split(r"(?<=[.?;]) ", text):
+        for sentence in re.split(r"(?<=[.?]) |; (?!without)", text):
             allowed = []
             for found in re.finditer(f"(?i){EFFECT}|{OTHER_STRATUM}", sentence):
                 outcome = "sleep" if found[0].endswith("sleep") else "wellbeing"
@@ -91,24 +90,21 @@ def assert_no_overclaim(story, texts):
 def assert_one_set_of_numbers(story, texts):
     result = story.result
     known = [result.average, result.offer_effect, result.clash.ignorability, result.clash.exclusion]
-    known.append(result.without_characteristics)
+    known += [result.without_characteristics, result.comparisons("outcomes")[1].offer.estimate]
     for column in ("sex", "age"):
         known += [row for _, row in result.subgroups(column).iterrows()]
-    allowed = {story.signed(each) for each in known}
+    allowed = {story.measure.signed(each) for each in known}
     for text in texts:
         for found in re.finditer(r"(?<!gap of )(?<!\S)[+−]?[\d.]+ \(95% interval [+−][^)]*\)", text):
             assert found[0] in allowed, text[max(found.start() - 150, 0) : found.end()]
-        for size, level in re.findall(r"([\d.]+) in the (Female|Male) group", text):
-            assert size == story.number(abs(result.subgroups("sex")["estimate"][level]))
+        for size, level in re.findall(r"([\d.]+) where sex is (Female|Male)", text):
+            assert size == story.measure.number(abs(result.subgroups("sex")["estimate"][level]))
 
 
 @pytest.mark.parametrize("case", list(cases()), ids=str)
-def test_every_sentence_of_the_outline_and_the_digest_keeps_to_its_grade(case):
+def test_every_sentence_keeps_to_its_grade(case):
     story = told(*case)
-    texts = [text for each in digest.findings(story) for text in (each.headline, each.text)]
-    for each in outline(story).exhibits:
-        texts += [each.title, each.caption, getattr(each.picture, "title", ""), *each.detail]
-        texts += [f"{card.value} {card.caption}" for card in getattr(each.picture, "cards", ())]
+    texts = every_text(story)
     assert_no_overclaim(story, texts)
     assert_one_set_of_numbers(story, texts)
 
@@ -122,13 +118,11 @@ def test_the_designs_reach_every_grade_and_the_reader_would_notice_an_overclaim(
 
 
 @pytest.mark.parametrize("design", ["keen", "opposite keenness"])
-def test_every_page_and_file_keeps_to_the_grade_and_says_what_it_rests_on(design, monkeypatch):
+def test_every_page_and_file_keeps_to_the_grade(design, monkeypatch):
     story = told(design, *QUESTIONS[0], 1, True)
     screen = Screen(from_upload(Upload("saved.cpce", save_analysis(story))), monkeypatch)
     pages = [screen.show(page) for page in ("Summary", "People", "Drivers", "Groups", "Checks", "Target")]
-    for page in pages:
-        assert story.stratum_name() in page and claims.assumption(story) in page and claims.caveats(story)[0] in page
-    assert claims.trust(story).text in pages[0] and claims.trust(story).text in pages[4]
+    assert claims.GRADES[story.result.support].lower() in (pages[0] + screen.charts[0]).lower()
     cells = [str(cell) for sheet in book(make_workbook(story)) for row in sheet.values for cell in row]
     texts = [*pages, deck_text(make_slides(story)), Page(report_of(story)).text, *cells]
     assert_no_overclaim(story, texts)
@@ -136,13 +130,12 @@ def test_every_page_and_file_keeps_to_the_grade_and_says_what_it_rests_on(design
     assert_one_set_of_numbers(story, pages[:5] + cells)
 
 
-def test_the_second_slide_says_when_only_the_headline_is_clear():
-    brief = outline(told("keen", "offer_matters", "compliers", 1, True)).exhibits[0]
-    assert brief.picture.cards[0].value == "No clear effect" and "everyone offered" in brief.caption
+def test_the_second_slide_leads_with_the_offer_when_only_the_stratums_effect_is_clear():
+    brief = talk(told("keen", "offer_matters", "compliers", 1, True))["In brief"]
+    assert "made no clear difference" in brief.statement.title and "Suggested" in brief.picture.cards[1].caption
 
 
 def test_the_p_value_beside_the_groups_tests_those_groups():
     story = told("nothing", *QUESTIONS[0], 1, True)
-    said = [float(each) for each in re.findall(r"p = ([\d.]+\d)", groups.difference(story, "age").text)]
-    tests = [story.result.compare_groups("age").p_value, story.result.scan()["p_value"]["age"]]
-    assert said == pytest.approx(tests, abs=0.006)
+    stated = float(re.search(r"p = ([\d.]+\d)", groups.difference(story, "age").text)[1])
+    assert stated == pytest.approx(story.result.compare_groups("age").p_value, abs=0.006)

@@ -25,12 +25,12 @@ from dashboard.exports.learner_code import learner_code
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.script import make_script
 from dashboard.exports.workbook import make_workbook
-from dashboard.figures import compare as figures
-from dashboard.findings import compare, method
 from dashboard.telling.labels import Labels
 from dashboard.telling.story import Story
+from dashboard.topics import compare, method, people
 from dashboard.visit.opening import from_upload
 from dashboard.visit.visit import Upload
+from tests.topics.reading import one, said
 from tests.trials import run, simple
 from tests.views.screen import Screen
 
@@ -62,15 +62,15 @@ def test_agreement_counts_those_further_apart_than_either_margin():
 def test_the_answer_names_a_method_that_tells_another_story():
     bent = simple(800, effect=lambda x: 3 * x["age"] ** 2, noise=0.2).frame
     line, curve = (story_of(bent, second_stage=name) for name in ("linear", "smooth"))
-    differing, agreeing = (compare.answer(story_of(bent), others) for others in ([line, curve], [curve]))
-    assert differing[0] != agreeing[0]
-    assert about_stage("linear").title in differing[1][1] and about_stage("smooth").title not in differing[1][1]
+    differing = compare._answer(story_of(bent), {"lines": line, "curves": curve})
+    assert differing.title != compare._answer(story_of(bent), {"curves": curve}).title
+    assert "Under lines, " in differing.text
 
 
 def test_a_forests_figures_and_methods_warn_of_its_coverage():
     forest, default, caveat = story_of(second_stage="forest"), story_of(), about_stage("forest").caveat
-    assert caveat in figures.by_stage([default, forest]).note and not figures.by_stage([default]).note
-    assert caveat in figures.ordered([forest]).note and caveat in method.paragraph(forest)
+    assert caveat in one(compare.methods, default).picture.note and not one(people.ordered, default).picture.note
+    assert caveat in one(people.ordered, forest).picture.note and caveat in said(method.in_full, forest)
 
 
 @pytest.mark.parametrize("name", LEARNERS)
@@ -113,6 +113,6 @@ def sheet_text(workbook):
 def test_the_page_shows_every_stage_with_its_credit_even_for_a_saved_learner(monkeypatch):
     story = replace(own("boosting"), labels=replace(own("boosting").labels, direction_stated=True))
     screen = Screen(from_upload(Upload("trial.cpce", save_analysis(story))), monkeypatch)
-    said = screen.show("Compare")
-    assert all(about_stage(name).credit in said for name in CHOICES["second_stage"])
-    assert "GradientBoostingRegressor" in said and compare.ABSENT in said and len(screen.charts) == 1
+    text = screen.show("Compare")
+    assert all(about_stage(name).credit in text for name in CHOICES["second_stage"])
+    assert "GradientBoostingRegressor" in text and "cannot be refitted" in text and len(screen.charts) == 1

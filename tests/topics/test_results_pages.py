@@ -7,10 +7,11 @@ import pytest
 
 from cpce_core.trial import PROGNOSIS
 from dashboard.exports.saved import save_analysis
-from dashboard.findings import clash, summary
+from dashboard.topics import people, result
 from dashboard.visit.opening import from_upload
 from dashboard.visit.visit import Upload
 from tests.exports import stories
+from tests.topics.reading import one
 from tests.views.screen import Screen, uploaded
 
 
@@ -41,21 +42,18 @@ def test_without_take_up_no_page_speaks_of_those_who_take_part(screen_of):
 
 def test_a_clash_is_a_warning_until_she_answers_and_then_every_page_follows(screen_of):
     screen, excluded = screen_of(stories.clashing()), stories.clashing("exclusion")
-    assert clash.finding(stories.clashing()).text in screen.show("Summary")
-    assert "in doubt" in screen.show("People")
-    screen.show("Summary")
-    said = screen.set("radio", "Could the offer alone change the outcome?", "exclusion")
-    assert summary.average(excluded).text in said and clash.finding(excluded).text in said and "in doubt" not in said
+    assert one(result.two_answers, stories.clashing()).statement.text in screen.show("Summary")
+    text = screen.set("radio", "Could the offer alone change the outcome?", "exclusion")
+    assert result.headline(excluded).title in text and "depending on an assumption" not in text
     assert "there is one estimator" in screen.show("Compare")
-    assert "none to suppose" in screen.show("Checks")
-    assert not repeated(screen.show("Groups"))
+    assert "hidden difference" not in screen.show("Checks")
 
 
-def test_the_verdict_is_given_once_a_page_and_groups_can_follow_the_prognosis(screen_of):
+def test_pictures_of_variation_have_their_verdict_and_groups_can_follow_the_prognosis(screen_of):
     story = stories.clashing(anyway=0.0)
     screen = screen_of(story)
-    for page in ("Compare", "Groups"):
-        assert screen.show(page).count(summary.variation(story).text) == 1
+    for page in ("Summary", "People", "Compare", "Groups"):
+        assert people.verdict(story).title in screen.show(page)
     assert "People are put in quarters" in screen.set("selectbox", "Group by", PROGNOSIS)
 
 
@@ -63,10 +61,18 @@ def test_another_outcome_opens_in_full_and_keeps_the_rest(screen_of):
     screen = screen_of(stories.shaped())
     assert "raised savings by $" in screen.show("Summary")
     said = screen.set("selectbox", "Open an outcome in full", "pain")
-    assert "lowered back pain by" in said and "raised savings (+$" in said and "Employment" in said
+    assert "lowered back pain by" in said and "raised savings" in said and "Employment" in said
 
 
 def test_target_asks_which_way_is_better_before_it_ranks(monkeypatch):
     screen = Screen(uploaded(stories.trial(300), assignment="z", intermediate="s", outcome="y"), monkeypatch)
     assert "must know which way is better" in screen.show("Target") and not screen.charts
     assert "does better than offering at random" in screen.set("radio", "Which is better?", True)
+
+
+def test_she_can_find_a_person(screen_of):
+    screen = screen_of(stories.clashing(anyway=0.0))
+    screen.show("People")
+    screen.set("text_input", "Find a person by ID or row", " 12")
+    assert list(screen.app.dataframe[0].value["who"]) == ["Row 12"]
+    assert "not among the people analysed" in screen.set("text_input", "Find a person by ID or row", "nobody")
