@@ -40,19 +40,22 @@ def harms(story: Story) -> Iterator[Exhibit]:
         return
     said, worse = effects.verdict(story, found), [each for each in found if each.worth == "harm"]
     text = sentences(*(_change(story, each) for each in worse), said.text)
-    card = Card("Harms", "None clear", f"in {listing([each.noun for each in found], 3)}")
+    card = Card("Harms", "No clear rise", f"in {listing([each.noun for each in found], 3)}")
     if worse and (first := worse[0].first):
         amount = worse[0].measure.amount(first.estimate.estimate, signed=True)
         caption = listing([each.label for each in worse], 3) + (", unconfirmed" if first.is_unconfirmed else "")
         card = Card("A harm", amount, caption, "warning") if len(worse) == 1 else Card("Harms", "Worse", caption)
         card = replace(card, mood="warning")
+    by_the_offer = [
+        replace(each, found=replace(each.found, finding=None)) if each.found.offer else each for each in found
+    ]
     yield Exhibit(
         "Harms",
         replace(said, title=said.title + (", a change for the worse" if worse == found else ""), text=text),
         _table(
             story,
             "Harms in each arm",
-            [replace(each, found=replace(each.found, finding=None)) if each.found.offer else each for each in found],
+            by_the_offer,
         ),
         brief=text if worse else sentences(said.title),
         cards=[card],

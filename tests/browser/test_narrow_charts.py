@@ -5,10 +5,10 @@ from pathlib import Path
 
 import streamlit
 
-from dashboard.exports.outline import outline
 from dashboard.rendering.screen import to_plotly
 from dashboard.telling.chart import Chart
 from tests.exports import stories
+from tests.topics.reading import handed_over
 
 # The dashboard draws in the font that comes with Streamlit, whatever the computer has.
 FONT = next(Path(streamlit.__file__).parent.rglob("SourceSans*Upright*.woff2"))
@@ -26,7 +26,11 @@ CUT_OFF = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((pl
 
 
 def test_no_text_is_cut_off(browser):
-    charts = [each.picture for each in outline(stories.sample("clinics")).exhibits if isinstance(each.picture, Chart)]
+    charts = [
+        each.picture
+        for each in handed_over(stories.sample("clinics").for_outsiders())
+        if isinstance(each.picture, Chart)
+    ]
     figures = [to_plotly(chart, titled=False).update_layout(width=420) for chart in charts]
     page = browser.new_page()
     page.evaluate(LOAD_FONT, base64.b64encode(FONT.read_bytes()).decode())

@@ -86,8 +86,8 @@ def test_slides_are_widescreen_titled_and_tidy(design):
         assert min(map(int, slide._element.xpath(".//a:rPr/@sz"))) >= 1100
         boxes = [(shape.left, shape.top, shape.left + shape.width, shape.top + shape.height) for shape in slide.shapes]
         assert all(min(box) >= 0 and box[2] <= deck.slide_width and box[3] <= deck.slide_height for box in boxes)
-        for one, other in combinations(boxes, 2):
-            across, down = (min(one[k + 2], other[k + 2]) - max(one[k], other[k]) for k in (0, 1))
+        for first, other in combinations(boxes, 2):
+            across, down = (min(first[k + 2], other[k + 2]) - max(first[k], other[k]) for k in (0, 1))
             assert min(across, down) < 12_700, slide.shapes.title.text
 
 

@@ -40,7 +40,7 @@ def z_score(frame, column):
 def test_no_outcome_that_the_offer_clearly_changed_is_called_unchanged(seed):
     story = story_of(seed)
     clauses = [clause for text in every_text(story) for clause in re.split(r"[.;] |, (?:but|and) ", text)]
-    denials = [clause for clause in clauses if re.search("(?i)no clear (change|difference to)|None clear", clause)]
+    denials = [clause for clause in clauses if re.search("(?i)no clear (change|difference to)", clause)]
     for column, name in {**NAMES, "y": "wellbeing"}.items():
         if abs(z_score(story.result.trial.frame, column)) > 2.2:
             assert not [clause for clause in denials if name in clause and "where" not in clause]

@@ -135,7 +135,7 @@ def test_levels_are_not_joined_by_a_line():
 
 def test_the_effect_starts_from_the_mean_without_an_offer():
     story = told(simple(20_000, effect=-0.2, p0=0.0, noise=None).frame)
-    after, before = map(int, re.findall(r"(\d+)%", one(result.happened, story).statement.title))
+    after, before = map(float, re.findall(r"([\d.]+)%", one(result.happened, story).statement.title))
     assert (before, after) == pytest.approx((40, 20), abs=1)
 
 

@@ -54,8 +54,8 @@ def plant(frame, column, value, people, among):
 # Each plants k people, and gives the exact counts from which k would follow.
 def lost_in_one_arm(frame, k):
     plant(frame, "y", np.nan, k, "z == 'Call'")
-    plant(frame, "y", np.nan, 40, "z == 'None'")
-    return [OFFERED - k, EVERYONE - 40 - k, 40 + k]
+    plant(frame, "y", np.nan, 64, "z == 'None'")
+    return [OFFERED - k, EVERYONE - 64 - k, 64 + k]
 
 
 def take_up_unknown(frame, k):
@@ -146,7 +146,7 @@ def test_a_planted_count_is_neither_printed_nor_left_to_subtraction(place, k):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(("place", "k"), product(PLACES, range(1, 11)))
+@pytest.mark.parametrize(("place", "k"), list(product(PLACES, range(1, 11))))
 def test_the_same_for_every_count_and_file(place, k):
     check(place, k, with_html=True)
 
