@@ -16,9 +16,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from dashboard.figures import target as figures
-from dashboard.findings import money
-from dashboard.findings.plan import make_plan
 
 from benchmarks import field_designs
 from benchmarks.designs import DESIGNS
@@ -27,10 +24,11 @@ from cpce_core import Result, Roles, analyze
 from cpce_core.insight.heterogeneity import ALPHA
 from cpce_core.insight.targeting import Targeting
 from cpce_core.insight.targeting.ranking import offer_verdict
-from dashboard.exports.offer_list import offer_list
 from dashboard.telling.labels import Labels
 from dashboard.telling.plan_choices import PlanChoices
 from dashboard.telling.story import Story
+from dashboard.topics import exhibits, offer_list, topics
+from dashboard.topics.plan import make_plan
 from sample_data.simulated import Vector
 
 Measures = dict[str, float]
@@ -161,11 +159,9 @@ def speed(seed: int, size: int = 100_000) -> None:
     def visit(share: float) -> None:
         choices = PlanChoices(share, cost_per_offer=20, cost_per_participant=500)
         story = Story(result, Labels(higher_is_better=False, direction_stated=True), plan=choices)
-        plan = make_plan(story, result.targeting(False))
-        money.in_full(story)
-        offer_list(story, plan, 1_000)
-        figures.spread(story, "sex", plan.crowd.spread(plan.offers["offered"].to_numpy(), "sex"))
-        figures.gain(story, plan.targeting, share)
+        offer_list.offer_list(make_plan(story), 1_000)
+        for topic in topics():
+            list(exhibits(story, topic) if topic.page == "Target" else ())
 
     result = timed("The analysis", lambda: analyze(frame, roles))
     timed("Its checks and grade, for the Summary", lambda: result.finding)

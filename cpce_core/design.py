@@ -23,6 +23,10 @@ class Estimate:
     def excludes_zero(self) -> bool:
         return self.lower > 0 or self.upper < 0
 
+    def times(self, factor: float) -> "Estimate":
+        lower, upper = sorted((self.lower * factor, self.upper * factor))
+        return Estimate(self.estimate * factor, self.std_error * abs(factor), lower, upper)
+
 
 @dataclass(frozen=True, eq=False)
 class Design:

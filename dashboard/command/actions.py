@@ -12,8 +12,7 @@ from cpce_core.trial import open_trial
 from dashboard.command import outputs, plan, printout, request
 from dashboard.command.files import write_whole
 from dashboard.command.terminal import progress_line, say
-from dashboard.exports.origin import Origin
-from dashboard.exports.saved import open_saved
+from dashboard.exports.saved import Origin, open_saved
 from dashboard.telling.plan_choices import PlanChoices, row_numbers
 from dashboard.telling.story import Story
 

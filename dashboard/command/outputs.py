@@ -11,7 +11,7 @@ from cpce_core.trial import Trial
 from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import say
 from dashboard.decisions import Decisions, Store
-from dashboard.exports.origin import Origin
+from dashboard.exports.saved import Origin
 from dashboard.exports.templates import read_template, require_room
 from dashboard.telling.story import Story
 from dashboard.visit.handover import SLIDE_TEMPLATE, WORD_TEMPLATE, choices_for

@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,11 @@ from cpce_core import InputError
 from cpce_core.intake.reading import ReadOptions, read_file
 from dashboard.command.files import check_output
 from dashboard.command.values import gather
-from dashboard.exports import offer_list, plans
 from dashboard.exports.tables import safe_csv
-from dashboard.findings.plan import make_plan, plan_of
 from dashboard.telling.plan_choices import NewPeople, PlanChoices
 from dashboard.telling.story import Story
+from dashboard.topics import offer_list
+from dashboard.topics.plan import make_plan, sheets
 
 _AS_GIVEN = ("eligible", "cost_per_offer", "cost_per_participant", "budget", "currency", "draw")
 
@@ -71,42 +71,18 @@ def with_plan(story: Story, flags: Namespace, given: dict[str, Any]) -> Story:
         raise InputError(f"--bar names {', '.join(unknown)}, but the table has no such column.")
     if flags.cost_per_participant and not story.applies("take_up"):
         raise InputError("Taking part was not recorded, so participants cannot be counted. Use --cost-per-offer.")
-    plan = make_plan(story, story.result.targeting(story.labels.higher_is_better))
-    if absent := [name for name in given.get("columns", ()) if name not in plan.crowd.frame]:
+    plan = make_plan(story)
+    if absent := [name for name in given.get("columns", ()) if name not in plan.people.frame]:
         raise InputError(f"--list-columns names {', '.join(absent)}, but the people on the list have no such column.")
     return story
 
 
 def list_file(story: Story, path: Path) -> bytes:
-    plan = make_plan(story, story.result.targeting(story.labels.higher_is_better))
     if path.suffix.lower() == ".csv":
-        return safe_csv(offer_list.offer_list(story, plan))
+        return safe_csv(offer_list.offer_list(make_plan(story)))
     from dashboard.exports.workbook import as_workbook
 
-    sheets = plans.plan_sheets(story, plan)
-    return as_workbook({"List": sheets["List"], **sheets}, story)
-
-
-def as_fields(story: Story) -> dict[str, Any] | None:
-    """The plan for JSON. It names nobody."""
-    if (plan := plan_of(story)) is None:
-        return None
-    made, rule = plan.decision, plan.decision.rule
-    return {
-        **{name: getattr(made, name) for name in ("capacity", "eligible", "offers", "by_rule", "by_draw", "outlook")},
-        "rule": {
-            "conditions": [asdict(each) for each in rule.conditions],
-            **{name: getattr(rule, name) for name in ("joined_by", "share", "kept")},
-            "gain": asdict(rule.gain),
-            "benefit": asdict(rule.benefit),
-            "seen": asdict(rule.seen),
-        },
-        "benefit": asdict(made.benefit),
-        "at_random": asdict(made.at_random),
-        "cost_of_an_offer": made.cost,
-        "cost_per_benefit": made.cost_per_benefit and asdict(made.cost_per_benefit),
-        "draw": plan.choices.draw,
-    }
+    return as_workbook([*offer_list.sheets(story), *sheets(story)], story)
 
 
 def _capacity(typed: str) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A story as a saved analysis: the core stores the result, and her words and decisions go with it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -9,12 +9,20 @@ from cpce_core.intake.joining import Join
 from cpce_core.intake.reading import ReadOptions
 from cpce_core.storage import of, open_result, save_result
 from dashboard.decisions import Decisions
-from dashboard.exports.origin import Origin
 from dashboard.telling.audience import PATIENT_LEVEL
 from dashboard.telling.labels import Labels, OutcomeWords
 from dashboard.telling.plan_choices import PlanChoices, read_choices
 from dashboard.telling.story import Story
 from dashboard.topics import gathered, method
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table came from, so that a script can read it again. Without one, a script looks for trial.csv."""
+
+    file_name: str = "trial.csv"
+    options: ReadOptions = field(default_factory=ReadOptions)
+    join: Join | None = None
 
 
 @dataclass(frozen=True)
@@ -59,12 +67,22 @@ def open_analysis(data: bytes) -> Story:
 
 
 def _extras(manifest: dict[str, Any]) -> tuple[Any, ...]:
+    plan = read_choices(manifest.get("plan", {}))
+    decided = Decisions.from_json(manifest["decided"]) if "decided" in manifest else None
+    # Before version 5, the size of a file of new people was kept as a number of eligible people that she had not given.
+    if (
+        manifest["version"] < 5
+        and "new_rows" not in plan
+        and decided
+        and plan.get("eligible") != decided.plan.get("eligible")
+    ):
+        plan["new_rows"] = plan.pop("eligible", None)
     return (
         _labels(manifest["labels"]),
-        read_choices(manifest.get("plan", {})),
+        plan,
         [range(first, stop) for first, stop in manifest.get("rows", ())],
         _origin(manifest["origin"]) if "origin" in manifest else Origin(),
-        Decisions.from_json(manifest["decided"]) if "decided" in manifest else None,
+        decided,
         {column: of(str, label) for column, label in manifest.get("descriptions", {}).items()},
     )
 

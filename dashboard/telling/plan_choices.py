@@ -14,6 +14,7 @@ from cpce_core.storage import of
 from cpce_core.trial import Trial
 
 MOST, MOST_MONEY = 10**9, 1e15
+USUAL_SHARE = 0.25
 _MONEY = ("cost_per_offer", "cost_per_participant", "budget")
 _NUMBERS = ("share", *_MONEY)
 _COUNTS = ("offers", "eligible", "new_rows", "draw")
@@ -81,6 +82,17 @@ class PlanChoices:
     def awaits_file(self) -> bool:
         """Whether the plan is for new people whose file she has yet to give again."""
         return self.new_rows is not None and self.new_people is None
+
+    def capacity(self, eligible: int, has_budget: bool) -> int | None:
+        """None if she has left it to the budget."""
+        if self.offers is not None:
+            return min(self.offers, eligible)
+        if self.share is None:
+            return None if has_budget else max(int(USUAL_SHARE * eligible), 1)
+        # Rounding must not turn 29% of 100 into 28.
+        if not (offers := int(self.share * eligible + 1e-6)):
+            raise InputError(f"That share of {eligible:,} is less than one person. Raise the capacity.")
+        return offers
 
     def decided(self) -> dict[str, Any]:
         """Her choices that differ from the defaults, as plain values. The files have no part in them."""

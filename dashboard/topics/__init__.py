@@ -27,6 +27,7 @@ TOPICS = [
     "participants",
     "baseline",
     "plan",
+    "offer_list",
     "next_steps",
     "method",
 ]

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from cpce_core import InputError, Roles
 from cpce_core.intake.reading import ReadOptions, read_bytes
 from dashboard.decisions import Decisions
-from dashboard.exports.origin import Origin
+from dashboard.exports.saved import Origin, open_saved, save_analysis
 from dashboard.guessing import holds_trial
 from dashboard.telling.labels import sample_labels, words_for
 from dashboard.visit.choices import adopted
@@ -60,16 +60,12 @@ def with_second(work: Workspace, upload: Upload | None, before: Second | None) -
 
 
 def save(work: Workspace) -> bytes:
-    from dashboard.exports.saved import save_analysis
-
     story = work.story(lambda done, step: None)
     return save_analysis(story, work.origin, work.decided, work.table.descriptions)
 
 
 def _from_saved(upload: Upload) -> Workspace:
     """Her own decisions return if they still give the saved analysis. If not, all that it used counts as decided."""
-    from dashboard.exports.saved import open_saved
-
     saved = open_saved(upload.data)
     story, result, roles = saved.story, saved.story.result, saved.story.result.trial.roles
     table = Table(result.trial.given, saved.descriptions, story.plan.trial_rows)

@@ -9,7 +9,7 @@ from cpce_core.intake.reading import Reading
 from cpce_core.parallel import Progress
 from cpce_core.trial import Trial, open_trial
 from dashboard.decisions import Decisions, Store
-from dashboard.exports.origin import Origin
+from dashboard.exports.saved import Origin
 from dashboard.telling.labels import Labels
 from dashboard.telling.plan_choices import NewPeople, PlanChoices, row_numbers
 from dashboard.telling.story import Story

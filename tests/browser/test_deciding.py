@@ -30,7 +30,7 @@ def test_she_gives_a_capacity_and_new_people_and_gets_the_list_and_the_slide(arr
     assert "1,200 of 4,000" in visitor.finding and "sex is Female" in visitor.finding
     visitor.main.get_by_text("Costs and budget").click()
     visitor.type("Cost per offer", "50")
-    visitor.sees("per case of 30-day readmission prevented")
+    visitor.sees("The total cost is about 60,000")
 
     visitor.upload("waiting.xlsx", workbook)
     expect(visitor.menu("Sheet")).to_be_visible()

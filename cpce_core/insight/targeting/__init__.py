@@ -3,7 +3,17 @@
 from cpce_core.insight.targeting.candidates import Candidates
 from cpce_core.insight.targeting.decision import Decision
 from cpce_core.insight.targeting.ranking import FoldEffects, Ranking, ranking_of
-from cpce_core.insight.targeting.rules import Condition, Rule
+from cpce_core.insight.targeting.rules import Condition, Criteria, Rule
 from cpce_core.insight.targeting.targeting import Targeting
 
-__all__ = ["Candidates", "Condition", "Decision", "FoldEffects", "Ranking", "Rule", "Targeting", "ranking_of"]
+__all__ = [
+    "Candidates",
+    "Condition",
+    "Criteria",
+    "Decision",
+    "FoldEffects",
+    "Ranking",
+    "Rule",
+    "Targeting",
+    "ranking_of",
+]

@@ -111,7 +111,7 @@ class Scores:
 
         # The rule gains over a draw only so far as it picks other people than the draw would.
         beyond = (ruled - in_line / eligible) / (1 - rule.reach)
-        gain = Estimate(*(beyond * each for each in astuple(rule.benefit))) if beyond > 1e-9 else None
+        gain = rule.benefit.times(beyond) if beyond > 1e-9 else None
         support = weakest(self.ceiling, rule.support if gain else Support.SHOWN)
         decision = Decision(
             rule=rule,

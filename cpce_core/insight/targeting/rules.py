@@ -107,8 +107,7 @@ class Rule(Criteria):
     @property
     def gain(self) -> Estimate:
         """`benefit` as a change in the outcome, which is negative where lower is better."""
-        found = self.benefit
-        return found if self._sign > 0 else Estimate(-found.estimate, found.std_error, -found.upper, -found.lower)
+        return self.benefit.times(self._sign)
 
     def __str__(self) -> str:
         return f" {self.joined_by} ".join(map(str, self.conditions)) or "No rule beats offering at random."

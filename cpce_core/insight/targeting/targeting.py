@@ -1,7 +1,7 @@
 """What `Result.targeting` returns. It gathers the answers, which are judged on rows that had no part in them."""
 
 from collections.abc import Collection
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 
@@ -78,7 +78,7 @@ class Targeting:
 
     def gain_at(self, share: float) -> Finding:
         """What an offer to this top share does beyond one at random. The ranking may gain overall, but not here."""
-        found = Estimate(*(each / share for each in astuple(self._gain_at(share))))
+        found = self._gain_at(share).times(1 / share)
         return Finding(found, self.ceiling if found.lower > 0 else Support.UNCLEAR)
 
     def plan(self, offers: int, eligible: int, cost_per_offer: float = 0, cost_per_participant: float = 0) -> Plan:
