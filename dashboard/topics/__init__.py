@@ -16,6 +16,7 @@ TOPICS = [
     "result",
     "trust",
     "outcomes",
+    "visits",
     "over_time",
     "arms",
     "people",

@@ -8,7 +8,7 @@ from dashboard.telling import effects
 from dashboard.telling.exhibit import Card, Cards, Exhibit, Statement, topic
 from dashboard.telling.phrases import listing, plain_number, sentences, two_figures
 from dashboard.telling.story import Story
-from dashboard.topics import result
+from dashboard.topics import plan, result
 
 # Offers are counted in a round number, the least for which the change is a count of ten or more.
 _OFFERS = (500, 5_000, 50_000)
@@ -26,7 +26,7 @@ def what_follows(story: Story) -> Iterator[Exhibit]:
     else:
         said = Statement(f"The trial cannot promise what offering {story.labels.program} more widely would do")
     picture = Cards(cards) if cards else None
-    yield Exhibit("What follows", said, picture, brief=sentences(said.title), minor=story.plan.is_made)
+    yield Exhibit("What follows", said, picture, brief=sentences(said.title), minor=plan.plan_of(story) is not None)
 
 
 def _wider_offer(story: Story, offer: Finding) -> tuple[Statement, list[Card]]:

@@ -159,7 +159,7 @@ def in_brief(story: Story) -> Iterator[Exhibit]:
         if finding.support == Support.SHOWN and story.applies("take_up")
         else "",
         "The interval only just excludes zero, so the evidence is modest." if finding.is_near_the_line else "",
-        sentences(claims.basis(story), claims.coding(story)),
+        claims.coding(story),
     ]
     yield Exhibit(
         "In brief",

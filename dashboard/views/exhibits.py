@@ -13,7 +13,8 @@ from dashboard.telling import claims
 from dashboard.telling.audience import SMALLEST_GROUP
 from dashboard.telling.chart import Chart
 from dashboard.telling.exhibit import Cards, Exhibit, Flow, Page, Row, Table
-from dashboard.telling.labels import file_stem
+from dashboard.telling.labels import ESTIMATOR_NAMES, file_stem
+from dashboard.telling.phrases import opening
 from dashboard.telling.story import Controls, Story
 from dashboard.topics import exhibits, topics
 from dashboard.views import downloads, text
@@ -72,7 +73,11 @@ class Widgets(Controls):
 
 def context(story: Story) -> None:
     """Which analysis is on the page."""
-    about = [story.labels.title, *[story.outcome] * bool(story.result.trial.roles.other_outcomes)]
+    settings, about = story.result.settings, [story.labels.title]
+    about += [opening(story.outcome)] if story.result.trial.roles.other_outcomes else []
+    about += [story.stratum_name()] if settings.stratum != "compliers" else []
+    about += [f"{ESTIMATOR_NAMES[settings.estimator]} estimator"] if settings.estimator != "one_step" else []
+    about.append(claims.basis(story).removeprefix(claims.SIMULATED).strip())
     text.block(
         text.tag("span", "Simulated data" if story.labels.simulated else "", "badge"),
         text.tag("span", " · ".join(about), "small"),
@@ -118,7 +123,11 @@ def draw(story: Story, exhibit: Exhibit, is_folded: bool = False, is_first: bool
     said, picture = exhibit.statement, exhibit.picture
     if said.title and not (is_folded and said.title == exhibit.name):
         badge = text.tag("span", claims.GRADES[said.grade], f"badge {claims.MOODS[said.grade]}") if said.grade else ""
-        text.block(f"<h2>{escape(said.title)} {badge}</h2>", text.tag("p", said.caveats, "caveats"), style="statement")
+        text.block(
+            f"<h2>{text.tag('span', said.title, 'finding')} {badge}</h2>",
+            text.tag("p", said.caveats, "caveats"),
+            style="statement",
+        )
     if isinstance(picture, Chart):
         figure, key = to_plotly(picture, titled=False), exhibit.key
         if is_first:

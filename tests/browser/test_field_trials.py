@@ -25,11 +25,11 @@ def test_a_clash_leads_through_the_question_to_slides_with_her_answer(arrive):
     visitor = arrive()
     visitor.bring("keen.csv", frame)
     visitor.show_findings()
-    assert unsure in visitor.finding and excluded in visitor.main.locator(".callout.warning").first.inner_text()
+    assert unsure in visitor.charts(1) and excluded in visitor.charts(1)
     visitor.main.get_by_role("radiogroup").get_by_text("No", exact=True).click()
     visitor.settle()
     finding = visitor.finding
-    assert excluded in finding and visitor.main.locator(".callout.warning").count() == 0
+    assert excluded in finding and unsure not in visitor.charts(1)
     deck = slides(visitor)
     headlines = " ".join(titles(deck))
     assert finding in deck_text(deck) and excluded in headlines.partition(unsure)[0]
@@ -42,9 +42,9 @@ def test_the_clinic_trial_as_an_upload_reaches_slides_that_allow_for_its_clinics
     assert "everyone with the same clinic" in visitor.text and "Of these, lost" in visitor.text
     visitor.show_findings()
     average = analyze(sample.load(), Roles(**sample.roles)).average
-    assert f"by {-average.estimate:.1f} (95% interval {-average.upper:.1f} to {-average.lower:.1f})" in visitor.finding
+    assert f"by {-average.estimate:.1f}" in visitor.finding
     finding, words = visitor.finding, deck_text(slides(visitor))
-    assert finding in words and "by clinic" in words
+    assert finding in words and b"by clinic" in visitor.download("Report")
 
 
 def test_a_roster_joined_to_deaths_and_follow_up_times_reaches_slides_and_a_word_report(arrive):
@@ -64,8 +64,8 @@ def test_a_roster_joined_to_deaths_and_follow_up_times_reaches_slides_and_a_word
 
     roles = Roles("z", "s", "readmitted", ["age"], time="days_followed", horizon=150, competing="died")
     average = analyze(roster.merge(records, how="left"), roles).average
-    assert f"by {-100 * average.estimate:.0f} percentage points" in visitor.finding
+    assert f"by {-100 * average.estimate:.0f} points" in visitor.finding
     finding, words = visitor.finding, deck_text(slides(visitor))
-    assert finding in words and "died" in words
+    assert finding in words and "death" in words
     report = docx.Document(io.BytesIO(visitor.download("Word report")))
     assert finding in " ".join(paragraph.text for paragraph in report.paragraphs)

@@ -34,7 +34,7 @@ def test_the_wheel_runs_from_any_folder_with_its_samples_and_settings(browser, i
     with serving(command, tmp_path, tmp_path / "log.txt", env) as address:
         visitor = Visitor(browser, address)
         visitor.open_sample("the care trial")
-        assert "Simulated data" in visitor.text and "varies with sex" in visitor.text
+        assert "Simulated data" in visitor.text and "differs by sex" in visitor.text
         visitor.go_to("Share")
         button = visitor.page.get_by_role("button", name="Slides")
         assert button.evaluate("button => getComputedStyle(button).backgroundColor") == "rgb(11, 92, 122)"

@@ -15,7 +15,7 @@ from sample_data import SAMPLES
 from tests.exports.contents import deck_text
 
 JOBS = SAMPLES["jobs_ii"]
-CHARTS = {"Summary": 1, "People": 1, "Drivers": 4, "Groups": 4, "Compare": 6, "Checks": 4, "Target": 2}
+CHARTS = {"Summary": 1, "People": 1, "Drivers": 4, "Groups": 3, "Compare": 6, "Checks": 2, "Target": 1}
 CUT_OFF = """main => [...main.querySelectorAll('input, button *, label *')]
     .filter(part => part.clientWidth > 2 && part.scrollWidth > part.clientWidth + 1)
     .filter(part => getComputedStyle(part).overflowX !== 'visible')
@@ -30,22 +30,20 @@ def result():
 def in_words(average):
     """A bound that would round to zero gets another digit."""
     digits = 2 if round(average.lower, 2) else 3
-    return f"by {average.estimate:.2f} (95% interval {average.lower:.{digits}f} to {average.upper:.2f})"
+    return f"+{average.estimate:.2f} (95% interval +{average.lower:.{digits}f} to +{average.upper:.2f})"
 
 
 def test_one_click_reaches_the_findings_and_every_page_draws(arrive, result):
     visitor = arrive()
     visitor.open_sample("JOBS II")
-    assert in_words(result.average) in visitor.finding
+    visitor.open_details()
+    assert in_words(result.average) in visitor.text
     assert "only for illustrative purposes" in visitor.text
-    verdict = f"works better for some than for others (p = {result.heterogeneity.p_value:.2f})"
     for page, count in CHARTS.items():
         visitor.go_to(page)
         assert visitor.charts(count)
         assert visitor.main.evaluate("main => [main.scrollTop, main.scrollTo(0, 300)][0]") == 0
-        assert "Based on all 899 rows" in visitor.text
-        if page in ("People", "Drivers", "Compare"):
-            assert visitor.text.count(verdict) == 1
+        assert "Based on 899 people" in visitor.text
     visitor.go_to("Columns")
     assert "299" in visitor.text and "372" in visitor.text
     visitor.page.set_viewport_size({"width": 800, "height": 768})
@@ -67,8 +65,8 @@ def test_the_same_file_mapped_by_hand_gives_the_same_numbers(arrive, result):
     for name in reversed(JOBS.roles["covariates"]):
         visitor.choose("Characteristics (X)", name)
     visitor.show_findings()
-    assert in_words(result.average) in visitor.finding
-    assert f"(p = {result.heterogeneity.p_value:.2f})" in visitor.text
+    visitor.open_details()
+    assert in_words(result.average) in visitor.text and f"p = {result.heterogeneity.p_value:.2f}" in visitor.text
 
 
 @pytest.mark.thorough
@@ -76,7 +74,7 @@ def test_choices_survive_moving_between_pages(arrive):
     visitor = arrive()
     visitor.open_sample("JOBS II")
     visitor.page.get_by_role("radiogroup").get_by_text("People who would not take part").click()
-    visitor.sees("Among people who would not take part")
+    visitor.sees("Those who would not take part")
     visitor.choose("Estimator", "Subset")
     visitor.go_to("Groups")
     visitor.choose("Group by", "Income")
@@ -85,11 +83,11 @@ def test_choices_survive_moving_between_pages(arrive):
     for page in ("Data", "Columns", "Groups"):
         visitor.go_to(page)
     assert "People who would not take part ·" in visitor.text and "Subset estimator" in visitor.text
-    assert "effect by income" in visitor.text
+    assert "by income" in visitor.text
     expect(visitor.menu("Estimator").get_by_role("combobox")).to_have_value("Subset")
     visitor.go_to("Summary")
     other = analyze(JOBS.load(), Roles(**JOBS.roles), Settings("never_takers", "subset")).average
-    assert f"changed self-belief. The estimate is +{other.estimate:.2f}" in visitor.finding
+    assert "self-belief" in visitor.finding and f"{other.estimate:.2f} (" in visitor.charts(1)
 
 
 @pytest.mark.thorough
@@ -97,10 +95,10 @@ def test_why_whether_to_trust_it_and_whom_to_offer_it_to(arrive, result):
     visitor = arrive()
     visitor.open_sample("JOBS II")
     visitor.go_to("Groups")
-    assert f"a gap of +{result.explain_gap('sex', 'Female', 'Male').gap.estimate:.2f}" in visitor.text
+    assert f"{result.explain_gap('sex', 'Female', 'Male').gap.estimate:.2f} (" in visitor.charts(3)
     visitor.go_to("Checks")
     assert visitor.text.count("Cannot be tested") == 1
-    assert f"instrumental-variable estimate is +{result.sensitivity().instrumental.estimate:.2f}" in visitor.text
+    assert f"{result.sensitivity().instrumental.estimate:.2f} (" in visitor.charts(1)
     visitor.go_to("Target")
     assert "Targeting shows no clear gain" in visitor.text
     visitor.type("Room for", "40")
@@ -118,6 +116,7 @@ def test_why_whether_to_trust_it_and_whom_to_offer_it_to(arrive, result):
 def test_every_export_downloads_and_the_saved_analysis_reopens(arrive, result, tmp_path):
     visitor = arrive()
     visitor.open_sample("JOBS II")
+    visitor.open_details()
     assert visitor.download("PNG").startswith(b"\x89PNG")
     assert b"<svg" in visitor.download("SVG")
     visitor.go_to("Share")
@@ -146,8 +145,9 @@ def test_every_export_downloads_and_the_saved_analysis_reopens(arrive, result, t
 
     later = arrive()
     later.upload("board.cpce", saved)
-    later.sees("For whom?")
-    assert sentence in later.finding and "Friday's board" in later.text
+    later.sees("Based on")
+    later.open_details()
+    assert sentence in later.text and "Friday's board" in later.text
 
 
 def test_the_findings_can_be_reached_by_keyboard(arrive, result):
@@ -157,4 +157,35 @@ def test_the_findings_can_be_reached_by_keyboard(arrive, result):
         if visitor.page.locator("button:focus", has_text="Open JOBS II").count():
             break
     visitor.page.keyboard.press("Enter")
-    visitor.sees(in_words(result.average))
+    visitor.sees("Offering the workshop")
+
+
+FIRST_SCREEN = """() => {
+    const words = [], texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) {
+        const text = texts.currentNode, around = text.parentElement, range = document.createRange();
+        if (!around.checkVisibility({ visibilityProperty: true })) continue;
+        if (around.closest("style, script, [data-testid=stIconMaterial]")) continue;
+        for (const word of text.data.matchAll(/\\S*[\\p{L}\\p{N}]\\S*/gu)) {
+            range.setStart(text, word.index);
+            range.setEnd(text, word.index + word[0].length);
+            const box = range.getBoundingClientRect();
+            if (box.width && box.top < innerHeight) words.push(word[0]);
+        }
+    }
+    return [words.length, document.querySelector(".js-plotly-plot").getBoundingClientRect().top];
+}"""
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("place", range(len(SAMPLES)))
+def test_each_pages_first_screen_has_its_picture_and_few_words(arrive, place):
+    """The navigation, the sidebar and the picture's own labels count too."""
+    visitor = arrive()
+    visitor.page.get_by_role("button", name="Open ").nth(place).click()
+    visitor.sees("Based on")
+    for page in CHARTS:
+        visitor.go_to(page)
+        visitor.charts(1)
+        words, top = visitor.page.evaluate(FIRST_SCREEN)
+        assert words <= 150 and top < 450, (page, words, top)

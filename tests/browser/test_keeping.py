@@ -66,4 +66,4 @@ def test_a_sample_asks_first_and_a_corrected_file_keeps_her_choices(visitor):
     assert "ward 9.csv: 200 rows" in visitor.text
     visitor.bring("ward 9, corrected.csv", FRAME[:190])
     visitor.show_findings()
-    assert "grip strength" in visitor.finding and "190 rows" in visitor.text
+    assert "grip strength" in visitor.finding and "190 people" in visitor.text

@@ -53,11 +53,11 @@ def test_a_titled_workbook_reaches_its_findings_with_text_as_typed(arrive, trial
     visitor.settle()
     visitor.show_findings()
     average = analyze(trial, Roles("Offered", "Attended", OUTCOME, [COLUMN, "Age"])).average
-    assert f"lowered {OUTCOME} by {-100 * average.estimate:.0f} percentage points" in visitor.finding
+    assert f"lowered {OUTCOME} by {-100 * average.estimate:.0f} points" in visitor.finding
     drawn = {"Drivers": (4, [COLUMN]), "Groups": (3, LEVELS), "Compare": (6, [COLUMN]), "Target": (2, LEVELS)}
     for page in PAGES[2:]:
         visitor.go_to(page)
-        assert "12 left out" in visitor.text
+        assert "888 of the 900 people" in visitor.text
         assert visitor.main.locator("img, .katex, a[href*='x.test']").count() == 0
         if page in ("Summary", "People", "Drivers", "Groups", "Compare", "Checks"):
             assert COLUMN in visitor.text

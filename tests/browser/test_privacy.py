@@ -84,7 +84,7 @@ def whole_visit(visitor, data):
     visitor.main.get_by_test_id("stRadio").get_by_text("Higher").first.click()
     visitor.settle()
     visitor.press("Show the findings")
-    visitor.sees("For whom?")
+    visitor.sees("Based on")
     files = download_all(visitor, most=3)
 
     visitor.go_to("Share")

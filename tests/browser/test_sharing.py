@@ -38,12 +38,12 @@ def test_she_previews_and_unticks_slides_gives_her_templates_and_finds_all_in_th
     visitor.sees("The Word report will use ours.docx")
     saved, visitor = visitor.download("Save"), arrive()
     visitor.upload("board.cpce", saved)
-    visitor.sees("For whom?")
+    visitor.sees("Based on")
     visitor.go_to("Share")
     report = docx.Document(io.BytesIO(visitor.download("Word report")))
     assert report.sections[0].header.paragraphs[0].text == "Our letterhead"
     data = visitor.download("Slides")
-    assert [title for title in titles(data) if title != "Appendix"] == [*previewed[:2], *previewed[3:]]
+    assert [title for title in titles(data) if title != "Appendix"] == [titles(data)[0], previewed[0], *previewed[2:]]
     assert "F29B38" in every_part(data)
 
 

@@ -69,7 +69,7 @@ class Visitor:
 
     @property
     def finding(self):
-        return self.main.locator(".finding").inner_text()
+        return self.main.locator(".finding").first.inner_text()
 
     @property
     def is_warned_on_leaving(self):
@@ -90,7 +90,7 @@ class Visitor:
 
     def open_sample(self, name):
         self.press(f"Open {name}")
-        self.sees("For whom?")
+        self.sees("Based on")
 
     def menu(self, label):
         menus = self.page.locator("[data-testid=stSelectbox], [data-testid=stMultiSelect]")
@@ -122,13 +122,17 @@ class Visitor:
 
     def show_findings(self):
         self.press("show the findings")
-        self.sees("For whom?")
+        self.sees("Based on")
 
     def download(self, label):
         with self.page.expect_download() as started:
             self.page.get_by_role("button", name=label).first.click()
         self.downloaded = started.value.suggested_filename
         return started.value.path().read_bytes()
+
+    def open_details(self):
+        self.main.get_by_text("Reasons and details").first.click()
+        self.settle()
 
     def charts(self, count):
         """The text of the page's charts, once at least this many are drawn."""
