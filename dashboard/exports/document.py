@@ -119,7 +119,8 @@ def document(story: Story, choices: outline.Choices, to_edit: bool) -> Document:
     """A report that she is `to_edit` has blanks for her."""
     story = choices.applied_to(story)
     found = {name: outline.section(story, name) for name in outline.SECTIONS}
-    parts, answered = [], []
+    parts: list[Part] = []
+    answered: list[Row] = []
     for heading in _CONTENTS:
         blocks = [block for each in found[heading.section] for block in _blocks(each)] if heading.section else []
         if heading.section == "References":

@@ -67,15 +67,15 @@ def condition(story: Story) -> str:
     return "the offer was drawn as the analysis supposes" if doubted else assumption(story)
 
 
-def caveats(story: Story, *findings: Finding | None, but: Finding | None = None) -> str:
-    """Those of some findings, as one sentence. With `but`, only those that the offer's finding lacks.
+def caveats(story: Story, *findings: Finding | None, but: Finding | None = None, about: str = "") -> str:
+    """Those of some findings, as one sentence. With `but`, only those that this finding lacks.
 
     A clash of answers is told with the answers.
     """
     told = () if but is None else but.caveats
     notes = (note for finding in findings if finding for note in finding.caveats if note not in told)
     found = dict.fromkeys(story.say(note) for note in notes if not note.is_a(Caveat.CLASH, Caveat.CLASH_ON_SIZE))
-    about = "" if but is None else f" for {story.those}"
+    about = about and f" for {about}"
     return f"{'Caveat' if len(found) == 1 else 'Caveats'}{about}: {'; '.join(found)}." if found else ""
 
 

@@ -135,11 +135,12 @@ def verdict(story: Story, effects: Sequence[Effect], name: Callable[[list[Effect
         return [before + name(some) + after for (before, _, after), some in parts]
 
     offers, grades = clauses(of_the_offer), [each.first.support for each in effects if each.first]
+    doubted = [each for each in effects if each.first and each.first.support.is_clear and each.first.caveats]
     return Statement(
         "; ".join(offers[:2]),
         sentences(*offers[2:], *clauses(of_the_stratum)),
         min(grades, key=list(Support).index, default=None),
-        claims.caveats(story, *(each.first for each in effects if each.first and each.first.support.is_clear)),
+        claims.caveats(story, *(each.first for each in doubted), about=name(doubted) if doubted else ""),
     )
 
 
@@ -161,9 +162,9 @@ def table(story: Story, title: str, heading: str, effects: Sequence[Effect], not
 def _series(story: Story, effects: Sequence[Effect]) -> dict[str, list[Finding | None]]:
     """The offer's findings, then the stratum's. Outsiders get none from a very few people."""
     found = [each.found if all(story.audience.may_name(n.people) for n in each.people) else None for each in effects]
-    series = {EVERYONE: [each and each.offer for each in found]}
+    series = {EVERYONE: [each.offer if each else None for each in found]}
     if story.applies("take_up"):
-        series[opening(story.those)] = [each and each.finding for each in found]
+        series[opening(story.those)] = [each.finding if each else None for each in found]
     return {name: findings for name, findings in series.items() if any(findings)} or series
 
 

@@ -83,8 +83,3 @@ class Measure:
         """An estimate within a sentence: "−9 points (95% interval −17 to −1)"."""
         interval = self.bounds(found.lower, found.upper, signed=True)
         return f"{self.amount(found.estimate, signed=True)} ({self.interval_name} {interval})"
-
-    def size(self, found: Estimate) -> str:
-        """A clear estimate after "lowered by": "9 points (95% interval 1 to 17)"."""
-        interval = self.bounds(*sorted((abs(found.lower), abs(found.upper))))
-        return f"{self.amount(abs(found.estimate))} ({self.interval_name} {interval})"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ SERIES_TONES: tuple[Tone, ...] = ("main", "accent", "second", "third")
 RANK_AXIS = Axis("People, in order of their estimate", (-1, 101), "%")
 DOT_AND_LINE = "Each dot is an estimate and each line its interval. A line that crosses zero may be chance."
 
-Found = Finding | Estimate | pd.Series | None
+Found: TypeAlias = Finding | Estimate | pd.Series | None
 
 
 def label(measure: Measure, found: Found) -> str:

@@ -94,7 +94,8 @@ def _differed(story: Story, among: Among, who: str) -> Statement:
 
 
 def _table(story: Story, among: Among, title: str, groups: dict[str, Count]) -> Table | None:
-    columns, sizes, rows = _columns(story, among), list(groups.values()), []
+    columns, sizes = _columns(story, among), list(groups.values())
+    rows: list[Row] = []
     if not columns or not all(story.audience.may_name(size.people) for size in sizes):
         return None
     for column, whole in zip(columns, _columns(story, "randomised"), strict=True):

@@ -16,7 +16,8 @@ _OFFERS = (500, 5_000, 50_000)
 
 @topic(section="Conclusions", slide="Conclusions")
 def what_follows(story: Story) -> Iterator[Exhibit]:
-    offer, cards = result.offer_of(story), []
+    offer = result.offer_of(story)
+    cards: list[Card] = []
     if offer is not None and offer.support.is_clear:
         said, cards = _wider_offer(story, offer)
     elif needed := story.result.next_trial:

@@ -37,9 +37,8 @@ def _name(story: Story, ending: str) -> str:
 
 def trade(story: Story) -> str:
     """What a headline must end with, if the outcome may only have changed places with the competing event."""
-    if not story.is_traded:
+    if not story.is_traded or (other := story.result.competing().competing.finding) is None:
         return ""
-    other = story.result.competing().competing.finding
     change = f"{_name(story, 'competing')} {'rose' if other.estimate.estimate > 0 else 'fell'}"
     return f", but {change}" if other.support == Support.SHOWN else f", but perhaps only because {change}"
 

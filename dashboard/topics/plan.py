@@ -116,7 +116,8 @@ def make_plan(story: Story) -> Plan:
     if choices.budget is not None and terms.keys() & {"cost_per_offer", "cost_per_participant"}:
         terms["budget"] = choices.budget
     terms["offers"] = choices.capacity(stated or len(people), "budget" in terms)
-    return Plan(story, targeting, people, terms, targeting.decide(**{"eligible": people} | terms))
+    arguments: dict[str, Any] = {"eligible": people} | terms
+    return Plan(story, targeting, people, terms, targeting.decide(**arguments))
 
 
 def plan_of(story: Story) -> Plan | None:

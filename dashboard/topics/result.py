@@ -40,7 +40,7 @@ def headline(story: Story) -> Statement:
     if changes := [f"{claims.moved(found)} {noun}" for found, noun in harmed if found.support.is_clear]:
         title += f", {'and' if is_worse else 'but'} {'the offer ' if offer is None else ''}{listing(changes, 3)}"
     # Beneath the offer's headline, the stratum's caveats would seem to be about that.
-    own = "" if offer is None else claims.caveats(story, finding, but=offer)
+    own = "" if offer is None else claims.caveats(story, finding, but=offer, about=story.those)
     text = sentences(_arms_in_full(story), _stratum_in_full(story), own)
     return Statement(title, text, lead.support, claims.caveats(story, lead))
 
@@ -184,7 +184,7 @@ def happened(story: Story) -> Iterator[Exhibit]:
     """Two bars where the stratum's effect is believed and may be shown as levels, and otherwise the estimates."""
     result, measure = story.result, story.measure
     without, with_it = result.mean_without_offer, result.mean_without_offer + result.average.estimate
-    caveats = claims.caveats(story, result.finding, but=_leading_offer(story) or result.finding)
+    caveats = claims.caveats(story, result.finding, but=_leading_offer(story) or result.finding, about=story.those)
     is_possible = not measure.yes_no or (0 <= without <= 1 and 0 <= with_it <= 1)
     is_shown = is_possible and effects.main(story).values(story.audience) is not None
     if not (result.support.is_believed and is_shown) or claims.answers_clash(story):

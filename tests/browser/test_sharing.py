@@ -19,7 +19,7 @@ def test_she_previews_and_unticks_slides_gives_her_templates_and_finds_all_in_th
     visitor.go_to("Share")
     expect(visitor.main.locator("img")).to_have_count(0)
     visitor.main.get_by_text("Preview and choose the slides").click()
-    visitor.main.get_by_text("The appendix").wait_for()
+    visitor.main.get_by_text("For the appendix").wait_for()
     visitor.settle()
     ticked = visitor.main.locator("[data-testid=stColumn]:has(input:checked) img")
     previewed = [picture.get_attribute("alt") for picture in ticked.all()]

@@ -61,7 +61,8 @@ def test_it_says_what_the_html_report_says():
     cells = [cell.text for table in document.tables for row in table.rows for cell in row.cells]
     said = [re.sub(r" ?See (Table|Figure) .*", "", text) for text in styled(document, "Body Text")[2:] + cells]
     said = [squeezed(text) for text in said if "to complete" not in text.lower()]
-    assert len(said) > 100 and not [text for text in said if text not in page]
+    # Sections with nothing but a blank are in the Word file alone.
+    assert len(said) > 100 and not [text for text in said if text not in f"{page} Background Harms"]
     assert "To complete" not in page
 
 

@@ -38,7 +38,7 @@ QUESTIONS = [
     ("exclusion", "compliers"),
     ("ignorability", "never_takers"),
 ]
-EFFECT = r"(?<!offer of )(?<!ffering )coaching (appears to have )?(raised|lowered) (wellbeing|sleep)|(wellbeing) was .*; without coaching"
+EFFECT = r"(?<!offer of )(?<!ffering )coaching (raised|lowered) (wellbeing|sleep)|(wellbeing) was .*; without coaching"
 OFFER = r"[Oo]ffering .* (should|raised|lowered)"
 OTHER_STRATUM = r"offer of coaching (appears to have )?(raised|lowered) (wellbeing|sleep)"
 VARIATION = r"effects? (still )?(varies|differs|changes most|follow) (with|by|from|cl|sex)|It differs|differently for"

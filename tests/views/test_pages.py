@@ -96,7 +96,7 @@ def test_an_unclear_coding_is_asked_and_never_guessed(monkeypatch):
     screen.show("Columns")
     assert "Uptake is lower when offered" in screen.set("selectbox", "Value that means offered", "2")
     screen.set("selectbox", "Value that means offered", "1")
-    assert screen.show("Summary").split("We found no")[0] == clear.split("We found no")[0]
+    assert screen.show("Summary").split('"Offered')[0] == clear.split('"Offered')[0]
 
 
 def test_she_can_pick_two_arms_cut_a_count_and_mark_missing_codes(monkeypatch):
