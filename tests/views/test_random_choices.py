@@ -15,7 +15,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from cpce_core import analyze
 from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
-from dashboard.views import parts
+from dashboard.views import exhibits
 from dashboard.views.pages import PAGES
 from dashboard.visit.choices.columns import NOT_RECORDED
 from tests.views import tables
@@ -63,8 +63,8 @@ class Wanderer:
         self.on_columns = None
         for kind in MENUS:
             self._note_options(monkeypatch, kind)
-        context = parts.context
-        monkeypatch.setattr(parts, "context", lambda story: (self.stories.append(story), context(story)))
+        context = exhibits.context
+        monkeypatch.setattr(exhibits, "context", lambda story: (self.stories.append(story), context(story)))
 
     def _note_options(self, monkeypatch, kind):
         """AppTest knows a menu's options only as they are shown, but takes them only as they are."""
