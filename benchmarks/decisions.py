@@ -75,6 +75,7 @@ CASES = {
     "by_sex": _care_case("care_by_sex", 4000, (0.3, 0.5), {"Names sex": Target(0.85)}),
     "by_sex_774": _care_case("care_by_sex", 774, (0.3, 0.5), {"Planned / true": Target(0.7, 1.3)}),
     "pocket": _care_case("care_pocket", 4000, (0.3,), {"Rule given": Target(0.7), "Of the best gain": Target(0.7)}),
+    "pocket_2000": _care_case("care_pocket", 2000, (0.3,), {}),
     "constant": Case(partial(care, "care_constant", 4000), (0.3, 0.5), targets={"Rule given": _RARELY}),
     "constant_774": Case(partial(care, "care_constant", 774), (0.1, 0.3, 0.5), targets={"Rule given": _RARELY}),
     "clinics_40": flat(partial(field_designs.clinics, count=40, size=50)),

@@ -138,9 +138,7 @@ def what_to_expect(story: Story) -> Iterator[Exhibit]:
     rows = {"Under this plan" if decision.offers else "If offers were made": plan.change(decision.benefit)}
     if decision.gain and decision.offers:
         rows["Of which, beyond a fair draw"] = plan.change(decision.gain)
-    axis = (
-        f"Change in cases{plan.each}: {effects.main(story).words.name}" if story.measure.yes_no else story.effect_axis
-    )
+    axis = f"Change in {_cases(plan)}" if story.measure.yes_no else story.effect_axis
     panel = RowPanel(list(rows), Axis(axis), [plots.intervals(plan.measure, list(rows.values()))], [plots.ZERO])
     said = Statement(_title(plan), sentences(_expected(plan), _cost(plan)), plan.grade, _caveats(plan))
     yield Exhibit(
@@ -165,12 +163,12 @@ def what_to_approve(story: Story) -> Iterator[Exhibit]:
     ]
     if decision.total_cost and plan.has_totals:
         cards.append(Card("At a total cost of about", _money(story, decision.total_cost), _budget(plan)))
-    what = f"cases{plan.each}" if story.measure.yes_no else "on average"
+    what = _cases(plan) if story.measure.yes_no else f"in {story.outcome}, on average"
     cards.append(
         Card(
             "Expect" if decision.offers else "Offering it would mean",
             _size(plan, found) if plan.grade.is_clear else "No clear change",
-            f"{effects.main(story).label}, {what}: plausibly {_reach(plan, found)}",
+            f"{what if plan.grade.is_clear else f'in {story.outcome}'} (plausibly {_reach(plan, found)})",
             "warning" if decision.outlook == "harm" else "plain",
         )
     )
@@ -198,6 +196,12 @@ def _title(plan: Plan) -> str:
     return f"{'Offer' if plan.grade == Support.SHOWN else 'The data suggest offering'} {program} to {whom}"
 
 
+def _cases(plan: Plan) -> str:
+    """A name that does not read as a noun is quoted."""
+    name = effects.main(plan.story).words.name
+    return f"cases of {name if name == plan.story.outcome else f'“{name}”'}{plan.each}"
+
+
 def _size(plan: Plan, found: Estimate) -> str:
     if not plan.story.measure.yes_no:
         return plan.measure.amount(found.estimate, signed=True)
@@ -217,8 +221,7 @@ def _expected(plan: Plan) -> str:
     story, found = plan.story, plan.change(plan.decision.benefit)
     what = f"a change in {story.outcome} of {_size(plan, found)} among those offered"
     if story.measure.yes_no:
-        name = effects.main(story).words.name
-        what = f"about {_size(plan, found)} cases of {name if name == story.outcome else f'“{name}”'}{plan.each}"
+        what = f"about {_size(plan, found)} {_cases(plan)}"
     lead = (
         "Offers would bring" if not plan.decision.offers else "Expect" if plan.grade.is_clear else "The best guess is"
     )

@@ -72,15 +72,15 @@ def ranking_of(nuisances: Nuisances, settings: Settings, progress: Progress) -> 
 
 
 def offer_verdict(nuisances: Nuisances, settings: Settings) -> tuple[float, tuple[str, ...]]:
-    """The p-value for variation in the offer's effect or in the compliers', and the columns that either test names.
+    """The p-value for variation in the offer's effect or in the compliers', and the columns that the last names.
 
     The second is far more powerful, but may rest on an assumption. So neither is enough to claim a gain.
     """
     study, tests = nuisances.study, [judge_variation(nuisances, offer_target(nuisances))]
     if study.has_uptake and "compliers" in strata_in_scope(study, settings):
         tests.append(judge_stratum(nuisances, chosen_parts(nuisances, replace(settings, stratum="compliers"))))
-    by_column = np.min([np.maximum(test.covariate_p_values, test.p_value) for test in tests], axis=0)
-    return min(test.p_value for test in tests), tuple(compress(study.names, by_column < ALPHA))
+    named = tests[-1].varies & (tests[-1].covariate_p_values < ALPHA)
+    return min(test.p_value for test in tests), tuple(compress(study.names, named))
 
 
 def rank_by_offer_effect(nuisances: Nuisances, settings: Settings, progress: Progress) -> Ranking:

@@ -142,21 +142,24 @@ class RuleLearner:
         )
 
     def rule(self, capacity: float, support: Support) -> Rule:
-        """The rule with this `support`, if its gain on the people who did not shape it earns that, and else none."""
+        """The rule with this `support` if its gain earns that, and else none.
+
+        To be shown, the gain must be clear on people who did not shape the rule. To be suggested, it must be above zero
+        on them and clear on everyone: the test that named its columns may rest on an assumption, and the gain does not.
+        """
         study, held_out = self._study, self._picked_by_others(capacity)
-        seen = self._gain(held_out)
-        # The test that names a column may rest on an assumption. The gain does not, and must bear it out on one side.
-        one_sided = seen.estimate - study.design.critical_value(1 - 2 * ALPHA) * seen.std_error
-        least = seen.lower if support == Support.SHOWN else one_sided
-        criteria = self._learnt_on_everyone(capacity) if support.is_clear and least > 0 else Criteria()
+        seen, criteria = self._gain(held_out), self._learnt_on_everyone(capacity) if support.is_clear else Criteria()
+        meets = criteria.met(study, study.x)
+        flattered = self._gain(meets) if criteria.conditions else seen
+        least = seen.lower if support == Support.SHOWN else min(seen.estimate, flattered.lower)
         nothing = replace(seen, estimate=0.0, lower=min(seen.lower, 0.0), upper=max(seen.upper, 0.0))
         common: dict[str, Any] = {"seen": seen, "_study": study, "_sign": self._sign}
-        if not criteria.conditions:
+        if not criteria.conditions or least <= 0:
             return Rule(support=Support.UNCLEAR, benefit=nothing, held_out=np.ones(len(study)), **common)
-        meets, gain = criteria.met(study, study.x), planning_figure(seen, len(study.covariates), self._level)
         # Learnt on everyone, this rule can be better than those that were judged. Its own people flatter it, so they
         # set only the upper end. A suggested rule's columns were chosen on everyone too, so it may gain nothing.
-        gain = replace(gain, upper=max(gain.upper, self._gain(meets).upper))
+        gain = planning_figure(seen, len(study.covariates), self._level)
+        gain = replace(gain, upper=max(gain.upper, flattered.upper))
         return Rule(
             **vars(criteria),
             **common,
