@@ -100,9 +100,9 @@ def test_why_whether_to_trust_it_and_whom_to_offer_it_to(arrive, result):
     assert visitor.text.count("Cannot be tested") == 1
     assert f"{result.sensitivity().instrumental.estimate:.2f} (" in visitor.charts(1)
     visitor.go_to("Target")
-    assert "Targeting shows no clear gain" in visitor.text
+    assert "may not help" in visitor.finding
     visitor.type("Room for", "40")
-    visitor.sees("With room for 359 of 899 people, choose by a fair draw")
+    visitor.sees("359 of 899 people, chosen by a fair draw")
     people = JOBS.load().head(5).assign(age=[30, 140, 30, 30, 30], occp=["Sales"] * 4 + ["Pilot"])
     visitor.upload("new.csv", people.to_csv(index=False).encode())
     visitor.sees("5 people scored")

@@ -12,8 +12,9 @@ from cpce_core.design import Estimate
 from cpce_core.insight.differences import Difference
 from cpce_core.insight.findings import Finding, Support
 from dashboard.telling.labels import Labels, OutcomeWords
+from dashboard.telling.plan_choices import PlanChoices
 from dashboard.telling.story import Story
-from dashboard.topics import drivers, gaps, groups, outcomes, people, result
+from dashboard.topics import drivers, gaps, groups, outcomes, people, plan, result
 from tests.exports import stories
 from tests.topics.reading import every_text, one, said
 from tests.trials import STRATA, run, simple
@@ -133,6 +134,18 @@ def test_no_advice_rests_on_an_assumption_in_doubt():
         story.result.explain_gap("sex", "Female", "Male"), support={"uptake": Support.SHOWN, "effect": Support.SHOWN}
     )
     assert not advice(story, split)
+
+
+@every_sign
+@pytest.mark.parametrize("men", [1.0, 0.4], ids=["alike", "unlike"])
+@pytest.mark.parametrize("higher_is_better", [True, False])
+def test_a_plan_never_sells_a_harm_as_a_gain(sign, men, higher_is_better):
+    story, harms = told(moved(sign, "compliers", men), higher_is_better), truth(sign, higher_is_better) == "harm"
+    for share in (1.0, 0.5):
+        story = replace(story, plan=PlanChoices(share=share))
+        assert one(plan.what_to_approve, story).statement.title.startswith("Make no offers") == harms
+    ranking = one(plan.ranking, story).statement.title
+    assert ("does better" in ranking, "less harm" in ranking) == (men < 1 and not harms, men < 1 and harms)
 
 
 @every_direction

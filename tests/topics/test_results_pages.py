@@ -67,7 +67,7 @@ def test_another_outcome_opens_in_full_and_keeps_the_rest(screen_of):
 def test_target_asks_which_way_is_better_before_it_ranks(monkeypatch):
     screen = Screen(uploaded(stories.trial(300), assignment="z", intermediate="s", outcome="y"), monkeypatch)
     assert "must know which way is better" in screen.show("Target") and not screen.charts
-    assert "does better than offering at random" in screen.set("radio", "Which is better?", True)
+    assert "those whose age is" in screen.set("radio", "Which is better?", True) and screen.charts
 
 
 def test_she_can_find_a_person(screen_of):
