@@ -100,13 +100,18 @@ def randomised(study: Study) -> Randomised:
         return in_use
     try:
         prepared = prepare(study.frame, roles)
-        chosen = np.flatnonzero(prepared.kept)
+        # Before version 5, someone with no row for the chosen round counted as not chosen, rather than as lost.
+        unchosen = study.excluded.index.isin(study.labels_of(LeftOut.NOT_CHOSEN))
+        kept, counted = prepared.kept, len(study) + study.excluded[~unchosen].to_numpy().sum()
+        chosen = np.flatnonzero(
+            kept & ~prepared.absent if prepared.absent is not None and kept.sum() > counted else kept
+        )
         z = read_offer(clean_column(prepared.frame, roles.assignment, roles).values.iloc[chosen], roles).values
     except InputError:
         # An analysis saved by an earlier release may hold a table that is now refused.
         return in_use
     rows = chosen[z >= 0]
-    return Randomised(rows, z[z >= 0].astype(np.intp))
+    return Randomised(rows, z[z >= 0].astype(np.intp)) if np.isin(study.rows, rows).all() else in_use
 
 
 def attrition_of(study: Study, everyone: Randomised) -> Attrition:

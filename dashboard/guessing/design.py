@@ -26,7 +26,7 @@ _WEIGHT = r"^w$|[psfa]?(weights?|wgt|wght|wt)|\w+(weight|wgt)|(samp|svy|per|fin|
 _SAMPLING = r"sampl\w*|survey|svy\w*|design|probability|non ?response|inverse|ipw|pweight|expansion|raking|analysis"
 _BODY = r"kg|kgs|lbs?|pounds|grams?|g|body\w*|birth\w*|(over|under)weight|loss|gain|change"
 _CENSORED = r"censor\w*|cnsr|cens"
-_SPAN = r"^(os |pfs |fu )?(weeks|months|survival)$"
+_SPAN = r"^(os |pfs |fu )?(weeks|months|survival)$|^(t ?stop|stop|stop time)$"
 _EVENT: names.Cues = (
     (3, r"events?|^status$|fustat|failed|failure"),
     (2, r"died|death|dead|re ?admi\w*|relapse\w*|recurr\w*"),
@@ -75,8 +75,13 @@ def suggest_design(
         # One person's several rows share an offer too, but call for a round and not for a cluster.
         repeats = repeated_people(frame, identifier)
         groups = rest.drop(columns=repeats.identifier, errors="ignore") if repeats else rest
-        cluster, block = suggest_groups(groups, two_arms(frame[assignment]), labels)
-        if stages := offered_in_stages(groups, two_arms(frame[assignment]), None, (intermediate, outcome)):
+        offer = two_arms(frame[assignment])
+        once = np.ones(len(frame), dtype=bool)
+        if repeats is not None:
+            ids = frame[repeats.identifier].mask(np.isnan(offer))
+            once = (ids.notna() & ~ids.duplicated(keep="last")).to_numpy()
+        cluster, block = suggest_groups(groups.iloc[once], offer[once], labels)
+        if stages := offered_in_stages(groups, offer, None, (intermediate, outcome)):
             (cluster, period), block = stages, None
         if cluster is None and intermediate is not None:
             cluster = shared_class(

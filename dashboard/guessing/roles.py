@@ -18,6 +18,7 @@ from cpce_core.intake.column_content import (
     two_arms,
     unusable_reason,
 )
+from cpce_core.intake.noticing.people import repeated_people
 from cpce_core.intake.noticing.timing import FAR_BEYOND_CHANCE, Arms
 from cpce_core.intake.noticing.waves import later_waves
 from cpce_core.intake.ordering import outcome_scale
@@ -58,6 +59,8 @@ def suggest_roles(frame: pd.DataFrame, descriptions: Mapping[str, str] | None = 
         return max(names.strength(name, cues), names.strength(leading, cues) - 0.5, names.strength(label, cues) - 2.5)
 
     identifier = best({name: identifier_score(frame[name]) for name in frame})
+    if (repeated := repeated_people(frame, identifier)) is not None:
+        identifier = repeated.identifier
     levels = {
         name: few_levels(sample[name])
         for name in frame
@@ -84,7 +87,7 @@ def suggest_roles(frame: pd.DataFrame, descriptions: Mapping[str, str] | None = 
         score = named(name, names.INTERMEDIATE) - 1.5 * (len(levels[name]) > 2)
         if assignment is None or len(levels[name]) != 2:
             return score
-        if repeats(sample[name], sample[assignment]):
+        if repeats(sample[name], sample[assignment]) or (score <= 0 and names.says_round(name)):
             return 0
         score += 2.5 * _is_one_sided(sample[name], sample[assignment])
         rise = _rise(sample[name], sample[assignment])
