@@ -10,7 +10,7 @@ from cpce_core.analysis import analyze_trial
 from cpce_core.storage import read_saved
 from cpce_core.trial import open_trial
 from dashboard.command import outputs, plan, printout, request
-from dashboard.command.files import write_whole
+from dashboard.command.outputs import write_whole
 from dashboard.command.terminal import progress_line, say
 from dashboard.exports.saved import Origin, open_saved
 from dashboard.telling.plan_choices import PlanChoices, row_numbers

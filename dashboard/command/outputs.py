@@ -1,14 +1,17 @@
-"""The files that the command writes, and the templates that it is given for them."""
+"""The files that the command writes, never harming one that exists, and the templates that it is given for them."""
 
+import os
+import shutil
 import sys
-from collections.abc import Sequence
+import uuid
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from cpce_core import InputError
 from cpce_core.trial import Trial
-from dashboard.command.files import check_output, write_whole
 from dashboard.command.terminal import say
 from dashboard.decisions import Decisions, Store
 from dashboard.exports.saved import Origin
@@ -100,3 +103,56 @@ def write(story: Story, outputs: Sequence[Path], origin: Origin, share: Store) -
 
 def _export(module: str, function: str) -> Any:
     return getattr(import_module(f"dashboard.exports.{module}"), function)
+
+
+def check_output(path: Path, endings: Collection[str], source: Path) -> None:
+    """Refuse before any fitting what would fail after it."""
+    if path.suffix.lower() not in endings:
+        raise InputError(f"The name {path} must end in {' or '.join(endings)}.")
+    with _explaining(path):
+        if not path.parent.is_dir():
+            raise InputError(f"There is no folder {path.parent}. Create it, or choose another.")
+        if path.exists():
+            if source.exists() and path.samefile(source):
+                raise InputError(f"{path} is the file being read. Choose another name for the output.")
+            if not path.is_file() or not os.access(path, os.W_OK):
+                raise InputError(f"{path} is a folder, or is read-only. Choose another name.")
+            # On Windows, a program that has the file open may forbid either writing to it or replacing it.
+            path.open("r+b").close()
+            path.replace(path)
+        with _draft_beside(path.resolve()) as draft:
+            draft.touch()
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """The file is replaced only once the new one is complete and on the disk."""
+    with _explaining(path), _draft_beside(target := path.resolve()) as draft:
+        with draft.open("xb") as stream:
+            if target.exists():
+                # Some network drives have no permissions to copy.
+                with suppress(OSError):
+                    shutil.copymode(target, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+
+
+@contextmanager
+def _draft_beside(path: Path) -> Iterator[Path]:
+    draft = path.with_name(f".cpce-{uuid.uuid4().hex[:12]}.tmp")
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _explaining(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}). Close any program that has it open, or choose another "
+            "place. Any existing file of that name is unchanged."
+        ) from None

@@ -8,7 +8,7 @@ from typing import Any
 
 from cpce_core import InputError
 from cpce_core.intake.reading import ReadOptions, read_file
-from dashboard.command.files import check_output
+from dashboard.command.outputs import check_output
 from dashboard.command.values import gather
 from dashboard.exports.tables import safe_csv
 from dashboard.telling.plan_choices import NewPeople, PlanChoices

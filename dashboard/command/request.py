@@ -16,7 +16,7 @@ from cpce_core.intake.preparing import require_column
 from cpce_core.intake.reading import Reading, ReadOptions, read_file
 from cpce_core.intake.values import level_key
 from cpce_core.notes import Note
-from dashboard.command.files import check_output
+from dashboard.command.outputs import check_output
 from dashboard.command.values import Typed, gather, read_key
 from dashboard.guessing import lower_is_better
 from dashboard.telling.labels import Labels, OutcomeWords, outcome_name, short_names, words_for

@@ -7,10 +7,9 @@ from functools import cached_property
 from typing import Literal
 
 from dashboard.exports import outline
-from dashboard.exports.paging import pages
 from dashboard.rendering.elements import Box
 from dashboard.rendering.image import Format, to_image
-from dashboard.rendering.layout import arrange
+from dashboard.rendering.layout import arrange, pages
 from dashboard.rendering.sketch import sketch
 from dashboard.telling import claims
 from dashboard.telling.audience import SUPPRESSION

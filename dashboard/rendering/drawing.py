@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard.rendering import shapes as s
 from dashboard.rendering import theme
-from dashboard.rendering.rounding import decimals_for, rounded
+from dashboard.rendering.shapes import decimals_for, rounded
 from dashboard.telling.chart import (
     Axis,
     Band,

@@ -3,6 +3,7 @@
 Row `i` of a row panel lies at y = i. Widths and sizes are in points.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -220,3 +221,47 @@ def _pile(positions: Vector) -> Vector:
         rank = np.arange(len(members))
         offsets[members] = (rank + 1) // 2 * (-1.0) ** rank
     return offsets / np.abs(offsets).max(initial=5)
+
+
+def decimals_for(values: ArrayLike, steps: int) -> int:
+    """The fewest decimals that cut the values' range into at least this many steps."""
+    known = vector(values)
+    known = known[np.isfinite(known)]
+    reach = (np.ptp(known) or abs(known[0])) if len(known) else 0
+    return math.ceil(-math.log10(reach / steps)) if reach else 0
+
+
+def as_shown(values: ArrayLike, decimals: int) -> Vector:
+    """A value that would become zero keeps one digit, since its side of zero may be the finding."""
+    exact = vector(values)
+    shown = np.round(exact, decimals) + 0.0
+    vanished = (shown == 0) & (np.abs(exact) > 10.0 ** -(decimals + 3))
+    shown[vanished] = [float(f"{value:.0e}") for value in exact[vanished]]
+    return shown
+
+
+def rounded(shape: Shape, across: int, up: int) -> Shape:
+    """`across` and `up` are the decimals of x and of y."""
+    match shape:
+        case Stroke() | Dots():
+            return replace(shape, x=as_shown(shape.x, across), y=as_shown(shape.y, up))
+        case Spans():
+            return _spans(shape, across, up)
+        case Blocks():
+            reach = None if shape.range is None else _spans(shape.range, across, up)
+            return replace(shape, start=as_shown(shape.start, across), end=as_shown(shape.end, across), range=reach)
+        case Ribbon():
+            return replace(
+                shape, x=as_shown(shape.x, across), low=as_shown(shape.low, up), high=as_shown(shape.high, up)
+            )
+        case Fringe():
+            return replace(shape, x=np.unique(as_shown(shape.x, across)))
+        case Rule():
+            return replace(shape, value=float(as_shown(shape.value, across if shape.vertical else up)[0]))
+        case Caption():
+            return replace(shape, x=float(as_shown(shape.x, across)[0]))
+
+
+def _spans(spans: Spans, across: int, up: int) -> Spans:
+    at, along = (across, up) if spans.vertical else (up, across)
+    return replace(spans, at=as_shown(spans.at, at), low=as_shown(spans.low, along), high=as_shown(spans.high, along))

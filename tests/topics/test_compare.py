@@ -21,9 +21,8 @@ from cpce_core import InputError
 from cpce_core.choices import CHOICES
 from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.insight.agreement import agreement
-from dashboard.exports.learner_code import learner_code
 from dashboard.exports.saved import open_analysis, save_analysis
-from dashboard.exports.script import make_script
+from dashboard.exports.script import learner_code, make_script
 from dashboard.exports.workbook import make_workbook
 from dashboard.telling.labels import Labels
 from dashboard.telling.story import Story

@@ -14,7 +14,7 @@ from pptx.enum.chart import XL_CHART_TYPE
 
 from dashboard.exports.slides import chart_xml as xml
 from dashboard.exports.slides import paint
-from dashboard.exports.slides.overlay import Overlay
+from dashboard.exports.slides.chart_xml import Overlay
 from dashboard.exports.slides.series import Series, bar_series, label_series, scatter_series
 from dashboard.rendering import shapes as s
 from dashboard.rendering.drawing import VALUE_PADDING, X_PADDING, Drawing, Key, Plot, description, plan

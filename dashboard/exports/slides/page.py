@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import joblib
 
-from dashboard.exports.paging import pages
 from dashboard.rendering import theme
 from dashboard.rendering.elements import Box, Element, Text, Words, fitted, height_of
-from dashboard.rendering.layout import arrange
+from dashboard.rendering.layout import arrange, pages
 from dashboard.rendering.sketch import sketch
 from dashboard.telling.exhibit import Exhibit
 from dashboard.telling.story import Story

@@ -1,21 +1,34 @@
-"""Her organisation's PowerPoint template as a blank deck. It is read in memory, and its own slides are dropped."""
+"""A blank deck: in the project's theme, or her organisation's template without its own slides."""
 
-from dataclasses import replace
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pptx import Presentation
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from pptx.oxml.ns import nsdecls
+from pptx.util import Pt
 
 from cpce_core import InputError
-from dashboard.exports.slides import page
-from dashboard.exports.slides.master import Blank, forget_origins
+from dashboard.exports.slides import page, paint
 from dashboard.exports.templates import LARGEST_MB, Kind, opened
 from dashboard.rendering import theme
-from dashboard.rendering.elements import Box, Element, Grid, Group, Text, Words
+from dashboard.rendering.elements import Anchor, Box, Element, Grid, Group, Text, Words
 from dashboard.rendering.lettering import WIDENING
 
+_COVER, _CONTENT = "Title Slide", "Title Only"
+_BODY_TEXT = Text("", 20)
+_PLACEHOLDERS: dict[PP_PLACEHOLDER, tuple[Box, Text, Anchor]] = {
+    PP_PLACEHOLDER.CENTER_TITLE: (page.COVER_TITLE, Text("", page.COVER_TITLE_SIZE, theme.PAPER, bold=True), "bottom"),
+    PP_PLACEHOLDER.SUBTITLE: (page.SUBTITLE, Text("", page.SUBTITLE_SIZE, page.ON_COVER), "top"),
+    PP_PLACEHOLDER.TITLE: (page.TITLE, Text("", page.TITLE_SIZE, bold=True), "top"),
+    PP_PLACEHOLDER.BODY: (page.STANDARD.body, _BODY_TEXT, "top"),
+    PP_PLACEHOLDER.OBJECT: (page.STANDARD.body, _BODY_TEXT, "top"),
+    PP_PLACEHOLDER.SLIDE_NUMBER: (page.NUMBER, Text("", page.FOOTER_SIZE, theme.SOFT_TEXT, align="right"), "middle"),
+}
+_ACCENTS = {f"accent{number}": look.colour for number, look in enumerate(list(theme.TONES.values())[:6], 1)}
+_COLOURS = {"dk1": theme.TEXT, "dk2": theme.PRIMARY, "lt2": theme.WASH, **_ACCENTS}
 __all__ = ["LARGEST_MB", "adapted", "from_template"]
 
 _KIND = Kind(
@@ -26,6 +39,83 @@ _BODIES = (PP_PLACEHOLDER.BODY, PP_PLACEHOLDER.OBJECT)
 _MARGINAL = (PP_PLACEHOLDER.DATE, PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER)
 # The least room, on a slide 540 points high, in which the pictures can be read.
 _NARROWEST_PAGE, _NARROWEST_BODY, _LOWEST_BODY = 720, 520, 260
+
+
+@dataclass(frozen=True)
+class Blank:
+    """A presentation with no slides, and the two layouts to use. `zoom` turns the room's lengths into its own."""
+
+    deck: Any
+    cover: Any
+    content: Any
+    room: page.Room
+    zoom: float = 1
+
+    @property
+    def is_standard(self) -> bool:
+        return self.room is page.STANDARD
+
+
+def standard() -> Blank:
+    deck: Any = Presentation()
+    deck.slide_width, deck.slide_height = Pt(page.PAGE.width), Pt(page.PAGE.height)
+    deck.element.sldSz.attrib.pop("type", None)
+    for layout in list(deck.slide_layouts):
+        if layout.name not in (_COVER, _CONTENT, "Title and Content"):
+            deck.slide_layouts.remove(layout)
+    for each in (deck.slide_master, *deck.slide_layouts):
+        for shape in list(each.placeholders):
+            _restyle(shape)
+    cover, content = (deck.slide_layouts.get_by_name(name) for name in (_COVER, _CONTENT))
+    _decorate(cover)
+    set_theme(deck.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME))
+    forget_origins(deck)
+    return Blank(deck, cover, content, page.STANDARD)
+
+
+def forget_origins(deck: Any) -> None:
+    """A template's preview picture, list of titles, reviewers and printer describe some other presentation."""
+    stale = (
+        RELATIONSHIP_TYPE.THUMBNAIL,
+        RELATIONSHIP_TYPE.PRINTER_SETTINGS,
+        RELATIONSHIP_TYPE.EXTENDED_PROPERTIES,
+        RELATIONSHIP_TYPE.CORE_PROPERTIES,
+        RELATIONSHIP_TYPE.COMMENT_AUTHORS,
+    )
+    for owner in (deck.part, deck.part.package):
+        for key, relation in list(owner._rels.items()):
+            if relation.reltype in stale:
+                owner._rels.pop(key)
+
+
+def _restyle(shape: Any) -> None:
+    kind = shape.placeholder_format.type
+    if kind not in _PLACEHOLDERS:
+        shape._element.getparent().remove(shape._element)
+        return
+    box, text, anchor = _PLACEHOLDERS[kind]
+    shape.left, shape.top, shape.width, shape.height = paint.emu(box)
+    indent, bullet = ('marL="0" indent="0"', "<a:buNone/>") if kind == PP_PLACEHOLDER.SUBTITLE else ("", "")
+    level = f'<a:lvl1pPr {indent} algn="{paint.ALIGNS[text.align]}">{bullet}{paint.font("defRPr", text)}</a:lvl1pPr>'
+    shape.text_frame._txBody[0:2] = paint.parsed(f"{paint.body_properties(anchor)}<a:lstStyle>{level}</a:lstStyle>")
+
+
+def _decorate(cover: Any) -> None:
+    """A dark ground, and a short bar between the title and the subtitle."""
+    cover.background.fill.solid()
+    ground = cover._element.xpath(".//p:bgPr")[0]
+    ground.replace(ground[0], *paint.parsed(paint.fill(theme.PRIMARY)))
+    bar = cover.shapes._spTree.add_autoshape(99, "Bar", "rect", *paint.emu(page.COVER_BAR))
+    bar.remove(bar.xpath("p:style")[0])
+    bar.spPr.extend(paint.parsed(paint.fill(page.COVER_BAR_COLOUR)))
+
+
+def set_theme(part: Any) -> None:
+    """Give a library's own theme the project's typeface and colours."""
+    text = re.sub('<a:latin typeface="(Calibri|Cambria)"', f'<a:latin typeface="{theme.FONTS[0]}"', part.blob.decode())
+    for name, colour in _COLOURS.items():
+        text = re.sub(f"(?s)<a:{name}>.*?</a:{name}>", f'<a:{name}><a:srgbClr val="{colour[1:]}"/></a:{name}>', text)
+    part._blob = text.encode()
 
 
 def from_template(data: bytes) -> Blank:
