@@ -17,6 +17,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
+from benchmarks.assorted import ASSORTED
 from benchmarks.costs import COSTS
 from benchmarks.harness import command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.peers import judge
@@ -26,7 +27,7 @@ from cpce_core import AutoRegressor, Roles, Settings
 from cpce_core.estimation.basis import RISE, Basis
 from cpce_core.estimation.nuisance.models import fit_nuisances
 from cpce_core.estimation.pseudo_outcomes import one_step
-from cpce_core.estimation.second_stage.auto import candidates, constants, fitting, joint, kernels, regressor, susie
+from cpce_core.estimation.second_stage.auto import candidates, constants, gaussian_process, kernels, regressor, susie
 from cpce_core.estimation.second_stage.stage import Problem
 from cpce_core.intake.building import build_study
 from sample_data.simulated import Trial
@@ -46,6 +47,7 @@ _CASES = ["care_constant", "care_by_sex", "care_pocket", "study2_curved"]
 _CASES += ["three_way_pocket", "three_way_sign", "slanting_border", "tree"]
 _SURFACES = ("wager_athey", "nie_wager_a", "nie_wager_b", "ihdp", "one_odds_ratio", "many_small", "uneven_noise")
 DESIGNS: dict[str, Callable[[int], Trial]] = {
+    **{f"faint_{name}": ASSORTED[name] for name in ("flat", "hump", "either", "tree")},
     **{name: next(case.draw for case in CASES + HARD_CASES if case.design == name) for name in _CASES},
     **{name: SURFACES[name] for name in _SURFACES},
     "percentage": lambda seed: COSTS["percentage"].draw(seed)[0],
@@ -67,7 +69,7 @@ def without_kernels(*names: str) -> Change:
         each = [replace(one, pattern=0 * one.pattern, beyond=0) if one.name in names else one for one in chosen.each]
         return replace(chosen, each=each)
 
-    return replacing(fitting, "choose_kernels", choose)
+    return replacing(regressor, "choose_kernels", choose)
 
 
 def _hard_steps_only(basis: Basis, listed: Callable[[Basis], candidates.Terms] = candidates.main_terms) -> Any:
@@ -75,7 +77,9 @@ def _hard_steps_only(basis: Basis, listed: Callable[[Basis], candidates.Terms] =
     return terms.select(basis.kind[terms.products[terms.starts, 0]] != RISE)
 
 
-def _one_fit(self: joint.Joint, fits: Callable[[joint.Joint], Any] = joint.Joint.fits) -> Any:
+def _one_fit(
+    self: gaussian_process.Joint, fits: Callable[[gaussian_process.Joint], Any] = gaussian_process.Joint.fits
+) -> Any:
     (_, joined), process = fits(self)
     return [joined, joined], process
 
@@ -89,13 +93,14 @@ OF_THE_SEARCH: dict[str, Change] = {
 PARTS: dict[str, Change] = {
     **OF_THE_SEARCH,
     "the Gaussian process": replacing(regressor, "fit_jointly", lambda problem: problem.averaged.surface),
-    "the average of two fits": replacing(joint.Joint, "fits", _one_fit),
+    "the average of two fits": replacing(gaussian_process.Joint, "fits", _one_fit),
     "priors on the kernels' sizes": replacing(kernels, "_expected", lambda *_: (1.0, 1.0)),
     "kernels in the prognosis": without_kernels("prognosis", "prognostic lines"),
     "kernels in indexes": without_kernels("index", "step"),
     "kernels in curves and pairs": without_kernels("curves", "pairs"),
     "the kernel in triples": without_kernels("triples"),
-    "allowances in the intervals": setting(BY_LUCK=np.inf, UNSEEN_BY_TRIPLE=0),
+    "the floor under the variance": setting(UNSEEN=0),
+    "allowances for rough shapes": setting(TOO_ROUGH=0, UNSEEN_BY_TRIPLE=0),
     "the proportional fit": setting(UNEVEN_NOISE=np.inf),
     "taming wild outcomes": setting(MOST_REFITS=0),
 }

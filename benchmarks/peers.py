@@ -2,12 +2,13 @@
 
     python -m pip install -e ".[benchmarks]"
     python -m benchmarks.peers --first-seed 7000
-    python -m benchmarks.peers --untuned
+    python -m benchmarks.peers --published
+    python -m benchmarks.peers --untuned --methods cpce
     python -m benchmarks.peers --only wager_athey --methods cpce causal_forest
 
-The peers are fitted, untuned, to the two cells that the compliers' effect compares. The interval score is the width
-plus 40 times the distance by which the truth lies outside: lower is better, and widening alone does not help.
-Each peer takes 10 to 40 seconds a trial.
+The designs are the assorted trials unless others are chosen. The peers are fitted, untuned, to the two cells that the
+compliers' effect compares. The interval score is the width plus 40 times the distance by which the truth lies outside:
+lower is better, and widening alone does not help. Each peer takes 5 to 40 seconds a trial.
 """
 
 import time
@@ -21,6 +22,7 @@ import pandas as pd
 from sklearn.linear_model import LogisticRegressionCV
 from sklearn.preprocessing import scale
 
+from benchmarks.assorted import ASSORTED, MORE_ASSORTED
 from benchmarks.harness import command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.scoring import analyze_trial, unit_error
 from benchmarks.surfaces import SURFACES
@@ -29,7 +31,7 @@ from cpce_core.arrays import Mask
 from sample_data.simulated import Trial, Vector
 
 Limits = tuple[Vector, Vector, Vector]
-DESIGNS = SURFACES | UNTUNED
+DESIGNS = ASSORTED | MORE_ASSORTED | SURFACES | UNTUNED
 MEASURES = ("error", "coverage", "width", "interval score", "seconds")
 
 
@@ -115,8 +117,9 @@ def print_shares(means: dict[str, pd.DataFrame], peer: str) -> None:
 
 def main() -> None:
     parser = command_line(__doc__, runs=10)
-    parser.add_argument("--only", nargs="+", choices=DESIGNS, metavar="DESIGN")
-    parser.add_argument("--untuned", action="store_true", help="the designs that had no part in tuning the default")
+    parser.add_argument("--only", nargs="+", choices=DESIGNS, default=list(ASSORTED), metavar="DESIGN")
+    for name, designs, which in (("published", SURFACES, "fixed surfaces"), ("untuned", UNTUNED, "not used in tuning")):
+        parser.add_argument(f"--{name}", dest="only", action="store_const", const=list(designs), help=which)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     arguments = parser.parse_args()
     methods, seeds = list(dict.fromkeys(arguments.methods)), seeds_from(arguments)
@@ -124,8 +127,8 @@ def main() -> None:
         parser.error('bcf needs stochtree: python -m pip install -e ".[benchmarks]", or leave it out with --methods')
     print(f"{len(seeds)} trials a design, seeds {seeds[0]} to {seeds[-1]}. Each cell is {' / '.join(methods)}.")
     print_header("Unit estimates beside the peers", ["design", *MEASURES])
-    designs, means = arguments.only or list(UNTUNED if arguments.untuned else SURFACES), {}
-    for design, scores in run_trials(partial(score_trial, methods=methods), designs, seeds, arguments.jobs):
+    means = {}
+    for design, scores in run_trials(partial(score_trial, methods=methods), arguments.only, seeds, arguments.jobs):
         mean = means[design] = pd.concat(scores).groupby(level=0, sort=False).mean()
         print_row([f"`{design}`", *(" / ".join(figure(value) for value in mean[measure]) for measure in MEASURES)])
     if "cpce" in methods:

@@ -15,7 +15,7 @@ from scipy.stats import beta
 from sample_data.simulated import Trial, Vector, draw
 
 
-def _offered(
+def offered(
     rng: np.random.Generator, x: Vector, base: Vector, effect: Vector, propensity: Vector | float, noise: float | None
 ) -> Trial:
     """`x` has a row for each person. Between 30% and 90% of those offered take part."""
@@ -29,7 +29,7 @@ def wager_athey(seed: int) -> Trial:
     rng = np.random.default_rng(seed)
     x = rng.random((2000, 10))
     effect = (1 + expit(20 * (x[:, :2] - 1 / 3))).prod(axis=1)
-    return _offered(rng, x, 2 * x[:, 2] - 1, effect, (1 + beta.pdf(x[:, 2], 2, 4)) / 4, 1.0)
+    return offered(rng, x, 2 * x[:, 2] - 1, effect, (1 + beta.pdf(x[:, 2], 2, 4)) / 4, 1.0)
 
 
 def nie_wager(seed: int, setup: str) -> Trial:
@@ -44,7 +44,7 @@ def nie_wager(seed: int, setup: str) -> Trial:
         "c": (2 * np.logaddexp(0, x1 + x2 + x3), np.ones(len(x)), expit(-x2 - x3)),
         "d": ((first_hinge + second_hinge) / 2, first_hinge - second_hinge, 1 / (1 + np.exp(-x1) + np.exp(-x2))),
     }[setup]
-    return _offered(rng, x, middle - effect / 2, effect, propensity, 1.0)
+    return offered(rng, x, middle - effect / 2, effect, propensity, 1.0)
 
 
 def ihdp(seed: int) -> Trial:
@@ -56,7 +56,7 @@ def ihdp(seed: int) -> Trial:
     slopes = rng.choice([0, 0.1, 0.2, 0.3, 0.4], x.shape[1], p=[0.6, 0.1, 0.1, 0.1, 0.1])
     base = np.exp((x + 0.5) @ slopes)
     gap = x @ slopes - base
-    return _offered(rng, x, base, gap - gap.mean() + 4, expit(x[:, 5]), 1.0)
+    return offered(rng, x, base, gap - gap.mean() + 4, expit(x[:, 5]), 1.0)
 
 
 def one_odds_ratio(seed: int) -> Trial:
@@ -64,7 +64,7 @@ def one_odds_ratio(seed: int) -> Trial:
     rng = np.random.default_rng(seed)
     x = rng.normal(size=(4000, 20))
     score = -1.6 + x[:, :8] @ np.linspace(0.65, 0.3, 8)
-    return _offered(rng, x, expit(score), expit(score - 1) - expit(score), expit(-x[:, 0] / 2), None)
+    return offered(rng, x, expit(score), expit(score - 1) - expit(score), expit(-x[:, 0] / 2), None)
 
 
 def many_small(seed: int) -> Trial:
@@ -73,7 +73,7 @@ def many_small(seed: int) -> Trial:
     x = np.hstack([rng.normal(size=(3000, 15)), rng.random((3000, 15)) < 0.4])
     moving = x[:, 9:21]
     effect = 0.3 + 0.08 * (moving - moving.mean(axis=0)) / moving.std(axis=0, ddof=1) @ np.resize([1, -1], 12)
-    return _offered(rng, x, 0.4 * x[:, ::3].sum(axis=1), effect, expit(x[:, 0]), 1.0)
+    return offered(rng, x, 0.4 * x[:, ::3].sum(axis=1), effect, expit(x[:, 0]), 1.0)
 
 
 def uneven_noise(seed: int, gap: float) -> Trial:
@@ -81,7 +81,7 @@ def uneven_noise(seed: int, gap: float) -> Trial:
     rng = np.random.default_rng(seed)
     x = np.hstack([rng.random((2000, 1)) < 0.5, rng.normal(size=(2000, 8))])
     level = np.exp(0.6 * x[:, 1] + 0.6 * x[:, 2])
-    trial = _offered(rng, x, level, gap * (x[:, 0] - 0.5), expit(x[:, 1]), 0.0)
+    trial = offered(rng, x, level, gap * (x[:, 0] - 0.5), expit(x[:, 1]), 0.0)
     trial.frame["y"] += level * (rng.lognormal(-0.5, 1, len(x)) - 1)
     return trial
 

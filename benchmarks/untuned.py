@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from benchmarks.assorted import Family, past, trials_of
 from sample_data.simulated import Trial, Vector, draw
 
 
@@ -37,21 +38,6 @@ def network(seed: int) -> Trial:
     return _trial(rng, x, base / base.std(), 0.3 + 0.5 * effect / effect.std(), 1.0)
 
 
-def any_warning_sign(seed: int) -> Trial:
-    """People gain if any of three measures is high."""
-    rng = np.random.default_rng(seed)
-    x = _correlated(rng, 1500, 12)
-    return _trial(rng, x, np.abs(x[1]) + 0.5 * x[4], 0.8 * (x[[1, 5, 9]].max(axis=0) > 1), 1.0)
-
-
-def middle_aged(seed: int) -> Trial:
-    """A small trial with a yes/no outcome. The gain peaks in the middle of one covariate."""
-    rng = np.random.default_rng(seed)
-    x = np.vstack([_correlated(rng, 800, 4), rng.random((6, 800)) < 0.3])
-    base = expit(-0.2 + 0.6 * x[1] + 0.8 * x[5])
-    return _trial(rng, x, base, -0.5 * base * np.exp(-(x[2] ** 2)), None)
-
-
 def visits(seed: int) -> Trial:
     """A count, whose rate ratio depends on one covariate."""
     rng = np.random.default_rng(seed)
@@ -62,6 +48,15 @@ def visits(seed: int) -> Trial:
     return trial
 
 
+# Faint effects of other shapes, on trials drawn as the assorted ones are.
+_FAMILIES: dict[str, Family] = {
+    "corner": lambda rng, *columns: np.all([past(rng, each, -0.9, -0.2) for each in columns], axis=0),
+    "disc": lambda rng, a, b, c: np.hypot(a - rng.normal(0, 0.3), b - rng.normal(0, 0.3)) < rng.uniform(0.9, 1.4),
+    "one_not_both": lambda rng, a, b, c: past(rng, a, -0.3, 0.5) ^ past(rng, b, -0.3, 0.5),
+    "switch": lambda rng, a, b, c: np.where(past(rng, c, -0.4, 0.4), a, -b),
+    "worst_of": lambda rng, *columns: np.max(columns * rng.choice([-1, 1], (3, 1)), axis=0),
+}
 UNTUNED: dict[str, Callable[[int], Trial]] = {
-    design.__name__: design for design in (friedman, network, any_warning_sign, middle_aged, visits)
+    **trials_of(_FAMILIES, 100),
+    **{design.__name__: design for design in (friedman, network, visits)},
 }

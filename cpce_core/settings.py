@@ -5,14 +5,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from cpce_core.errors import InputError
-from cpce_core.estimation.second_stage.contract import SecondStage
-from cpce_core.estimation.second_stage.registry import SECOND_STAGES
 
 _LEARNERS = ("auto", "linear", "spline", "boosting", "forest", "stack")
 CHOICES = {
     "stratum": ("compliers", "never_takers", "always_takers"),
     "estimator": ("one_step", "subset", "eif", "t_learner"),
-    "second_stage": tuple(SECOND_STAGES),
+    "second_stage": ("auto", "forest", "smooth", "linear"),
     "first_estimate": ("t_learner", "subset", "eif"),
     "subset_propensity": ("composed", "fitted"),
     "assumption": ("ignorability", "exclusion", "offer_matters"),
@@ -75,5 +73,5 @@ def _is_learner(setting: str, value: object) -> bool:
     if isinstance(value, type):
         return False
     if setting == "second_stage":
-        return isinstance(value, SecondStage)
+        return hasattr(value, "fit") and hasattr(value, "predict")
     return setting.endswith("_model") and hasattr(value, "fit") and hasattr(value, "get_params")

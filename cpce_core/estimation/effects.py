@@ -7,9 +7,8 @@ import numpy as np
 from cpce_core.arrays import Matrix, Vector
 from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.nuisance.models import Nuisances
-from cpce_core.estimation.second_stage.contract import AbsentLearner
 from cpce_core.estimation.second_stage.learner import LearnerFit, LearnerRoute
-from cpce_core.estimation.second_stage.registry import new_stage
+from cpce_core.estimation.second_stage.registry import AbsentLearner, new_stage
 from cpce_core.estimation.second_stage.stage import Problem, SurfaceStage
 from cpce_core.estimation.second_stage.surface import Surface
 from cpce_core.estimation.second_stage.surrogate import surrogate

@@ -12,8 +12,7 @@ from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
 from cpce_core.estimation.basis import Basis
 from cpce_core.estimation.effects import Fitted
 from cpce_core.estimation.nuisance.models import Nuisances
-from cpce_core.estimation.second_stage.auto.fourier import ProcessFit
-from cpce_core.estimation.second_stage.surface import Surface
+from cpce_core.estimation.second_stage.surface import ProcessFit, Surface
 from cpce_core.estimation.second_stage.trees import Forest
 
 _BACKGROUND = 100

@@ -9,10 +9,8 @@ from cpce_core.arrays import Indices
 from cpce_core.estimation.basis import CURVE, LINE, RISE, Basis, Lookup
 from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.nuisance.models import Nuisances
-from cpce_core.estimation.second_stage.auto.fourier import FourierFeatures, ProcessFit
-from cpce_core.estimation.second_stage.contract import AbsentLearner
-from cpce_core.estimation.second_stage.registry import about_stage
-from cpce_core.estimation.second_stage.surface import Proportional, Scale, Surface
+from cpce_core.estimation.second_stage.registry import AbsentLearner, about_stage
+from cpce_core.estimation.second_stage.surface import FourierFeatures, ProcessFit, Proportional, Scale, Surface
 from cpce_core.estimation.second_stage.surrogate import surrogate
 from cpce_core.estimation.second_stage.trees import Forest
 from cpce_core.intake.study import Study

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cpce_core.estimation.second_stage.auto.fourier import FourierFeatures, ProcessFit
-from cpce_core.estimation.second_stage.surface import Surface
+from cpce_core.estimation.second_stage.surface import FourierFeatures, ProcessFit, Surface
 from cpce_core.storage.container import Reader, require
 from cpce_core.storage.values import of
 

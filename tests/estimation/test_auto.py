@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
+from benchmarks.assorted import ASSORTED
 from benchmarks.designs import DESIGNS
 from benchmarks.surfaces import SURFACES
 from cpce_core import Roles
@@ -82,21 +83,6 @@ def test_intervals_allow_for_variation_at_the_edge_of_detection():
         covered.append(np.mean((fits[:, 0] - truth) ** 2 < 1.96**2 * fits[:, 1], axis=1))
     terms_alone, whole = np.mean(covered, axis=0)
     assert terms_alone < 0.85 < whole
-
-
-def test_uncertainty_about_many_small_effects_widens_intervals_and_moves_no_estimate(monkeypatch):
-    basis, x = laid_out(np.random.default_rng(5).normal(size=(1500, 24)))
-
-    def fits(truth):
-        return np.array([fit(basis, x, truth, seed)[1:] for seed in range(6)]).transpose(1, 0, 2)
-
-    faint, flat = 0.05 * x[:12].sum(axis=0), np.zeros(1500)
-    (errors, variance), when_flat = fits(faint), fits(flat)[1]
-    monkeypatch.setattr(constants, "BY_LUCK", np.inf)
-    same_errors, without = fits(faint)
-    assert errors == pytest.approx(same_errors)
-    assert np.mean(errors**2 < 1.96**2 * variance) > np.mean(errors**2 < 1.96**2 * without) + 0.01
-    assert when_flat.mean() < 1.05 * fits(flat)[1].mean()
 
 
 @pytest.mark.parametrize("size", [1e2, 1e4, 1e8])
@@ -237,3 +223,11 @@ def test_a_pocket_is_sought_beyond_the_leading_few_columns():
     pairs = shortlist(basis, x, Target(rows, truth + rng.normal(size=3000), np.ones(3000))).products
     pockets = pairs[np.isin(basis.kind[pairs], RANGES).all(axis=1)]
     assert [0, 1] in basis.owner[pockets].tolist()
+
+
+def test_intervals_allow_for_a_faint_pattern_that_was_not_found():
+    def coverage(trial):
+        units, truth = run(trial.frame).units, trial.effect["compliers"]
+        return np.mean((units["lower"] <= truth) & (truth <= units["upper"]))
+
+    assert np.mean([coverage(ASSORTED[name](seed)) for name in ("either", "tree") for seed in range(6)]) > 0.88

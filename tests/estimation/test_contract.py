@@ -18,7 +18,7 @@ from sklearn.tree import DecisionTreeRegressor
 
 from cpce_core import InputError, Settings
 from cpce_core.estimation.second_stage.auto.regressor import AutoRegressor
-from cpce_core.estimation.second_stage.linear import LeastSquares
+from cpce_core.estimation.second_stage.from_econml import LeastSquares
 from cpce_core.estimation.second_stage.registry import SECOND_STAGES, new_stage
 from tests.trials import COVARIATES, coverage_of, error_of, run, simple
 

@@ -14,7 +14,7 @@ from cpce_core.arrays import Indices, Matrix, Vector, chunks
 from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.estimation.basis import Basis, shuffled_lines
-from cpce_core.estimation.second_stage.linear import independent
+from cpce_core.estimation.second_stage.from_econml import independent
 from cpce_core.estimation.second_stage.stage import Problem
 from cpce_core.parallel import Progress, run_each
 

@@ -15,7 +15,7 @@ from cpce_core.arrays import Matrix, Vector
 from cpce_core.design import Design
 from cpce_core.estimation.basis import ONLY_CONSTANT, Basis, basis_of
 from cpce_core.estimation.second_stage.auto.averaging import Averaged, average_models
-from cpce_core.estimation.second_stage.contract import About
+from cpce_core.estimation.second_stage.registry import About
 from cpce_core.estimation.second_stage.surface import Surface
 from cpce_core.estimation.second_stage.target import Target
 from cpce_core.intake.covariates import Covariate
@@ -68,7 +68,7 @@ class SurfaceStage(RegressorMixin, BaseEstimator, ABC):
         x = self._encoded(X)
         self.basis_ = basis_of(list(self.covariates_.values()), x)
         unit = rows if groups is None else pd.factorize(np.asarray(groups)[used], use_na_sentinel=False)[0]
-        target = Target(rows, y, weights, Design(np.ones(len(y)), unit))
+        target = Target(rows, y, weights / weights.mean(), Design(np.ones(len(y)), unit))
         self.surface_ = self.solve(Problem(self.basis_, x, target, self.random_state or 0)) if len(x) else _mean(target)
         return self
 

@@ -13,9 +13,9 @@ from cpce_core.design import Design
 class Target:
     """A pseudo-outcome on some `rows` of the study. Every other field is aligned with those.
 
-    `weights` are precision times sampling weight, and `design` says which rows vary together. `prognosis` is the
-    held-out expected outcome, averaged over the cells so that its error has nothing in common with the effect's.
-    `noise` is the outcome's variance given X, up to a factor.
+    `weights` are precision, beside that of one typical outcome, times sampling weight. `design` says which rows vary
+    together. `prognosis` is the held-out expected outcome, averaged over the cells so that its error has nothing in
+    common with the effect's. `noise` is the outcome's variance given X, up to a factor.
     """
 
     rows: Indices

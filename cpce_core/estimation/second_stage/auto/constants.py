@@ -83,8 +83,8 @@ MOST_STRAIGHT, HALF_OF_STRAIGHT, LEAST_EXPECTED = 16.0, 24, 0.05
 # That of a curved kernel is the terms' variance about their shape. A kernel in one score, of which there are several,
 # or in three covariates, expects this share as much. By simulation.
 OF_SCORE = 0.45
-# Where pairs act together, interactions too rough for any kernel are taken to add this share. By simulation.
-BEYOND_PAIRS = 0.3
+# Where pairs act together or an index has a step, what is too rough for the kernel adds this share. By simulation.
+TOO_ROUGH = 0.3
 # Variation is half plain at about eight standard errors of the mean. An effect is taken to vary by a hundredth of one
 # row's noise, plus the variance of the prognosis, which says whether a trial could see that.
 PLAIN_VARIANCE, USUAL_VARIATION = 70.0, 0.01
@@ -94,12 +94,12 @@ MOST_KERNEL_LINES, MOST_KERNEL_PRODUCTS, MOST_KERNEL_FACTORS = 200, 200, 60
 MOST_ADDITIVE_INPUTS = 600
 # A curve in one score needs few frequencies. The first is so low that its sine is the score's straight line.
 FREQUENCIES = (0.25, 0.5, 1.0, 1.5, 2.25, 3.25, 4.5, 6.0)
-# What sets a step apart from a curve lies above this frequency, and this share of it above the highest.
-STEEP, TOO_STEEP = 1.2, 0.25
+# What sets a step apart from a curve lies above this frequency.
+STEEP = 1.2
 # The sizes that are tried for a kernel, from one that changes nothing to more than is ever fitted.
 LEAST_SIZE, MOST_SIZE, SIZES_TRIED = 1e-3, 1e7, 47
 
-# The average of two fits (joint.py, fitting.py)
+# The average of two fits (gaussian_process.py, regressor.py)
 
 # The process and the terms are each refitted to the other this many times, after which little changes.
 TURNS = 2
@@ -107,8 +107,9 @@ TURNS = 2
 ODDS_OF_TERMS, MORE_ODDS_AMONG_FEW, FEW = 2.7, 85.0, 4
 # The intervals' prior odds on the process: what the estimates leave out must still be allowed for.
 ODDS_OF_PROCESS_IN_INTERVALS = 2.4
-# On a flat effect, the process seldom gains more than this over the terms alone.
-BY_LUCK = 2.0
+# A curved pattern can hide from the search and the process until it is about this large, so no fit claims to be surer.
+# Half of that is allowed for at the second number, which is of the `room` in kernels.py. By simulation.
+UNSEEN, HALF_OF_UNSEEN = 12.5, 75.0
 # A term in three covariates needs some 40 variances of the mean to be found. For each that was, one of half that is
 # taken to lie unseen, as a tree's smaller leaves do.
 UNSEEN_BY_TRIPLE = 20.0
@@ -116,7 +117,7 @@ UNSEEN_BY_TRIPLE = 20.0
 # share of the mean's variance, are added to everyone's variance.
 MOST_DIRECTIONS, NEGLIGIBLE_DIRECTION = 80, 1e-3
 
-# Skewed outcomes (proportional.py, outliers.py)
+# Skewed outcomes (skewed.py)
 
 # The standard deviation of the noise's logarithm above which a proportional effect is fitted too. Costs have 0.4 or
 # more. Yes/no outcomes, and a misfit of the outcome model, stay below 0.25.

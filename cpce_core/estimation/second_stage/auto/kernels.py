@@ -11,16 +11,74 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import zeta
 
-from cpce_core.arrays import Indices, Matrix, Vector
-from cpce_core.estimation.basis import Basis
+from cpce_core.arrays import Indices, Mask, Matrix, Vector
+from cpce_core.estimation.basis import CURVE, Basis
 from cpce_core.estimation.second_stage.auto import constants as c
-from cpce_core.estimation.second_stage.auto.additive import Additive
 from cpce_core.estimation.second_stage.auto.averaging import Averaged
-from cpce_core.estimation.second_stage.auto.fourier import FourierFeatures
 from cpce_core.estimation.second_stage.auto.gaussian_process import Kernel
+from cpce_core.estimation.second_stage.surface import FourierFeatures
 from cpce_core.estimation.second_stage.target import Target
 
 _PER_SCORE = 2 * len(c.FREQUENCIES)
+
+
+@dataclass(frozen=True, eq=False)
+class Additive:
+    """Sums of single covariates' lines and curves, fitted on a sample of rows whose `weights` sum to one.
+
+    The features `inputs` are centred and `weighted` by the weights' root. A covariate's lines and levels have a
+    `degree` of 1, and its curves 2, 3 and so on.
+    """
+
+    inputs: Indices
+    owner: Indices
+    degree: Indices
+    means: Vector
+    weights: Vector
+    weighted: Matrix
+    gram: Matrix
+
+    @classmethod
+    def of(cls, basis: Basis, x: Matrix, weights: Vector) -> "Additive":
+        inputs = basis.smooth if len(basis.smooth) <= c.MOST_ADDITIVE_INPUTS else basis.lines
+        values, owner = basis.features(x, inputs), basis.owner[inputs]
+        means = values @ weights
+        weighted = (values - means[:, None]) * np.sqrt(weights)
+        return cls(inputs, owner, basis.degree[inputs], means, weights, weighted, weighted @ weighted.T)
+
+    @property
+    def spread(self) -> Vector:
+        """Each feature's variance. A level that the sample lacks counts as one row's."""
+        return np.diag(self.gram).clip(0.1 / len(self.weights))
+
+    @property
+    def curved(self) -> Mask:
+        """By covariate, whether it has curves."""
+        return np.bincount(self.owner, self.degree > 1) > 0
+
+    def score(self, values: Vector) -> Vector:
+        return self.weighted @ (np.sqrt(self.weights) * (values - self.weights @ values))
+
+    def through(self, values: Vector, features: Mask) -> Vector:
+        """Coefficients that reproduce the values from these features, steadied by one row's worth of ridge."""
+        used, coefficients = np.flatnonzero(features), np.zeros(len(self.inputs))
+        steadied = self.gram[np.ix_(used, used)] + np.eye(len(used)) / len(self.weights)
+        coefficients[used] = np.linalg.solve(steadied, self.score(values)[used])
+        return coefficients
+
+    def by_covariate(self, coefficients: Vector) -> Vector:
+        """The variance of each covariate's part in a sum."""
+        within = self.gram * (self.owner == self.owner[:, None])
+        return np.bincount(self.owner, coefficients * (within @ coefficients))
+
+    def shared_out(self, shares: Vector, power: float) -> Vector:
+        """Each covariate's share, spread over its levels by their variance, and over its degrees as this power.
+
+        The degrees go on for ever, so those that the basis has do not add up to the whole share.
+        """
+        of_lines = self.spread * (self.degree == 1)
+        part = np.where(self.degree == 1, of_lines / np.bincount(self.owner, of_lines)[self.owner], 1)
+        return (shares / np.where(self.curved, zeta(power), 1))[self.owner] * part * self.degree**-power
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +95,16 @@ class Kernels:
         return len(self.products) + np.arange(_PER_SCORE, len(self.fourier.phases)).reshape(-1, _PER_SCORE)
 
 
-def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, noise: float) -> Kernels:
+def room_for_curves(basis: Basis, target: Target) -> float:
+    """How large curves and interactions could be, in variances of the mean, if they were as large as one row's noise.
+
+    The target's weights add up to that. Only covariates that are numbers count, and a lone one has little to hide.
+    """
+    numbers = len(np.unique(basis.owner[basis.kind == CURVE]))
+    return float(target.weights.sum()) * numbers / (len(basis.lookups) + 2)
+
+
+def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, noise: float, room: float) -> Kernels:
     """Sizes are in multiples of `noise`, the variance of the mean."""
     rows = target.weights.sum() ** 2 / (target.weights @ target.weights)
     target = target.at_most(c.MOST_KERNEL_ROWS)
@@ -60,7 +127,7 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
 
     found = weights @ (terms - weights @ terms) ** 2
     variances = np.array([prognosis @ additive.gram @ prognosis, found, averaged.shape_variance])
-    straight, curved = _expected(rows, len(x), *variances / noise)
+    straight, curved = _expected(rows, room, len(x), *variances / noise)
     # The prognosis goes first, since one curve in it can do the work of many lines.
     patterns = block_diag(on_products, on_fourier)
     each = [
@@ -68,23 +135,25 @@ def choose_kernels(basis: Basis, x: Matrix, target: Target, averaged: Averaged, 
         Kernel("prognostic lines", patterns[0], beyond[0], straight),
         Kernel("lines", patterns[1], beyond[1], straight),
         Kernel("curves", patterns[2], beyond[2], curved),
-        Kernel("pairs", patterns[3], beyond[3] + c.BEYOND_PAIRS, curved),
+        Kernel("pairs", patterns[3], beyond[3] + c.TOO_ROUGH, curved),
         Kernel("triples", patterns[4], beyond[4], c.OF_SCORE * curved),
     ]
     for curve, step in patterns[6:].reshape(len(indexes), 2, patterns.shape[1]):
-        each += [Kernel("index", curve, 0, c.OF_SCORE * curved), Kernel("step", step, c.TOO_STEEP, c.OF_SCORE * curved)]
+        each += [Kernel("index", curve, 0, c.OF_SCORE * curved), Kernel("step", step, c.TOO_ROUGH, c.OF_SCORE * curved)]
     return Kernels(products, fourier, each)
 
 
-def _expected(rows: float, covariates: int, prognosis: float, found: float, unsure: float) -> tuple[float, float]:
+def _expected(
+    rows: float, room: float, covariates: int, prognosis: float, found: float, unsure: float
+) -> tuple[float, float]:
     """The prior median size of a straight kernel and of a curved one, which the data then overrule.
 
     Straight variation is expected in a trial that could see it, the more so the more covariates there are. Curved
-    variation is expected once the terms have plainly `found` some, as far as they are `unsure` of its shape.
+    variation is expected where there is `room` for it or some was `found`, as far as the terms are `unsure` of shapes.
     """
     visible = _plainly(prognosis + rows * c.USUAL_VARIATION)
     straight = c.MOST_STRAIGHT * covariates / (covariates + c.HALF_OF_STRAIGHT) * visible + c.LEAST_EXPECTED
-    return straight, _plainly(found) * unsure + c.LEAST_EXPECTED
+    return straight, _plainly(max(room, found)) * unsure + c.LEAST_EXPECTED
 
 
 def _plainly(variance: float) -> float:

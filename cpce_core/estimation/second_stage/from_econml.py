@@ -1,4 +1,4 @@
-"""econml's weighted least squares, with sandwich errors."""
+"""The second stages that are econml's: least squares on lines or on splines, and the honest forest."""
 
 import numpy as np
 from scipy.linalg import qr
@@ -6,10 +6,11 @@ from scipy.linalg import qr
 from cpce_core.arrays import Indices, Matrix, Vector
 from cpce_core.design import Design
 from cpce_core.errors import InputError
-from cpce_core.estimation.basis import ONLY_CONSTANT, alone
-from cpce_core.estimation.second_stage.contract import About
+from cpce_core.estimation.basis import CURVE, ONLY_CONSTANT, alone
+from cpce_core.estimation.second_stage.registry import About
 from cpce_core.estimation.second_stage.stage import Problem, SurfaceStage
 from cpce_core.estimation.second_stage.surface import Surface
+from cpce_core.estimation.second_stage.trees import grow_forest
 
 _MOST_NUMBERS = 10**8
 
@@ -66,3 +67,51 @@ def _clustered_covariance(design: Design, columns: Matrix, weights: Vector, resi
     leverage = np.einsum("ij,ij->j", bread @ sums, sums) / design.totals(weights)
     influence = bread @ design.totals(columns * (weights * residuals)) / np.sqrt(1 - leverage.clip(max=0.9))
     return influence @ influence.T
+
+
+class AdditiveSplines(SurfaceStage):
+    """Each covariate gets as many of its curves, smoothest first, as earn their place."""
+
+    about = About(
+        title="Smooth curves",
+        credit="econml's weighted least squares, on scikit-learn's splines",
+        good_for="a large trial in which the effect bends with a number such as age. It misses characteristics that "
+        "act together, and draws noise as variation.",
+        method="additive splines (econml's StatsModelsLinearRegression) with sandwich errors",
+    )
+
+    def solve(self, problem: Problem) -> Surface:
+        basis, target = problem.basis, problem.target
+        curves = basis.of_kind(CURVE)
+        if len(basis.smooth) > min(len(target.rows) / 3, 1_500):
+            curves = curves[basis.degree[curves] == 2]
+        full = least_squares(problem, np.sort(np.append(basis.lines, curves)), "smooth")
+        features = full.products[:, 0]
+        z_squared = full.coefficients**2 / np.diag(full.covariance).clip(1e-300)
+        kept = list(basis.lines)
+        for owner in np.unique(basis.owner[curves]):
+            own = np.flatnonzero((basis.owner[features] == owner) & (basis.kind[features] == CURVE))
+            # Akaike's criterion picks the count; one curve more keeps the smoothing bias small beside the interval.
+            kept += list(features[own[: 1 + np.argmax(np.append(0, np.cumsum(z_squared[own] - 2)))]])
+        return least_squares(problem, np.sort(kept), "smooth")
+
+
+class HonestForest(SurfaceStage):
+    about = About(
+        title="Honest forest",
+        credit="econml's RegressionForest (Athey, Tibshirani and Wager, 2019)",
+        good_for="a second opinion that assumes no shape, and the paper's own choice. It pulls everyone toward the "
+        "average.",
+        method="an honest forest (econml's RegressionForest), read out of bag",
+        caveat="A forest's intervals ignore its pull toward the average, and can be far too narrow: in simulations, "
+        "95% intervals held the truth for as few as 57% of people.",
+        slow=True,
+    )
+
+    def solve(self, problem: Problem) -> Surface:
+        target = problem.target
+        # The intervals allow for the chance in which trees were grown, so having few costs width and not coverage.
+        trees = 340 if len(target.rows) <= 2_000 else 180
+        level = np.average(target.values, weights=target.weights)
+        forest = grow_forest(problem.basis, problem.x, target.with_values(target.values - level), trees, problem.seed)
+        return Surface(ONLY_CONSTANT, np.array([level]), np.zeros((1, 1)), forest=forest)
