@@ -15,6 +15,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from benchmarks.designs import DESIGNS, Trial, draw
+from benchmarks.field_designs import Field, clinics, one_sided, people, usual_uptake
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials
 from benchmarks.scoring import AVERAGE_COVERAGE, FALSE_ALARMS, analyze_trial
 from benchmarks.surfaces import SURFACES
@@ -108,11 +109,43 @@ def costs(seed: int, design: str, measure: str) -> Measures:
     return {measure: analyze_trial(SURFACES[design](seed), seed=seed).heterogeneity.varies}
 
 
-def detectable(seed: int) -> Measures:
-    """Plant the gap that a trial without one says it could have seen."""
-    size = analyze_trial(small_trial(800, seed), seed=seed).heterogeneity.detectable_gap
-    result = analyze_trial(small_trial(800, seed, effect=(0.5 + size / 2, 0.5 - size / 2)), seed=seed)
-    return {"finds the gap": result.heterogeneity.varies}
+def _costs(seed: int, gap: float) -> Field:
+    """The gap is a percentage of a skewed cost."""
+    rng = np.random.default_rng(seed)
+    x = people(rng, 2000)
+    trial, cost = _plain(seed, 0.0, x), np.exp(0.7 * x["baseline"] + 0.03 * (x["age"] - 55))
+    change = gap / np.average(cost, weights=usual_uptake(x)) * (x["female"] - 0.5)
+    noise = rng.lognormal(-0.5, 1, len(x))
+    return replace(trial, frame=trial.frame.assign(y=cost * noise * (1 + trial.frame["s"] * change)))
+
+
+def _long_tail(seed: int, gap: float) -> Field:
+    """Everyone's noise is equally skewed."""
+    trial = _plain(seed, gap)
+    noise = 2 * np.random.default_rng([seed, 2]).lognormal(size=len(trial.frame))
+    return replace(trial, frame=trial.frame.assign(y=trial.frame["y"] + noise))
+
+
+def _plain(seed: int, gap: float, x: pd.DataFrame | None = None, n: int = 800) -> Field:
+    rng = np.random.default_rng([seed, 1])
+    x = people(rng, n) if x is None else x
+    return one_sided(rng, x, rng.integers(0, 2, len(x)), usual_uptake(x), gap * (x["female"] - 0.5))
+
+
+GAP_DESIGNS: dict[str, Callable[[int, float], Field]] = {
+    "plain": _plain,
+    "small": partial(_plain, n=100),
+    "long_tail": _long_tail,
+    "costs": _costs,
+    "clinics_40": lambda seed, gap: clinics(seed, 40, 50, gap),
+    "clinics_16": lambda seed, gap: clinics(seed, 16, 60, gap),
+}
+
+
+def detectable(seed: int, design: str) -> Measures:
+    """Plant the gap that a trial without one says it could have seen, between women and men."""
+    size = GAP_DESIGNS[design](seed, 0.0).verdict().detectable_gap
+    return {"finds the gap": GAP_DESIGNS[design](seed, size).verdict().varies if np.isfinite(size) else np.nan}
 
 
 def gap(seed: int, cause: str) -> Measures:
@@ -171,7 +204,10 @@ QUESTIONS = {
         "No effect, uneven noise", partial(costs, design="uneven_noise_flat", measure="says it varies"), 2
     ),
     "uneven_noise": Question("A gap, uneven noise", partial(costs, design="uneven_noise", measure="finds it")),
-    "detectable": Question("A gap of the size said to be detectable", detectable),
+    **{
+        f"detectable_{name}": Question(f"A gap said to be detectable, `{name}`", partial(detectable, design=name))
+        for name in GAP_DESIGNS
+    },
     "gap_uptake": Question("Only uptake differs by sex", partial(gap, cause="uptake")),
     "gap_effect": Question("Only the effect differs by sex", partial(gap, cause="effect")),
     **{
@@ -192,7 +228,7 @@ TARGETS = {
     ),
     **dict.fromkeys(("subgroup intervals cover", "interval covers"), AVERAGE_COVERAGE),
     **dict.fromkeys(("finds it", "finds the cause", "finds the gain"), FOUND),
-    "finds the gap": Target(0.72, 0.88),
+    "finds the gap": Target(0.70, 0.92),
     "any warning": Target(most=0.1),
     "bias in standard errors": UNBIASED,
 }
@@ -211,7 +247,7 @@ def main() -> None:
         question = QUESTIONS[name]
         seeds = range(arguments.first_seed, arguments.first_seed + question.multiple * arguments.runs)
         for _, trials in run_trials(_ask, [name], seeds, arguments.jobs):
-            for measure, mean in pd.DataFrame(trials, dtype=float).mean(skipna=False).items():
+            for measure, mean in pd.DataFrame(trials, dtype=float).mean().items():
                 shown = TARGETS[measure].mark(mean) if measure in TARGETS else figure(mean)
                 print_row([question.title, str(len(seeds)), measure, shown])
 

@@ -4,6 +4,8 @@ python -m benchmarks.field --first-seed 5000
 python -m benchmarks.field --only keen not_keen clinics_40 --untold     # without saying what the design is
 python -m benchmarks.field --pitfalls                                   # deaths, classes, late starters and more
 python -m benchmarks.field --only five_outcomes
+python -m benchmarks.field --grades                                     # those who take part may differ anyway
+python -m benchmarks.field --thin --runs 1000                           # few events, few people
 """
 
 from collections.abc import Callable
@@ -57,6 +59,19 @@ PITFALLS = {
 }
 EVERY_CASE = CASES | PITFALLS
 
+# Each design, and its targets by measure.
+Graded = dict[str, tuple[Callable[[int], designs.Field], dict[str, Target]]]
+GRADED: Graded = {
+    "keen_no_effect": (designs.keen_no_effect, {"shown": FALSE_ALARMS, "disputed": FINDS_IT}),
+    "not_keen": (lambda seed: designs.keen(seed, 0.0).untold(), {"shown": Target(0.8), "disputed": FALSE_ALARMS}),
+    "opposite_keenness": (designs.opposite_keenness, {"variation believed": FALSE_ALARMS, "warns": FINDS_IT}),
+    "clinics_by_sex": (CASES["clinics_by_sex"].draw, {"variation believed": Target(0.85)}),
+}
+THIN: Graded = {
+    "rare_event": (designs.rare_event, {"average covered": Target(0.94), "the answers clash": FEW_ALARMS}),
+    "pilot": (designs.pilot, {"average covered": Target(0.94)}),
+}
+
 
 def score(name: str, seed: int, told: bool) -> dict[str, float]:
     trial = EVERY_CASE[name].draw(seed)
@@ -75,6 +90,33 @@ def score(name: str, seed: int, told: bool) -> dict[str, float]:
         return scores
     named = [warning.facts.get("column") for warning in result.trial.warnings]
     return scores | {"warns": bool(result.warnings), "names": trial.roles.get("cluster", "") in named}
+
+
+def grades(name: str, seed: int) -> dict[str, bool]:
+    result = GRADED[name][0](seed).analyze(seed=seed)
+    return {
+        "shown": result.support == "shown",
+        "disputed": result.support == "disputed",
+        "variation believed": result.heterogeneity.support.is_believed,
+        "warns": bool(result.warnings),
+    }
+
+
+def thin(name: str, seed: int) -> dict[str, bool]:
+    trial = THIN[name][0](seed)
+    result = trial.averages_only(seed=seed)
+    return {
+        "average covered": result.average.lower <= trial.average <= result.average.upper,
+        "the answers clash": result.clash is not None and result.clash.found,
+    }
+
+
+def print_rates(title: str, cases: Graded, judge: Callable[[str, int], object], seeds: range, jobs: int) -> None:
+    for row, (name, scores) in enumerate(run_trials(judge, list(cases), seeds, jobs)):
+        rates = pd.DataFrame(scores).mean()
+        if row == 0:
+            print_header(f"{title}, seeds {seeds[0]} to {seeds[-1]}", ["design", *rates.index])
+        print_row([f"`{name}`", *(cases[name][1].get(each, NO_TARGET).mark(rates[each]) for each in rates.index)])
 
 
 def five_outcomes(_: str, seed: int) -> bool:
@@ -97,7 +139,13 @@ def main() -> None:
         "--pitfalls", dest="only", action="store_const", const=list(PITFALLS), help="those designs only"
     )
     parser.add_argument("--untold", action="store_true", help="leave out the design and the assumption")
+    parser.add_argument("--grades", action="store_true", help="score the grades instead")
+    parser.add_argument("--thin", action="store_true", help="score trials with few events or people instead")
     arguments = parser.parse_args()
+    if arguments.grades or arguments.thin:
+        chosen = ("Grades", GRADED, grades) if arguments.grades else ("Thin data", THIN, thin)
+        print_rates(*chosen, seeds_from(arguments), arguments.jobs)
+        return
     seeds, names = seeds_from(arguments), [name for name in arguments.only if name in EVERY_CASE]
     told = ["bias", "standard error", "unit coverage", "bias of the risk without the offer"]
     columns = ["warns", "names the clusters"] if arguments.untold else told

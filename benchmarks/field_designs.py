@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from cpce_core import Result, Roles, Settings, analyze
+from cpce_core.estimation.influence import chosen_parts
+from cpce_core.estimation.nuisance.models import fit_nuisances
+from cpce_core.insight.heterogeneity import Heterogeneity, judge_stratum
+from cpce_core.intake.building import build_study
 from sample_data.simulated import Vector
 
 COVARIATES = ["age", "female", "baseline", "visits", "rural", "smoker"]
@@ -31,6 +35,16 @@ class Field:
     def analyze(self, **settings: Any) -> Result:
         roles = Roles("z", "s", "y", COVARIATES, **self.roles)
         return analyze(self.frame, roles, Settings(**self.settings | settings))
+
+    def averages_only(self, **settings: Any) -> Result:
+        """A result without the unit estimates, which take most of the time."""
+        chosen = Settings(**self.settings | settings)
+        study = build_study(self.frame, Roles("z", "s", "y", COVARIATES, **self.roles))
+        return Result(chosen, fit_nuisances(study, chosen), None)
+
+    def verdict(self) -> Heterogeneity:
+        result = self.averages_only()
+        return judge_stratum(result.nuisances, chosen_parts(result.nuisances, result.settings))
 
     def untold(self) -> "Field":
         return replace(self, roles={}, settings={})
@@ -235,3 +249,18 @@ def opposite_keenness(seed: int) -> Field:
     x = people(rng, 2400)
     z, complier = rng.integers(0, 2, len(x)), rng.random(len(x)) < 0.55
     return one_sided(rng, x, z, complier.astype(float), 0.3, (x["female"] - 0.5) * (complier - 0.55))
+
+
+def rare_event(seed: int) -> Field:
+    """No effect on an outcome that one in a hundred has. A third are offered."""
+    rng = np.random.default_rng(seed)
+    x = people(rng, 1200)
+    trial = one_sided(rng, x, rng.permutation(len(x)) < 400, np.full(len(x), 0.65), 0.0)
+    y = rng.random(len(x)) < expit(-4.8 + 0.6 * x["baseline"])
+    return replace(trial, frame=trial.frame.assign(y=y.astype(int)))
+
+
+def pilot(seed: int) -> Field:
+    """Sixty people."""
+    rng = np.random.default_rng(seed)
+    return one_sided(rng, people(rng, 60), rng.permutation(60) % 2, np.full(60, 0.7), 0.3)

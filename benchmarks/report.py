@@ -22,13 +22,11 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from benchmarks.designs import DESIGNS
-from benchmarks.field_designs import COVARIATES, Field, people, usual_uptake, worst_off_leave
+from benchmarks.field_designs import Field, people, usual_uptake, worst_off_leave
 from benchmarks.harness import Target, command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.scoring import analyze_trial
 from cpce_core import InputError, Result, Roles, Settings, analyze
-from cpce_core.estimation.nuisance.models import fit_nuisances
 from cpce_core.insight.caveats import Caveat
-from cpce_core.intake.building import build_study
 from dashboard.exports.slides import make_slides
 from dashboard.exports.word import make_word_report
 from dashboard.exports.workbook import make_workbook
@@ -53,16 +51,11 @@ def with_events(seed: int, design: str) -> Field:
     return Field(frame, np.nan, np.full(len(x), np.nan), {"cluster": "clinic"} if is_clustered else {})
 
 
-def _averages_only(trial: Field, *assumptions: str) -> list[Result]:
-    """Results without the unit estimates, which take most of the time and play no part here."""
-    nuisances = fit_nuisances(build_study(trial.frame, Roles("z", "s", "y", COVARIATES, **trial.roles)), Settings())
-    return [Result(Settings(assumption=each), nuisances, None) for each in assumptions]
-
-
 def _holds_the_ratio(design: str, seed: int) -> list[float]:
     """NaN where no ratio is given."""
     held = []
-    for result in _averages_only(with_events(seed, design), *_ASSUMPTIONS):
+    nuisances = with_events(seed, design).averages_only().nuisances
+    for result in (Result(Settings(assumption=each), nuisances, None) for each in _ASSUMPTIONS):
         try:
             held.append(float(result.ratio.lower <= TRUE_RATIO <= result.ratio.upper))
         except InputError:
@@ -107,7 +100,7 @@ def true_difference() -> float:
 
 
 def _with_dropout(_: str, seed: int) -> list[bool]:
-    result = _averages_only(worst_off_leave(seed), "ignorability")[0]
+    result = worst_off_leave(seed).averages_only()
     curve = result.loss_sensitivity().curve
     lower, upper = (np.interp(true_difference(), curve["difference"], curve[end]) for end in ("lower", "upper"))
     caveated = any(caveat.is_a(Caveat.LOSS_UNDOES) for caveat in result.finding.caveats)

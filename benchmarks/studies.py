@@ -23,7 +23,7 @@ from cpce_core.estimation import strata
 from cpce_core.estimation.influence import influence_parts
 from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES
 
-IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+IMAGES = Path(__file__).resolve().parent / "images"
 STRATA = {"compliers": "compliers", "never_takers": "never-takers", "always_takers": "always-takers"}
 # Markers differ as well as colours, so that the figures read in greyscale.
 LOOKS = {
@@ -146,7 +146,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=list(STUDIES), default=list(STUDIES))
     parser.add_argument("--stratum", choices=list(STRATA), help="default: the one in the paper's main figure")
     parser.add_argument("--sizes", nargs="+", type=int, metavar="ROWS", help="default: the paper's")
-    parser.add_argument("--images", type=Path, default=IMAGES, help="folder for the figures (default docs/images)")
+    parser.add_argument("--images", type=Path, default=IMAGES, help="folder for the figures (benchmarks/images)")
     arguments = parser.parse_args()
     arguments.images.mkdir(parents=True, exist_ok=True)
     for name in arguments.only:

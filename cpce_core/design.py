@@ -36,7 +36,8 @@ class Design:
     `classes`, the units formed only after the offer.
 
     `side` and `icc` are what `leverage` needs. An analysis that was saved without them keeps G / (G − 2) and G − 2
-    degrees of freedom for G units. `place` is a shuffled order of the rows, which every random draw starts from.
+    degrees of freedom for G units, and one saved without `small_sample` makes no allowance for few people or events.
+    `place` is a shuffled order of the rows, which every random draw starts from.
     """
 
     weights: Vector
@@ -45,6 +46,7 @@ class Design:
     icc: float = 0.0
     classes: bool = False
     place: Indices | None = None
+    small_sample: bool = True
 
     @classmethod
     def independent(cls, rows: int) -> "Design":
@@ -128,7 +130,8 @@ class Design:
     def fieller(self, score: Vector, g: Vector, level: float, bound: float) -> Estimate:
         """`ratio`, with Fieller's interval: the values a for which the mean of D − a·g is not clearly off zero.
 
-        Unless the share is clearly above zero, that is every possible value.
+        Unless the share is clearly above zero, that is every possible value. So it is too if none of those values is
+        possible: the ratio then says nothing.
         """
         usual, means = self.ratio(score, g, level, bound), np.array([self.average(score), self.average(g)])
         covariance = self.covariance(np.array([score, g]) - means[:, None])
@@ -136,7 +139,11 @@ class Design:
         if means[1] <= 0 or bottom <= 0:
             return replace(usual, lower=-bound, upper=bound)
         reach = np.sqrt(max(cross**2 - top * bottom, 0))
-        lower, upper = np.clip(np.array([cross - reach, cross + reach]) / bottom, -bound, bound)
+        ends = np.array([cross - reach, cross + reach]) / bottom
+        if max(ends[0], -ends[1]) > bound * (1 + 1e-6):
+            return replace(usual, lower=-bound, upper=bound)
+        # An impossible estimate takes its interval back with it. Clipping alone would leave a sliver at the bound.
+        lower, upper = np.clip(ends / max(1, abs(means[0]) / means[1] / (bound or 1)), -bound, bound)
         return replace(usual, lower=float(lower), upper=float(upper))
 
     def group_totals(self, groups: pd.Categorical, values: Vector | float = 1.0) -> Vector:

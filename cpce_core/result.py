@@ -74,6 +74,7 @@ class Refits:
     compared: dict[Family, pd.DataFrame] = field(default_factory=dict)
     everyone: bool = True
     averages_without: dict[tuple[str, ...], Estimate] = field(default_factory=dict)
+    scans: dict[str, Heterogeneity] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -580,7 +581,7 @@ class Result:
     @cached_property
     def _differences(self) -> Differences:
         verdict = self.variation.verdict if self.variation else None
-        return Differences(self.nuisances, self.settings, self.clash, verdict, self.varies_with)
+        return Differences(self.nuisances, self.settings, self.clash, verdict, self.varies_with, self.refits.scans)
 
     @kept
     def _variation_support(self) -> Support:
@@ -619,7 +620,7 @@ class Result:
             return None
         moved = self.study.has_uptake and self.settings.stratum == "compliers"
         effect, share = (self.average, self.share.estimate) if moved else (offer.estimate, 1.0)
-        if moved and self.clash and self.support == Support.DISPUTED:
+        if moved and self.clash and self.clash.second_answer and self.support == Support.DISPUTED:
             effect = self.clash.exclusion
         return planning.next_trial(self.study, offer.estimate, effect, share, self.settings.level)
 

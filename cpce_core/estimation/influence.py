@@ -14,7 +14,8 @@ class InfluenceParts:
     """For one stratum: T as `contrast`, R as `residual`, the principal score e and its doubly robust form g.
 
     `offset` is zero unless principal ignorability is supposed to fail. It is the other strata's D when the parts are
-    `instrumental`: the whole effect of the offer is then credited to the compliers.
+    `instrumental`: the whole effect of the offer is then credited to the compliers. `stratum` has the two cells
+    that are compared, and is None where the whole arms are.
     """
 
     contrast: Vector
@@ -24,6 +25,7 @@ class InfluenceParts:
     precision: Vector
     offset: Vector | float = 0.0
     instrumental: bool = False
+    stratum: Stratum | None = None
 
     @cached_property
     def score(self) -> Vector:
@@ -39,13 +41,14 @@ def influence_parts(nuisances: Nuisances, stratum: Stratum) -> InfluenceParts:
         e=stratum.chance(nuisances.uptake),
         g=stratum.chance(nuisances.psi),
         precision=1 / (1 / nuisances.cell_chance[treated] + 1 / nuisances.cell_chance[control]) / nuisances.noise,
+        stratum=stratum,
     )
 
 
 def instrumental_parts(nuisances: Nuisances) -> InfluenceParts:
     """The compliers' parts under the exclusion restriction. Their score is O, the offer's."""
     parts = influence_parts(nuisances, STRATA["compliers"])
-    return replace(parts, offset=offer_score(nuisances) - parts.score, instrumental=True)
+    return replace(parts, offset=offer_score(nuisances) - parts.score, instrumental=True, stratum=None)
 
 
 def chosen_parts(nuisances: Nuisances, settings: Settings) -> InfluenceParts:

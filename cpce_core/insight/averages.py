@@ -1,6 +1,6 @@
 """A stratum's average effect under either assumption, and whether the two answers clash."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,6 +18,7 @@ from cpce_core.estimation.nuisance.models import Nuisances, fit_nuisances
 from cpce_core.estimation.strata import STRATA, Stratum, obstacle
 from cpce_core.insight.ratio import untreated_score
 from cpce_core.insight.scope import no_offer_effect
+from cpce_core.insight.small_samples import sides_of
 from cpce_core.intake.study import Study
 from cpce_core.parallel import single_threaded_algebra
 from cpce_core.settings import Settings
@@ -35,13 +36,15 @@ _bare: WeakKeyDictionary[Nuisances, Nuisances] = WeakKeyDictionary()
 class Clash:
     """The compliers' effect under each assumption, and the effect of the mere offer on the `others` under the first.
 
-    `p_value` tests that the last is zero, as it is if both assumptions hold.
+    `p_value` tests that the last is zero, as it is if both assumptions hold. Where the offer moves taking part too
+    little, `exclusion` spans every possible effect, and there is no `second_answer`.
     """
 
     ignorability: Estimate
     exclusion: Estimate
     others: Estimate
     p_value: float
+    second_answer: bool = True
 
     @property
     def found(self) -> bool:
@@ -54,14 +57,33 @@ def is_unsettled(clash_p_value: float, settings: Settings) -> bool:
 
 
 def average_of(study: Study, parts: InfluenceParts, level: float) -> Estimate:
-    ratio = study.design.fieller if _is_weak(study, parts) else study.design.ratio
-    return ratio(parts.score, parts.g, level, study.outcome_range)
+    design, bound = study.design, study.outcome_range
+    share, sides = design.average(parts.g), sides_of(study, parts)
+    if not _needs_fieller(study, parts):
+        found = design.ratio(parts.score, parts.g, level, bound)
+        if sides is None or share <= 0:
+            return found
+        return sides.estimate(found.estimate, found.std_error, level, bound, share if parts.instrumental else 1)
+    found = design.fieller(parts.score, parts.g, level, bound)
+    if sides is None or share <= 0:
+        return found
+    # The interval must also hold whatever the offer's own does.
+    offer = design.mean(parts.score, level)
+    offer = sides.estimate(offer.estimate, offer.std_error, level, bound)
+    lower, upper = min(found.lower, offer.lower / share), max(found.upper, offer.upper / share)
+    return replace(found, lower=max(lower, -bound), upper=min(upper, bound))
 
 
 def p_value_of(study: Study, parts: InfluenceParts) -> float:
     """For no effect on average. It is the test that the interval of `average_of` inverts."""
-    design = study.design
-    found = design.mean(parts.score, 0.95) if _is_weak(study, parts) else average_of(study, parts, 0.95)
+    design, sides = study.design, sides_of(study, parts)
+    if _needs_fieller(study, parts):
+        found, share = design.mean(parts.score, 0.95), 1.0
+    else:
+        found = design.ratio(parts.score, parts.g, 0.95, study.outcome_range)
+        share = design.average(parts.g) if parts.instrumental else 1.0
+    if sides is not None:
+        return sides.p_value(found.estimate, found.std_error, share)
     return design.p_value(found.estimate / found.std_error) if found.std_error else float(found.estimate == 0)
 
 
@@ -98,14 +120,15 @@ def clash_of(nuisances: Nuisances, level: float) -> Clash | None:
     if no_offer_effect(study) or obstacle(study, "compliers") or study.cell_sizes[[0b01, 0b10]].sum() < 2:
         return None
     usual, instrumental = influence_parts(nuisances, STRATA["compliers"]), instrumental_parts(nuisances)
-    others = instrumental.score - usual.score
-    gap, bound = study.design.mean(others, level), study.outcome_range
-    return Clash(
-        average_of(study, usual, level),
-        average_of(study, instrumental, level),
-        study.design.ratio(others, 1 - usual.g, level, bound),
-        study.design.p_value(gap.estimate / max(gap.std_error, _ROUNDING * np.nanstd(study.y))),
-    )
+    design, bound, others = study.design, study.outcome_range, instrumental.score - usual.score
+    gap, effect = design.mean(others, level), design.ratio(others, 1 - usual.g, level, bound)
+    error = max(gap.std_error, _ROUNDING * np.nanstd(study.y))
+    if (pooled := _pooled_error(nuisances)) > error:
+        error, share = pooled, max(design.average(1 - usual.g), 1 / len(study))
+        effect = design.interval(effect.estimate, error / share, level, -bound, bound)
+    second = average_of(study, instrumental, level)
+    says_something = second.upper - second.lower < 2 * bound
+    return Clash(average_of(study, usual, level), second, effect, design.p_value(gap.estimate / error), says_something)
 
 
 def clash_score(nuisances: Nuisances) -> Vector:
@@ -114,8 +137,23 @@ def clash_score(nuisances: Nuisances) -> Vector:
     return score if score.std() > _ROUNDING * np.nanstd(nuisances.study.y) else np.zeros(len(score))
 
 
-def _is_weak(study: Study, parts: InfluenceParts) -> bool:
+def _pooled_error(nuisances: Nuisances) -> float:
+    """The clash's standard error if each of its rows is as noisy as the study's. Zero unless a cell has little to show.
+
+    A small cell with no events has no spread of its own, and would make any gap look certain.
+    """
+    study, strata = nuisances.study, (STRATA["never_takers"], STRATA["always_takers"])
+    if not any(sides_of(study, influence_parts(nuisances, each)) for each in strata):
+        return 0.0
+    weight = nuisances.cell_weight
+    pull = sum(each.chance(nuisances.uptake) * (weight[each.treated] - weight[each.control]) for each in strata)
+    squares = (nuisances.known - nuisances.outcome[study.cell, np.arange(len(study))]) ** 2
+    return float(np.sqrt(np.nanmean(squares)) * np.linalg.norm(study.design.weights * pull) / len(study))
+
+
+def _needs_fieller(study: Study, parts: InfluenceParts) -> bool:
+    """Where the offer's effect is divided by a share that is unsure, or too small to account for it."""
     if not parts.instrumental:
         return False
-    share = study.design.mean(parts.g, 0.95)
-    return share.estimate < _STRONG_OFFER * share.std_error
+    share, offer = study.design.mean(parts.g, 0.95), study.design.average(parts.score)
+    return share.estimate < _STRONG_OFFER * share.std_error or abs(offer) > share.estimate * study.outcome_range

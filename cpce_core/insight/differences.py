@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from cpce_core.errors import InputError
 from cpce_core.estimation.influence import InfluenceParts, chosen_parts, instrumental_parts
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.pseudo_outcomes import offer_target, robust_target
+from cpce_core.estimation.second_stage.target import Target
 from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.averages import Clash, clash_score, is_unsettled, offer_parts
 from cpce_core.insight.checks.check import ALARM
@@ -24,6 +24,9 @@ from cpce_core.intake.study import Study
 from cpce_core.notes.analysis import Unreported
 from cpce_core.parallel import single_threaded_algebra
 from cpce_core.settings import Settings
+
+# The verdict's test, on the gap between the two answers and on the second of them.
+SCANS = ("clash", "exclusion")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,22 +64,22 @@ class Difference:
 
 @dataclass(frozen=True, eq=False)
 class Differences:
-    """`verdict` is None without characteristics. `confirmed` are those with which it finds that the effect varies."""
+    """`verdict` is None without characteristics. `confirmed` are those with which it finds that the effect varies.
+
+    `scans` gains each of `SCANS` when it is first needed. A saved analysis stores them.
+    """
 
     nuisances: Nuisances
     settings: Settings
     clash: Clash | None
     verdict: Heterogeneity | None
     confirmed: list[str]
+    scans: dict[str, Heterogeneity]
 
-    @cached_property
+    @property
     def clash_scan(self) -> Heterogeneity | None:
         """The scan, on the gap between the two answers. None where there are not two."""
-        if self.clash is None or self.verdict is None:
-            return None
-        with single_threaded_algebra():
-            target = replace(offer_target(self.nuisances), values=clash_score(self.nuisances))
-            return judge_variation(self.nuisances, target)
+        return None if self.clash is None or self.verdict is None else self._clash_scan
 
     def disputed_columns(self) -> list[str]:
         """Those whose confirmed difference is disputed, and those along which the clash surely varies."""
@@ -95,7 +98,9 @@ class Differences:
         if self.verdict is None or not self.verdict.varies:
             return Support.UNCLEAR
         if not self.confirmed:
-            return self._grade(identification, lambda: self._other_scan.varies, lambda: self._clash_scan.varies)
+            # A difference is shown only along a column that can be named.
+            grade = self._grade(identification, lambda: self._exclusion_scan.varies, lambda: self._clash_scan.varies)
+            return weakest(grade, Support.SUGGESTED)
         grades = [self.of_column(identification, column) for column in self.confirmed]
         return Support.SHOWN if Support.SHOWN in grades else weakest(*grades)
 
@@ -110,7 +115,7 @@ class Differences:
         def both() -> bool:
             # Beside a clash that varies, the second answer must find the column by itself, among all the looks.
             in_doubt = self._clash_scan.varies or varies(self._clash_scan)
-            found = self._other_scan.covariate_p_values[place] < ALPHA if in_doubt else varies(self._other_scan)
+            found = self._exclusion_scan.covariate_p_values[place] < ALPHA if in_doubt else varies(self._exclusion_scan)
             return bool(found) and (combined or self._same_way(groups_of(self.nuisances.study, column)))
 
         return self._grade(identification, both, lambda: varies(self._clash_scan))
@@ -165,13 +170,17 @@ class Differences:
 
     @property
     def _clash_scan(self) -> Heterogeneity:
-        assert self.clash_scan is not None
-        return self.clash_scan
+        return self._scan("clash", lambda of: replace(offer_target(of), values=clash_score(of)))
 
-    @cached_property
-    def _other_scan(self) -> Heterogeneity:
-        with single_threaded_algebra():
-            return judge_variation(self.nuisances, robust_target(self.nuisances, instrumental_parts(self.nuisances)))
+    @property
+    def _exclusion_scan(self) -> Heterogeneity:
+        return self._scan("exclusion", lambda of: robust_target(of, instrumental_parts(of)))
+
+    def _scan(self, name: str, target: Callable[[Nuisances], Target]) -> Heterogeneity:
+        if name not in self.scans:
+            with single_threaded_algebra():
+                self.scans[name] = judge_variation(self.nuisances, target(self.nuisances))
+        return self.scans[name]
 
     def _is_combined(self, column: str) -> bool:
         assert self.verdict is not None

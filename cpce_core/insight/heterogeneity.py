@@ -42,9 +42,12 @@ _known_candidates: WeakKeyDictionary[Nuisances, Terms] = WeakKeyDictionary()
 class Heterogeneity:
     """The test's p-value, and the gap between two halves of the people that it would find four times in five.
 
+    That gap is an average over people, each with a part in proportion to their noise, as a percentage of a cost would
+    be. One that is the same for all is found more easily. Beyond the outcome's range, no gap could have been found.
+
     The rest are by covariate. `covariate_p_values` are for its having any part, products included. `group_p_values`
     are for the effect differing along it alone, as it does between its groups. The first and `adjusted_p_values` allow
-    for having looked at every covariate, and the last are never below `p_value`.
+    for having looked at every covariate, and the last are clear only if `p_value` is.
     """
 
     p_value: float
@@ -80,14 +83,18 @@ def judge_variation(nuisances: Nuisances, target: Target) -> Heterogeneity:
     alone, involving, any_term = _pooled(evidence, terms.involves(basis))
     overall = _overall(any_term, alone)
     p_value = float(_rank(overall[0], overall))
-    # Westfall and Young's correction: a covariate must beat the best of all of them in the flips.
-    best_by_chance = involving.max(axis=1, keepdims=True)
+    # Westfall and Young's correction: a covariate must beat the best of all of them in the flips. The prior gives
+    # little evidence either way to a rare or skewed one, so each is first put on the scale of its own flips.
+    usual, high = np.quantile(alone, [0.8, 0.98], axis=0)
+    scaled, by_group = (alone - usual) / (high - usual).clip(1e-3), _rank(alone[0], alone)
+    adjusted = np.maximum(_rank(scaled[0], scaled.max(axis=1, keepdims=True)), by_group)
+    z = _detectable_z(overall, mains.prior.sum() / len(study.x), study.design.totals(weights))
     return Heterogeneity(
         p_value=p_value,
-        detectable_gap=_detectable_z(overall, mains.prior.sum() / len(study.x)) * 2 * error,
-        covariate_p_values=_rank(involving[0], best_by_chance),
-        group_p_values=_rank(alone[0], alone),
-        adjusted_p_values=np.maximum(_rank(alone[0], best_by_chance), p_value),
+        detectable_gap=2 * min(z * _error_among_everyone(nuisances, target, error), study.outcome_range),
+        covariate_p_values=_rank(involving[0], involving.max(axis=1, keepdims=True)),
+        group_p_values=by_group,
+        adjusted_p_values=adjusted.clip(min(p_value, ALPHA)),
     )
 
 
@@ -148,12 +155,32 @@ def _rank(seen: Vector, evidence: Matrix) -> Vector:
     return (1 + (evidence[1:] >= seen - 1e-4).sum(axis=0)) / (FLIPS + 1)
 
 
-def _detectable_z(overall: Vector, prior: float) -> float:
-    """The z at which one even split of this prior, added to the usual noise, passes the critical value often enough."""
+def _detectable_z(overall: Vector, prior: float, by_unit: Vector) -> float:
+    """The z at which one even split of this prior, added to the usual noise, passes the critical value often enough.
+
+    A real gap counts toward its own noise, so that among G units a z of t is seen as t / √(1 + t²/G).
+    """
     needed = np.exp(np.quantile(overall[1:], 1 - ALPHA)) - np.exp(np.median(overall[1:]))
     nothing, one = log_bayes_factor(np.array([0.0, 1.0]), np.array([0.25]))
-    z_squared = (np.log(max(needed, 1e-9) / prior) - nothing) / (one - nothing)
-    return float(np.sqrt(max(z_squared, ndtri(1 - ALPHA / 2) ** 2)) + ndtri(_POWER))
+    z_squared = max((np.log(max(needed, 1e-9) / prior) - nothing) / (one - nothing), ndtri(1 - ALPHA / 2) ** 2)
+    units = 1 / (by_unit @ by_unit)
+    if z_squared >= units:
+        return np.inf
+    t_squared = z_squared / (1 - z_squared / units)
+    return float(np.sqrt(t_squared) + ndtri(_POWER) * np.sqrt(1 + t_squared / (2 * units)))
+
+
+def _error_among_everyone(nuisances: Nuisances, target: Target, error: float) -> float:
+    """The test listens most to quiet people, among whom a gap in proportion to the noise is smaller than its average.
+
+    Its `error` is scaled up for that, as far as that of a comparison which hears everyone alike, as the groups' does.
+    """
+    study = nuisances.study
+    size = np.abs(nuisances.known - nuisances.outcome[study.cell, np.arange(len(study))])
+    known, alike = ~np.isnan(size), target.weights * nuisances.noise / np.sum(target.weights * nuisances.noise)
+    heard, everyone = (np.average(size[known], weights=each[known]) for each in (target.weights, alike))
+    plain = np.linalg.norm(alike * (target.values - alike @ target.values))
+    return float(max(error, min(error * everyone / heard if heard else np.inf, plain)))
 
 
 def _bundled_scores(

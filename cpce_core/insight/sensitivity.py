@@ -110,9 +110,7 @@ def sensitivity_of(nuisances: Nuisances, stratum: Stratum, level: float) -> Sens
     """Keener means always-takers over compliers, and compliers over never-takers, so both cells move together."""
     study, steps = nuisances.study, hidden_differences(nuisances)
     shifted = (shifted_parts(nuisances, stratum, step, -step) for step in steps)
-    curve = pd.DataFrame(
-        [asdict(study.design.ratio(parts.score, parts.g, level, study.outcome_range)) for parts in shifted]
-    )
+    curve = pd.DataFrame([asdict(average_of(study, parts, level)) for parts in shifted])
 
     def shown(difference: Vector) -> Vector:
         return np.exp(difference) if study.yes_no else difference
@@ -167,7 +165,7 @@ def tips_easily(nuisances: Nuisances, stratum: Stratum, level: float) -> bool:
     measured = 0.0 if benchmark is None else abs(np.log(benchmark.difference) if study.yes_no else benchmark.difference)
     small = min(max(reach / 5, 2 * measured), reach)
     shifted = (shifted_parts(nuisances, stratum, step, -step) for step in (-small, small))
-    ends = [study.design.ratio(parts.score, parts.g, level, study.outcome_range) for parts in shifted]
+    ends = [average_of(study, parts, level) for parts in shifted]
     return min(each.lower for each in ends) <= 0 <= max(each.upper for each in ends)
 
 

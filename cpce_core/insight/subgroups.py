@@ -11,6 +11,7 @@ from cpce_core.design import Design
 from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.strata import Stratum
 from cpce_core.insight.groups import totals
+from cpce_core.insight.small_samples import sides_by_group, welch_freedom
 from cpce_core.intake.study import Study
 
 _FEWEST_IN_CELL, _FEWEST_UNITS = 5, 3
@@ -49,17 +50,27 @@ def group_effects(
     common = design.average(score) / design.average(g) if design.average(g) > 0 else 0.0
     estimate = np.divide(sums, members, out=np.full(len(sums), common), where=members > 0.5).clip(-bound, bound)
 
-    covariance = _steadied_covariance(design, groups, score - estimate[groups.codes] * g, units.min(axis=0))
+    deviations = score - estimate[groups.codes] * g
+    covariance = _steadied_covariance(design, groups, deviations, units.min(axis=0))
     freedom, correction = _small_sample(design, groups, units)
     error = np.sqrt(np.diag(covariance) * correction) / members.clip(0.5)
     margin = np.where(reliable, stdtrit(freedom, (1 + level) / 2) * error, 2 * bound)
+    ends = np.array([estimate - margin, estimate + margin]).clip(-bound, bound)
+    if study.yes_no:
+        own = np.sqrt(np.diag(design.group_covariance(groups, deviations))) / members.clip(0.5)
+        shares = members / design.group_totals(groups).clip(1e-300) if parts.instrumental else np.ones(len(own))
+        of_design = freedom if design.clustered else np.full(len(own), np.inf)
+        for code, sides in enumerate(sides_by_group(study, parts, groups.codes, of_design)):
+            if reliable[code] and sides and sides.few_events:
+                found = sides.estimate(estimate[code], own[code], level, bound, shares[code])
+                ends[:, code] = found.lower, found.upper
     table = pd.DataFrame(
         {
             "n": np.bincount(groups.codes[study.reported], minlength=len(sums)),
             "estimate": estimate,
             "std_error": np.where(reliable, error, bound),
-            "lower": (estimate - margin).clip(-bound),
-            "upper": (estimate + margin).clip(max=bound),
+            "lower": ends[0],
+            "upper": ends[1],
         },
         index=pd.Index(groups.categories, name=name),
     )
@@ -83,8 +94,7 @@ def _steadied_covariance(design: Design, groups: pd.Categorical, deviations: Vec
 
 def _small_sample(design: Design, groups: pd.Categorical, units: Matrix) -> tuple[Vector, Vector]:
     """Each group's degrees of freedom, Welch's for two cells of these sizes, and the correction to its variance."""
-    units = units.clip(2)
-    freedom = (1 / units).sum(axis=0) ** 2 / (1 / (units**2 * (units - 1))).sum(axis=0)
+    freedom = welch_freedom(units)
     if not design.clustered:
         return freedom, 1 + 1 / freedom
     of_clusters, correction = design.group_allowance(groups)

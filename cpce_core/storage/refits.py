@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cpce_core.arrays import Vector
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.insight import comparisons
 from cpce_core.insight.checks.check import Check
 from cpce_core.insight.comparisons import CASES, COLUMNS, OFFER_COLUMNS, Family
+from cpce_core.insight.differences import SCANS
 from cpce_core.insight.findings import INTERVAL
+from cpce_core.insight.heterogeneity import Heterogeneity
 from cpce_core.insight.scope import strata_in_scope
 from cpce_core.insight.targeting import FoldEffects, Ranking
 from cpce_core.notes.columns import Reading
@@ -33,6 +36,7 @@ def write_refits(out: Writer, refits: Refits) -> dict[str, Any]:
         "main": refits.main and _write_table(comparisons.as_table({"": refits.main})),
         **{family: _write_table(table) for family, table in refits.compared.items()},
         "averages_without": [[list(names), estimate_fields(found)] for names, found in refits.averages_without.items()],
+        "scans": {name: write_scan(out, f"scans/{name}", scan) for name, scan in refits.scans.items()},
     }
 
 
@@ -48,6 +52,34 @@ def read_refits(saved: Reader, nuisances: Nuisances, settings: Settings) -> Refi
         main=None if main is None else _read_numbers(main, [*INTERVAL, *_COUNTS]).iloc[0].to_dict(),
         compared={each: _read_compared(saved, each, nuisances, settings) for each in CASES if manifest.get(each)},
         averages_without={texts(names): read_estimate(found) for names, found in manifest.get("averages_without", [])},
+        scans={
+            name: read_scan(saved, f"scans/{name}", manifest["scans"][name], len(nuisances.study.x))
+            for name in SCANS
+            if name in manifest.get("scans", {})
+        },
+    )
+
+
+def write_scan(out: Writer, folder: str, scan: Heterogeneity) -> dict[str, Any]:
+    out.arrays(
+        folder,
+        covariate_p_values=scan.covariate_p_values,
+        group_p_values=scan.group_p_values,
+        adjusted_p_values=scan.adjusted_p_values,
+    )
+    return {"p_value": scan.p_value, "detectable_gap": scan.detectable_gap}
+
+
+def read_scan(saved: Reader, folder: str, fields: dict[str, Any], covariates: int) -> Heterogeneity:
+    def p_values(name: str, since: int) -> Vector:
+        return saved.numbers(f"{folder}/{name}", covariates) if saved.version >= since else np.ones(covariates)
+
+    return Heterogeneity(
+        p_value=number_in(fields["p_value"], 0, 1),
+        detectable_gap=number_in(fields["detectable_gap"], 0),
+        covariate_p_values=p_values("covariate_p_values", since=1),
+        group_p_values=p_values("group_p_values", since=2),
+        adjusted_p_values=p_values("adjusted_p_values", since=2),
     )
 
 

@@ -7,14 +7,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cpce_core.analysis import reuse
-from cpce_core.arrays import Vector
 from cpce_core.choices import role_values, setting_values
 from cpce_core.errors import InputError
 from cpce_core.estimation.basis import build_basis
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.second_stage.registry import stage_from_text
 from cpce_core.estimation.strata import STRATA
-from cpce_core.insight.heterogeneity import Heterogeneity
 from cpce_core.insight.scope import refusal
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.study import Study
@@ -23,10 +21,10 @@ from cpce_core.settings import Settings
 from cpce_core.storage import version_1
 from cpce_core.storage.container import DAMAGED, Reader, Writer, refusing_damage, require
 from cpce_core.storage.follow_up import read_completion, write_completion
-from cpce_core.storage.refits import read_refits, write_refits
+from cpce_core.storage.refits import read_refits, read_scan, write_refits, write_scan
 from cpce_core.storage.study import read_study, write_study
 from cpce_core.storage.surfaces import read_basis, read_effects, write_basis, write_effects
-from cpce_core.storage.values import number_in, of
+from cpce_core.storage.values import of
 
 Extra = TypeVar("Extra")
 
@@ -121,33 +119,17 @@ def _read_nuisances(saved: Reader, study: Study, settings: Settings) -> Nuisance
 
 
 def _write_variation(out: Writer, result: Result) -> dict[str, Any]:
-    test = result.heterogeneity
-    out.arrays(
-        "heterogeneity",
-        covariate_p_values=test.covariate_p_values,
-        group_p_values=test.group_p_values,
-        adjusted_p_values=test.adjusted_p_values,
-    )
+    # Between them, these run every scan that a grade can need.
+    _ = result.scan(), result.heterogeneity.support
     return {
         "basis": write_basis(out, result.nuisances.basis),
         "effects": write_effects(out, result.effects, result.nuisances, result.settings.seed),
-        "heterogeneity": {"p_value": test.p_value, "detectable_gap": test.detectable_gap},
+        "heterogeneity": write_scan(out, "heterogeneity", result.heterogeneity),
     }
 
 
 def _read_variation(saved: Reader, nuisances: Nuisances, settings: Settings) -> Variation:
-    fields, count = saved.manifest["heterogeneity"], len(nuisances.study.x)
-
-    def p_values(name: str, since: int) -> Vector:
-        return saved.numbers(f"heterogeneity/{name}", count) if saved.version >= since else np.ones(count)
-
-    test = Heterogeneity(
-        p_value=number_in(fields["p_value"], 0, 1),
-        detectable_gap=number_in(fields["detectable_gap"], 0),
-        covariate_p_values=p_values("covariate_p_values", since=1),
-        group_p_values=p_values("group_p_values", since=2),
-        adjusted_p_values=p_values("adjusted_p_values", since=2),
-    )
+    test = read_scan(saved, "heterogeneity", saved.manifest["heterogeneity"], len(nuisances.study.x))
     if saved.version == 1:
         test = version_1.with_scan(test, nuisances, STRATA[settings.stratum])
     return Variation(read_effects(saved, nuisances, settings), test)

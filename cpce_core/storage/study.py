@@ -49,6 +49,7 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
     combined = not study.table.equals(study.frame)
     return {
         "design": [name for name, values in optional.items() if values is not None],
+        "small_sample": study.design.small_sample,
         "icc": study.design.icc,
         "classes": study.design.classes,
         "combined": combined,
@@ -193,6 +194,7 @@ def _since_version_2(saved: Reader, n: int) -> dict[str, Any]:
         icc=number_in(fields.get("icc", 0.0), 0, 1),
         classes=of(bool, fields.get("classes", False)),
         place=codes("place") if "place" in present else None,
+        small_sample=of(bool, fields.get("small_sample", False)),
     )
     return {
         "design": design,
@@ -217,7 +219,7 @@ def _in_version_1(saved: Reader, frame: pd.DataFrame, roles: Roles, left_out: pd
     """It knew no design, and dropped rows with a lost outcome."""
     fields = saved.manifest["study"]
     return {
-        "design": Design.independent(n),
+        "design": Design(np.ones(n), np.arange(n), small_sample=False),
         "cluster": None,
         "in_class": None,
         "block": None,

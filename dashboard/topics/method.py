@@ -234,6 +234,7 @@ def _inference(story: Story) -> str:
         averages = "ratios of the offer's doubly robust effects on the outcome and on take-up"
     return sentences(
         f"averages are {averages}, with {story.measure.interval_name}s from the influence function",
+        "with few people these use Student's t, and with few events they invert a mid-p form of Fisher's test",
         f"variation in the effect was tested by noise-weighted score statistics, calibrated by {FLIPS:,} sign flips, "
         "with Westfall and Young's correction" * story.applies("people"),
         "outcomes other than the main one and harms were corrected by Holm's method" * bool(roles.other_outcomes),
@@ -252,6 +253,8 @@ def _assumptions(story: Story) -> str:
     stated = f"{shared} {assumed}; it does not assume {other}."
     if clash is None:
         return stated
+    if not (excluded or clash.second_answer):
+        return f"{stated} The offer is too weak an instrument to give a second answer under {other}."
     answer = story.measure.signed(clash.ignorability if excluded else clash.exclusion)
     differ = "differ by more than chance" if clash.found else "do not clearly differ"
     test = p_value(clash.p_value)

@@ -81,6 +81,8 @@ def _two_answers(story: Story) -> str:
     clash, measure = story.result.clash, story.measure
     if clash is None or not claims.answers_clash(story) or story.result.settings.stratum != "compliers":
         return ""
+    if not clash.second_answer:
+        return ""
     return f"{measure.number(clash.ignorability.estimate, True)} or {measure.amount(clash.exclusion.estimate, True)}"
 
 
@@ -229,6 +231,10 @@ def two_answers(story: Story) -> Iterator[Exhibit]:
         "offer_matters": "The offer seems to matter by itself, as was thought possible",
         "exclusion": "Those who take part seem to have been different anyway, which the result allows for",
     }
+    if not clash.second_answer:
+        title = "The offer moved taking part too little to give a second answer"
+        yield Exhibit("Two answers", Statement(title, sentences(_explanations(story, clash))))
+        return
     text = sentences(
         f"if those who take part {claims.alike(story)}, the effect for them is {measure.signed(clash.ignorability)}",
         f"if the offer does nothing by itself, it is {measure.signed(clash.exclusion)}",
@@ -241,7 +247,7 @@ def two_answers(story: Story) -> Iterator[Exhibit]:
 
 def _explanations(story: Story, clash: Clash) -> str:
     alone = story.measure.amount(clash.others.estimate, signed=True)
-    side = "higher" if clash.ignorability.estimate > clash.exclusion.estimate else "lower"
+    side = "higher" if clash.others.estimate < 0 else "lower"
     return (
         f"either the offer alone changed {story.outcome} by about {alone} for people whose taking part it did not "
         f"change, or it would have been {side} anyway among those who take part"

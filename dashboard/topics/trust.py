@@ -61,7 +61,7 @@ def _answer(story: Story) -> Statement:
 def _other_answers(story: Story) -> dict[str, Estimate]:
     result, found = story.result, {}
     if (clash := result.clash) is not None and result.settings.stratum == "compliers":
-        found = {"If the offer does nothing by itself": clash.exclusion}
+        found = {"If the offer does nothing by itself": clash.exclusion} if clash.second_answer else {}
         if result.settings.assumption == "exclusion":
             found = {"If the offer can matter by itself": clash.ignorability}
     unadjusted = {"characteristics": result.without_characteristics, "lost outcomes": result.unadjusted}

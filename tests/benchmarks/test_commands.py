@@ -31,6 +31,11 @@ def test_field(monkeypatch, capsys):
     assert "| `clinics_12` | 1.000" in table and "Five unaffected outcomes" in table
 
 
+@pytest.mark.parametrize(("flag", "row"), [("--thin", "| `pilot` | 1.000"), ("--grades", "| `not_keen` | ")])
+def test_thin_data_and_grades(flag, row, monkeypatch, capsys):
+    assert row in printed(field, [flag], monkeypatch, capsys)
+
+
 def test_studies(monkeypatch, capsys, tmp_path):
     arguments = ["--only", "study1", "--sizes", "500", "--images", str(tmp_path)]
     assert "| Scores wrong | 500 | 0." in printed(studies, arguments, monkeypatch, capsys)

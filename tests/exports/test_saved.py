@@ -16,10 +16,12 @@ from cpce_core import InputError, Roles, Settings
 from cpce_core.analysis import analyze_study
 from cpce_core.choices import ROLE_NAMES, SETTING_NAMES
 from cpce_core.storage import container
+from cpce_core.storage.results import open_result, save_result
 from dashboard.exports.report import make_report
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.slides import make_slides
 from dashboard.exports.tables import units_csv
+from tests import trials
 from tests.exports import stories
 from tests.exports.contents import deck_text, report_of, slides_of, workbook_of
 
@@ -163,6 +165,16 @@ def test_another_estimator_builds_on_the_saved_models(monkeypatch):
     forbid(monkeypatch, "fit_nuisances", "judge_stratum")
     other = analyze_study(result.study, replace(result.settings, estimator="subset", second_stage="linear"))
     assert other.average == result.average
+
+
+def test_a_reopened_analysis_reruns_no_scan(monkeypatch):
+    result = trials.run(trials.simple(effect=lambda x: 0.5 * (x["sex"] == "Female")).frame)
+    saved = save_result(result, {})
+    forbid(monkeypatch, "judge_variation", *FITTING)
+    opened = open_result(saved, dict)[0]
+    pd.testing.assert_frame_equal(opened.scan(), result.scan())
+    assert opened.heterogeneity.support == opened.difference("sex").support == "shown"
+    assert opened.warnings == result.warnings and opened.average == result.average
 
 
 def test_it_holds_only_plain_data_and_says_whose():

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from cpce_core import Roles, Settings
+from benchmarks.calibration import GAP_DESIGNS
+from cpce_core import Result, Roles, Settings
 from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisance.models import fit_nuisances
 from cpce_core.estimation.pseudo_outcomes import robust_target
@@ -153,3 +154,26 @@ def test_both_ways_of_summing_bundles_give_the_same_verdict(monkeypatch):
     by_matrices = verdict_alone(1)
     assert by_matrices.p_value == usual.p_value
     assert by_matrices.detectable_gap == pytest.approx(usual.detectable_gap, rel=1e-4)
+
+
+def test_variation_along_no_column_that_can_be_named_is_only_suggested():
+    found = by_sex()
+    nothing = dict.fromkeys(("covariate_p_values", "group_p_values", "adjusted_p_values"), np.ones(len(COVARIATES)))
+    variation = replace(found.variation, verdict=replace(found.variation.verdict, **nothing))
+    unnamed = Result(found.settings, found.nuisances, variation)
+    assert found.heterogeneity.support == "shown"
+    assert unnamed.heterogeneity.varies and not unnamed.varies_with and unnamed.heterogeneity.support == "suggested"
+
+
+def test_the_scan_costs_a_column_about_as_much_as_there_are_columns():
+    for result in [*flat(), *(skewed(seed, 0.0) for seed in range(6))]:
+        scan = result.scan()
+        assert (scan["p_value"] <= scan["adjusted_p_value"]).all()
+        assert (scan["adjusted_p_value"] <= 0.05 + 1.5 * len(scan) * scan["p_value"]).all()
+
+
+@pytest.mark.parametrize("design", ["costs", "clinics_40"])
+def test_a_gap_of_the_stated_size_is_usually_found(design):
+    draw = GAP_DESIGNS[design]
+    size = np.mean([draw(seed, 0.0).verdict().detectable_gap for seed in range(3)])
+    assert 0.6 <= np.mean([draw(seed, size).verdict().varies for seed in range(3, 23)]) <= 0.95

@@ -6,11 +6,11 @@ from scipy.special import ndtr
 
 from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.averages import clash_of
-from cpce_core.insight.checks.check import Check, Evidence, conclude
+from cpce_core.insight.checks.check import Check, Evidence, Status, conclude
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.subgroups import holm
 from cpce_core.intake.values import level_text
-from cpce_core.notes.analysis import Cut
+from cpce_core.notes.analysis import Cut, WeakOffer
 from cpce_core.notes.checks import Problem, Sound, Untestable
 
 _TWO_ANSWERS = "The two answers"
@@ -47,13 +47,17 @@ def exclusion_restriction(evidence: Evidence) -> Check | None:
 def answers_agree(evidence: Evidence) -> Check | None:
     """A clash is a warning only until she has said which assumption holds."""
     clash, assumption = clash_of(evidence.nuisances, evidence.settings.level), evidence.settings.assumption
-    if clash is None:
+    if clash is None or not (clash.second_answer or clash.found):
         return None
     facts = evidence.in_report_units(
         ignorability=clash.ignorability.estimate, exclusion=clash.exclusion.estimate, others=clash.others.estimate
     )
     if not clash.found:
         return Check(_TWO_ANSWERS, "passed", [Sound.ANSWERS_AGREE(**facts)])
+    if not clash.second_answer:
+        status: Status = "untestable" if assumption == "offer_matters" else "warning"
+        advice = "Ask whether the offer could matter alone, and report the effect of the offer first."
+        return Check(_TWO_ANSWERS, status, [WeakOffer.NO_SECOND_ANSWER(**facts)], advice)
     if assumption == "ignorability":
         advice = "Say whether the offer could matter alone. If nobody knows, report both answers."
         return Check(_TWO_ANSWERS, "warning", [Problem.CLASH(**facts)], advice)
