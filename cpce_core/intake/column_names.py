@@ -51,10 +51,14 @@ _CODE = (
 _ROUND = (
     r"round|wave|visit|time ?point|time|period|phase|occasion|event|survey|assessment|year|month|week|post|instance"
 )
-_FIXED = (
-    r"age|aged|sex|gender|female|male|wom[ae]n|race|ethnic\w*|black|white|hispanic|asian|birth ?(year|date)|born|dob"
-    r"|yob|educ\w*|schooling|language|english|marital|married|^x \d+$|^cov\w*"
+_UNCHANGING = (
+    r"age|aged|agecat|sex|gender|female|male|wom[ae]n|race|ethnic\w*|black|(non)?white|hispanic|asian|indigenous|born"
+    r"|birth ?(year|date)|dob|yob|edad|sexo|sexe|âge|alter|geschlecht|leeftijd|geslacht|idade|età|sesso"
+    r"|^x \d+$|^cov(ar\w*)?( \d+)?$"
 )
+# These seldom change, but a program can aim to change them.
+_BACKGROUND = r"educ\w*|schooling|language|english|marital|married"
+_CIRCUMSTANCES = r"income|occup\w*|occp|insur\w*|region|rural|urban|hh ?size|household size"
 _BASELINE = r"pre|pretest|preperiod|baseline|base|bl|t 0|intake|screening|at (enrol\w*|entry|randomi[sz]ation)"
 _CONSEQUENCE = (
     r"attend(ed|ance)|sessions?|adher\w*|compli(ed|ance)|uptake|take ?up|took part|engage(d|ment)|drop(ped)? ?out"
@@ -127,7 +131,21 @@ def label_says_after(label: str) -> bool:
 
 def says_fixed(name: object) -> bool:
     """Whether a name or label speaks of the baseline, or of something that no program changes."""
-    return says(name, f"{_FIXED}|{_BASELINE}")
+    return says(name, f"{_UNCHANGING}|{_BACKGROUND}|{_BASELINE}")
+
+
+def says_earlier(text: object) -> bool:
+    """Whether a name or label puts a column before the offer. "In the past year" does not: a follow-up asks it too."""
+    dated = says(
+        text, rf"(?!intake|screening)({_BASELINE})|(^|at )(intake|screening)|prior|prev(ious)?|before|history|hx"
+    )
+    lasting = says(text, _UNCHANGING) and strength(text, OUTCOME) < 2
+    return (dated or lasting) and not says(text, r"change|diff\w*|delta|gain|(since|from|after) (the )?base\w*")
+
+
+def says_background(name: object) -> bool:
+    """Whether a name is one that usually stands beside age and sex."""
+    return says(name, f"{_BACKGROUND}|{_CIRCUMSTANCES}")
 
 
 def says_consequence(name: object) -> bool:

@@ -69,6 +69,10 @@ class Problem(Kind):
         "The average effect is {found:amount}{unit} with the characteristics but {without:amount}{unit} without them. "
         "A random draw would seldom make such a gap, so one of them may have been measured after the offer."
     )
+    UNDATED_MATTERS = (
+        "The average effect is {found:amount}{unit}, but {without:amount}{unit} without {columns:columns}, which may "
+        "have been measured after the offer."
+    )
     LOSS_UNDOES = (
         "The effect would no longer be clear if the people lost to follow-up had fared modestly differently from those "
         "like them who stayed. No adjustment can rule that out."

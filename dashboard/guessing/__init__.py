@@ -2,7 +2,7 @@
 
 from dashboard.guessing.design import DesignSuggestions, first_session, suggest_design
 from dashboard.guessing.roles import Suggestions, holds_trial, lower_is_better, suggest_roles
-from dashboard.guessing.screening import Screening, measured_later, screen_covariates
+from dashboard.guessing.screening import Screening, screen_covariates
 
 __all__ = [
     "DesignSuggestions",
@@ -11,7 +11,6 @@ __all__ = [
     "first_session",
     "holds_trial",
     "lower_is_better",
-    "measured_later",
     "screen_covariates",
     "suggest_design",
     "suggest_roles",

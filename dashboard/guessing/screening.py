@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 
 import pandas as pd
 
@@ -11,7 +10,14 @@ from cpce_core.intake import column_names as names
 from cpce_core.intake.column_content import is_numeric, repeats, sample_of, two_arms, unusable_reason
 from cpce_core.intake.noticing import copies
 from cpce_core.intake.noticing.people import repeated_people
-from cpce_core.intake.noticing.timing import ROWS_COMPARED, Arms, is_fixed, later_by_arm, later_by_name
+from cpce_core.intake.noticing.timing import (
+    ROWS_COMPARED,
+    Arms,
+    known_earlier,
+    later_by_arm,
+    later_by_name,
+    said_to_be_earlier,
+)
 from dashboard.guessing.design import counts_people, is_sampling_weight, suggest_groups
 from dashboard.guessing.roles import identifier_score
 
@@ -21,9 +27,13 @@ _MARKER = re.compile(r"(.+?) ?(?:mis|miss|missing|flag|imp|imputed|na)")
 
 @dataclass(frozen=True)
 class Screening:
-    """Columns that can be characteristics, and for each of the others a reason that reads on from its name."""
+    """The `usable` columns evidently came before the offer, and the `doubtful` ones may have.
+
+    For each of the others there is a reason that reads on from its name.
+    """
 
     usable: tuple[str, ...]
+    doubtful: tuple[str, ...]
     kept_out: dict[str, str]
 
 
@@ -39,12 +49,13 @@ def screen_covariates(
     labels = labels or {}
     roles = {name: frame[name] for name in (assignment, intermediate, outcome) if name is not None}
     free = [name for name in frame if name not in roles and name != identifier]
-    cluster, block = _groups(frame, free, assignment, labels)
+    cluster, block = suggest_groups(frame[free], two_arms(frame[assignment]), labels) if assignment else (None, None)
     unfit = {}
     if found := repeated_people(frame, identifier):
         unfit[found.round] = "says which round a row belongs to"
     unfit[copies.imputation_column(frame)] = "numbers imputed copies of the table"
     unfit |= {name: "counts the people in each row" for name in free if counts_people(frame, name)}
+    unfit |= {new: "is in both tables" for new, old in frame.attrs.get("joined", {}).items() if new != old}
     unfit[cluster] = "names the groups that were offered the program together"
     later = _later(frame, assignment, intermediate, outcome, labels, cluster, block)
 
@@ -59,31 +70,14 @@ def screen_covariates(
         return unfit.get(name) or _bookkeeping(column, labels.get(name, "")) or later.get(name)
 
     reasons = {name: reason(name) for name in free}
+    fit = [name for name, found in reasons.items() if found is None]
+    timed = sample_of(frame)[[name for name in frame if name in (*fit, *later, *roles)]]
+    earlier = known_earlier(timed, later, (assignment, intermediate, outcome), labels)
     return Screening(
-        usable=tuple(name for name, found in reasons.items() if found is None),
+        usable=tuple(name for name in fit if name in earlier),
+        doubtful=tuple(name for name in fit if name not in earlier),
         kept_out={name: found for name, found in reasons.items() if found is not None},
     )
-
-
-def measured_later(
-    frame: pd.DataFrame,
-    columns: Collection[str],
-    assignment: str | None,
-    intermediate: str | None,
-    outcome: str | None,
-    labels: Mapping[str, str] | None = None,
-) -> dict[str, str]:
-    """Those of `columns` that seem to be measured after the offer, each with a reason that reads on from its name."""
-    labels = labels or {}
-    free = [name for name in frame if name not in (assignment, intermediate, outcome)]
-    later = _later(frame, assignment, intermediate, outcome, labels, *_groups(frame, free, assignment, labels))
-    return {name: later[name] for name in columns if name in later}
-
-
-def _groups(
-    frame: pd.DataFrame, free: list[str], assignment: str | None, labels: Mapping[str, str]
-) -> tuple[str | None, str | None]:
-    return (None, None) if assignment is None else suggest_groups(frame[free], two_arms(frame[assignment]), labels)
 
 
 def _later(
@@ -105,7 +99,7 @@ def _later(
         offer = two_arms(sample[assignment])
         undecided = rest.drop(columns=[*later, *answers])
         later |= later_by_arm(undecided, Arms.of(sample, offer, cluster, block), labels)
-    return later | later_by_company(rest, [*answers, *later], labels)
+    return later | _later_by_gaps(rest, [*answers, *later], said_to_be_earlier(rest, outcome, labels))
 
 
 def _bookkeeping(column: pd.Series, label: str) -> str | None:
@@ -122,13 +116,12 @@ def _bookkeeping(column: pd.Series, label: str) -> str | None:
     return None
 
 
-def later_by_company(frame: pd.DataFrame, late: Collection[str], labels: Mapping[str, str]) -> dict[str, str]:
-    """Columns that go with those already known to be `late`: by their gaps, their name or their place in the table."""
-    open_to_doubt = [name for name in frame if name not in late and not is_fixed(name, labels)]
+def _later_by_gaps(frame: pd.DataFrame, late: Collection[str], earlier: Collection[str]) -> dict[str, str]:
+    """Columns that mark or share the gaps of those known to be `late`."""
     by_words = {names.words(name): name for name in late}
     gaps = {name: blank for name in late if 0.05 < (blank := frame[name].isna().to_numpy()).mean() < 0.95}
     later = {}
-    for name in open_to_doubt:
+    for name in (name for name in frame if name not in late and name not in earlier):
         blank = frame[name].isna().to_numpy()
         marker = _MARKER.fullmatch(names.words(name))
         if marker and marker[1] in by_words:
@@ -137,29 +130,4 @@ def later_by_company(frame: pd.DataFrame, late: Collection[str], labels: Mapping
             twins = (other for other in gaps if (blank & gaps[other]).sum() >= 0.9 * (blank | gaps[other]).sum())
             if twin := next(twins, None):
                 later[name] = f"is missing for the same people as {twin}, as if collected with it"
-    among = _among_late(list(frame), {*late, *later})
-    reason = "stands among the columns that were measured after the offer"
-    open_to_doubt = [name for name in open_to_doubt if not names.says_before(name)]
-    later = {name: reason for name in open_to_doubt if name in among} | later
-    return dict.fromkeys(_around_late(frame, {*late, *later}, open_to_doubt), reason) | later
-
-
-def _around_late(frame: pd.DataFrame, late: set[str], open_to_doubt: list[str]) -> list[str]:
-    """A column that opens the late part of the table, and the recodings of it that are added beyond that part."""
-    columns = list(frame)
-    places = [place for place, name in enumerate(columns) if name in late]
-    if len(places) < 2 or places[0] < len(columns) / 2 or (first := columns[places[0] - 1]) not in open_to_doubt:
-        return []
-    beyond = [name for name in columns[places[-1] :] if name in open_to_doubt and repeats(frame[name], frame[first])]
-    return [first, *beyond] if beyond else []
-
-
-def _among_late(columns: list[str], late: set[str]) -> list[str]:
-    """Tables are often laid out in order of time. These are the lone columns within a late stretch near the end."""
-    places = [place for place, name in enumerate(columns) if name in late]
-    for count, first in enumerate(places):
-        stretch = places[count:]
-        before, after = first - count, len(columns) - 1 - stretch[-1]
-        if before > max(3, 2 * after) and len(stretch) >= 0.6 * (stretch[-1] - first + 1):
-            return [name for left, right in pairwise(stretch) if right - left <= 3 for name in columns[left:right]]
-    return []
+    return later

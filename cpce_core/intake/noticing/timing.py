@@ -1,7 +1,9 @@
-"""Signs that a column was measured after the offer. Each reason reads on from the column's name."""
+"""Signs that a column was measured before or after the offer. Each reason reads on from the column's name."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,13 @@ FAR_BEYOND_CHANCE = 4.0
 ROWS_COMPARED = 30_000
 _MOST_LEVELS = 12
 ONE_ARM = "is recorded in one arm only"
+_DATED = (
+    r"\b(?:19|20)(?P<year>\d\d)(?P<month>0[1-9]|1[0-2])?\b",
+    r"(?<= )(?P<month>0[1-9]|1[0-2])(?P<year>[0-3]\d)(?<!00)(?= )",
+    r"\b(?P<month>0?[1-9]|1[0-2])/(?:\d\d?/)?(?P<year>\d\d)\b",
+)
+# A baseline is gathered over some months, and a run of columns is one if this share of it says so.
+_BASELINE_MONTHS, _LEAST_SURE = 3, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +74,10 @@ class Arms:
         return float(abs(totals.sum()) * np.sqrt(freedom) / spread) if spread > 1e-9 else 0.0
 
 
-def said_to_be_later(frame: pd.DataFrame, labels: Mapping[str, str]) -> dict[str, str]:
+def said_to_be_later(frame: pd.DataFrame, outcome: str | None, labels: Mapping[str, str]) -> dict[str, str]:
     """Columns whose name or variable label gives a time after the offer."""
-    waves, later = later_waves(frame), {}
+    waves, later = later_waves(frame) | _pre_tests(frame), {}
+    ends = _months(frame, labels)
     for name in frame:
         if names.says_after(name):
             later[name] = "seems, by its name, to be measured after the offer"
@@ -75,7 +85,72 @@ def said_to_be_later(frame: pd.DataFrame, labels: Mapping[str, str]) -> dict[str
             later[name] = "seems, by its label, to be measured after the offer"
         elif name in waves:
             later[name] = f"seems to be a later measurement of {waves[name]}"
+        elif name != outcome and ends.get(name, -np.inf) >= ends.get(str(outcome), np.inf):
+            later[name] = "is dated no earlier than the outcome"
     return later
+
+
+def said_to_be_earlier(frame: pd.DataFrame, outcome: str | None, labels: Mapping[str, str]) -> set[str]:
+    """Columns whose name or label speaks of the baseline, of what cannot change, or of the table's first date."""
+    ends = _months(frame, labels)
+    first, last = min(ends.values(), default=0), ends.get(str(outcome), max(ends.values(), default=0))
+    dated = {name for name, end in ends.items() if end <= first + _BASELINE_MONTHS < last}
+    named = {name for name in frame if names.says_earlier(name) or names.says(name, r"\w+ 0$")}
+    return (
+        dated
+        | named
+        | {*_pre_tests(frame).values()}
+        | {name for name in frame if names.says_earlier(labels.get(name, ""))}
+    )
+
+
+def known_earlier(
+    frame: pd.DataFrame, later: Collection[str], answers: Sequence[str | None], labels: Mapping[str, str]
+) -> set[str]:
+    """The columns with evidence of predating the offer: in a name, a label or a date, or in where they come from.
+
+    `answers` are the offer, taking part and the outcome. Tables run in order of time, so a column is vouched for by
+    those beside it, and by a joined table that holds neither the outcome nor anything else from `later`.
+    """
+    offer, uptake, outcome = answers
+    earlier, joined = said_to_be_earlier(frame, outcome, labels), frame.attrs.get("joined", {})
+    columns, found = list(frame), set()
+    # A column with a later date than the first is not known to be either.
+    breaks = {*later, *answers, *(set(_months(frame, labels)) - earlier)}
+    for (is_break, _), group in groupby(enumerate(columns), lambda each: (each[1] in breaks, each[1] in joined)):
+        places, run = zip(*group, strict=True)
+        if is_break or earlier.isdisjoint(run):
+            continue
+        sure = [name for name in run if name in earlier or names.says_background(name)]
+        leads_to = next(iter(columns[places[-1] + 1 :]), "")
+        if leads_to == offer and places[0] == 0:
+            sure = list(run)
+        elif len(sure) >= max(2, _LEAST_SURE * len(run)):
+            sure = list(run if leads_to in (offer, uptake) else run[: run.index(sure[-1]) + 1])
+        found |= {name for name in sure if name in earlier or len(sure) >= _LEAST_SURE * len(run)}
+    other_table = {name for name in columns if joined and (name in joined) != (outcome in joined)} - {uptake}
+    if other_table.isdisjoint(later) and other_table & {offer, *earlier}:
+        found |= other_table
+    return found - {*answers}
+
+
+def _pre_tests(frame: pd.DataFrame) -> dict[str, str]:
+    """For a column such as postmath, the premath beside it."""
+    lower = {str(name).lower(): name for name in frame}
+    return {name: lower[pre] for key, name in lower.items() if key[:4] == "post" and (pre := "pre" + key[4:]) in lower}
+
+
+def _months(frame: pd.DataFrame, labels: Mapping[str, str]) -> dict[str, int]:
+    """The last month that a column's name, or else its label, gives: as 2016, 201607, 0716 or 7/16."""
+    ends = {}
+    for name in frame:
+        for text in (f" {names.words(name)} ", labels.get(name, "")):
+            found = [each.groupdict() for form in _DATED for each in re.finditer(form, text)]
+            if found:
+                # Two digits from 50 up are a year of the last century.
+                ends[name] = max(12 * ((int(each["year"]) + 50) % 100) + int(each["month"] or 12) for each in found)
+                break
+    return ends
 
 
 def later_by_name(
@@ -95,7 +170,7 @@ def later_by_name(
             return "seems, by its name, to record what happened after the offer"
         return "seems, by its name, to be another outcome" if names.strength(name, names.OUTCOME) >= 3 else None
 
-    return {name: found for name in frame if (found := reason(name))} | said_to_be_later(frame, labels)
+    return {name: found for name in frame if (found := reason(name))} | said_to_be_later(frame, outcome, labels)
 
 
 def later_by_arm(frame: pd.DataFrame, arms: Arms, labels: Mapping[str, str]) -> dict[str, str]:

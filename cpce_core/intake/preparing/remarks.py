@@ -31,7 +31,7 @@ def on_timing(table: pd.DataFrame, roles: Roles, filters: list[str]) -> list[Not
     characteristics = [name for name in roles.covariates if name in sample and name not in design]
     with_gaps = [name for name in characteristics if sample[name].hasnans]
     late = {name: ONE_ARM for name in with_gaps if arms.recorded_in_one(sample[name])}
-    late |= said_to_be_later(sample, labels)
+    late |= said_to_be_later(sample, roles.outcome, labels)
     warnings = [Caution.LATE_CHARACTERISTIC(column=name, reason=late[name]) for name in characteristics if name in late]
 
     filters = [name for name in filters if name in sample and name not in design]
