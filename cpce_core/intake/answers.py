@@ -244,6 +244,7 @@ def _either(levels: pd.Index, otherwise: str = "nothing") -> str:
 
 def read_offer(column: pd.Series, roles: Roles) -> Answers:
     """1 for the offered arm and 0 for the comparison arm. Rows of any other arm get −1."""
+    far_codes(column, roles)  # A 9 beside 1 and 2 is another arm until she says that it is missing.
     if roles.offered and not roles.not_offered and len(counts := level_counts(column)) > len(roles.offered) + 1:
         raise InputError(Refusal.NO_COMPARISON_ARM(column=column.name, levels=listing(counts)))
     return read_yes_no(column, roles, "offered", roles.offered)

@@ -102,7 +102,7 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
         notes.append(kind(count=int((np.isnan(y) & ~dead[rows]).sum())))
     warnings += [*found.warnings, *read.prepared.warnings, *randomisation.warnings]
     numeric = [covariate.name for covariate in found.covariates if covariate.numeric]
-    for name in (roles.outcome, *numeric, *filter(None, [roles.time])):
+    for name in (roles.outcome, *numeric, *filter(None, [roles.time, roles.weight])):
         if name != roles.outcome or not read.yes_no:
             warnings += [code.note for code in far_codes(columns[name], roles) if code.by_default]
     warnings += _unnamed_design(read, roles, rows)

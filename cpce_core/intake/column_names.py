@@ -140,7 +140,10 @@ def says_earlier(text: object) -> bool:
         text, rf"(?!intake|screening)({_BASELINE})|(^|at )(intake|screening)|prior|prev(ious)?|before|history|hx"
     )
     lasting = says(text, _UNCHANGING) and strength(text, OUTCOME) < 2
-    return (dated or lasting) and not says(text, r"change|diff\w*|delta|gain|(since|from|after) (the )?base\w*")
+    later = (
+        r"(since|from|after) (the )?base\w*|(prior to|before) (\w+ ){0,2}(survey|interview|follow ?up|discharge|death)"
+    )
+    return (dated or lasting) and not says(text, rf"change|diff\w*|delta|gain|{later}")
 
 
 def says_background(name: object) -> bool:

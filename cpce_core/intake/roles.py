@@ -179,9 +179,7 @@ class Roles:
         return next((name for name, own in self.other_outcomes.items() if own.get("primary")), self.outcome)
 
     def answered(self, column: Any, meaning: str) -> list[str]:
-        """The values of a column to which her answers give a meaning, such as "missing"."""
-        parts = (key.rpartition("_is_") for key in self.read_as.get(column, ()))
-        return [value for value, _, said in parts if said == meaning and value not in ("blank", "unread", "unmatched")]
+        return answered(self.read_as.get(column, ()), meaning)
 
     def with_main(self, outcome: str) -> "Roles":
         """The same roles with one of the other outcomes opened in full. Every outcome keeps its rank."""
@@ -249,6 +247,12 @@ class Roles:
             if first != role and (first.strip('"'), role.strip('"')) not in _MAY_SHARE:
                 raise InputError(Choice.TWO_ROLES(column=name, first=first, second=role))
             taken[name] = role
+
+
+def answered(answers: Iterable[str], meaning: str) -> list[str]:
+    """The values of a column to which her answers about it give a meaning, such as "missing"."""
+    parts = (key.rpartition("_is_") for key in answers)
+    return [value for value, _, said in parts if said == meaning and value not in ("blank", "unread", "unmatched")]
 
 
 def _other_outcomes(given: Any, main: str) -> dict[str, dict[str, Any]]:

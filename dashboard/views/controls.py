@@ -40,9 +40,15 @@ def with_label(choices: Choices, column: str) -> str:
 def optional_column(
     choices: Choices, name: Hashable, label: str, column: str | None, options: Sequence[str] = (), **more: Any
 ) -> None:
-    listed = list(dict.fromkeys([*(options or choices.table.names), *([] if column is None else [column])]))
-    more.setdefault("placeholder", "None")
-    st.selectbox(label, listed, None, **more, **bound(choices, name, column))
+    """None is one of its options, since a menu that can be cleared is cleared by the Escape key too."""
+    none = f"({more.setdefault('placeholder', 'None')})"
+    listed = options or choices.table.names
+    listed = listed if column is None else list(dict.fromkeys([none, *listed, column]))
+
+    def write(chosen: str | None) -> None:
+        choices.decided[name] = None if chosen == none else chosen
+
+    st.selectbox(label, listed, None, required=True, **more, **state.showing(name, column, write, "menu"))
 
 
 def yes_levels(
@@ -75,8 +81,7 @@ def range_ends(
                 day(choices, name, label)
             elif levels or (value is not None and as_number(value) is None):
                 level = None if value is None else level_text(value)
-                options = list(dict.fromkeys([*levels, *filter(None, [level])]))
-                st.selectbox(label, options, None, placeholder="No limit", **bound(choices, name, level, "level"))
+                optional_column(choices, name, label, level, levels or [str(level)], placeholder="No limit")
             else:
                 number = bound(choices, name, as_number(value), "number")
                 st.number_input(label, value=None, step=1.0, format="%g", placeholder="No limit", **number)

@@ -45,10 +45,10 @@ def show() -> None:
     if is_new and visit.work and visit.work.reviewed:
         go_to("summary")
     if visit.upload and visit.upload.problem:
-        text.refusal(visit.upload.problem, f"{visit.upload.name} could not be read")
-        if not visit.upload.is_saved_analysis:
-            from dashboard.views import reading
+        from dashboard.views import reading
 
+        reading.refusal(visit.upload, visit.upload.problem.note, f"{visit.upload.name} could not be read")
+        if not visit.upload.is_saved_analysis:
             reading.options(visit.upload, None)
         st.button("Dismiss", icon=":material/close:", on_click=visit.drop_upload)
     if visit.work:
@@ -116,7 +116,7 @@ def say_what_was_kept(changes: list[str]) -> None:
     if not changes:
         text.callout("All your choices and names have been kept.")
         return
-    lead = text.tag("p", "Your choices have been kept, but with this table some come out differently:")
+    lead = text.tag("p", "With this table, some of your choices come out differently:")
     text.block(lead, "<ul>", *(text.tag("li", change) for change in changes), "</ul>", style="callout warning")
 
 
@@ -133,8 +133,13 @@ def ask_to_replace() -> None:
     text.paragraph(f"Opening {name} will close {visit.work.file_name}, with your choices and results. {_WAY_TO_KEEP}")
     if visit.alike is not None:
         text.paragraph("The two have similar columns, but the people in them do not seem to be the same.")
+    if visit.joined_again is not None:
+        text.paragraph("It looks like a new version of the second table, which was joined to yours by ID.")
     with st.container(horizontal=True):
-        if st.button("Keep my work", type="primary"):
+        if visit.joined_again is not None and st.button("Join it again", type="primary"):
+            visit.accept_as_second()
+            go_to("data")
+        if st.button("Keep my work", type="secondary" if visit.joined_again else "primary"):
             _keep_work()
             st.rerun()
         if st.button("Replace it"):

@@ -16,9 +16,9 @@ from dashboard.visit.choices import Choices
 def show(choices: Choices, questions: Sequence[Question]) -> None:
     """One that she has answered stays where it was. Those that the evidence settled are folded away."""
     for question in questions:
-        if not question.assumed:
+        if question.by_default or not question.assumed:
             _ask(choices, question)
-    if assumed := [question for question in questions if question.assumed]:
+    if assumed := [question for question in questions if question.assumed and not question.by_default]:
         with st.expander(f"What was assumed about {counted(len({each.column for each in assumed}), 'column')}"):
             for question in assumed:
                 _ask(choices, question)
@@ -29,7 +29,7 @@ def _ask(choices: Choices, question: Question) -> None:
         say(question, choices.doubts.is_open(question))
         if question.typed is not None:
             _typed(choices, question)
-        chosen = question.chosen if choices.doubts.typed(question) is None else None
+        chosen = question.chosen if choices.doubts.typed(question) is None and not question.by_default else None
         meanings(question, chosen, partial(choices.doubts.choose, question))
 
 
@@ -37,6 +37,8 @@ def say(question: Question, is_open: bool) -> None:
     asks = text.said(question.asks).removesuffix(" Or else:")
     if is_open:
         text.callout(asks, "warning", "Only you can say")
+    elif question.by_default:
+        text.callout(asks, "warning")
     else:
         text.paragraph(asks)
 
@@ -46,7 +48,8 @@ def meanings(question: Question, chosen: str | None, choose: Callable[[str | Non
     said = {meaning.key: text.said(meaning.says) for meaning in question.meanings}
     bound = state.showing((question.column, question.topic), chosen, choose, "doubt")
     label = "What it means" if question.typed is None else "Or else"
-    st.selectbox(label, list(said), None, said.__getitem__, placeholder="Choose", **bound)
+    hint = f"Choose. Until then: {said[str(question.chosen)]}" if question.by_default else "Choose"
+    st.selectbox(label, list(said), None, said.__getitem__, placeholder=hint, required=True, **bound)
     evidence(question)
 
 
@@ -69,9 +72,14 @@ def _typed(choices: Choices, question: Question) -> None:
         value.date_input("On this date", None, *controls.DAYS, format="YYYY-MM-DD", **bound)
     else:
         bound = state.showing(name, None if column else controls.as_number(given), write, "number")
-        value.number_input("After this long", 0.0, None, None, 1.0, "%g", placeholder="In the column's unit", **bound)
+        value.number_input("After this long", 0.0, None, None, 1.0, "%g", placeholder="In the horizon's unit", **bound)
     fitting = [other for other in table.names if table.holds_numbers(other) or table.holds_dates(other)]
     options = [other for other in table.names if other == column or (other in fitting and other != question.column)]
     each.selectbox(
-        "Or as given in", options, None, placeholder="A column", **state.showing(name, column, write, "column")
+        "Or as given in",
+        options,
+        None,
+        placeholder="A column",
+        required=True,
+        **state.showing(name, column, write, "column"),
     )

@@ -1,11 +1,14 @@
 """The part of the Data page where she corrects how a file is read, and joins a second one to it."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from cpce_core.intake.doubt import questions_in
 from cpce_core.intake.joining import matches
 from cpce_core.intake.reading import Reading, sheet_names
+from cpce_core.notes import Note
 from dashboard.views import doubts, text
 from dashboard.visit import state
 from dashboard.visit.joining import FIRST_ID, REPEATS, SECOND_ID, Second
@@ -62,7 +65,25 @@ def options(
                 continue
             label, known = menus[name]
             known = {value: value for value in [getattr(found, name, None)] if value} | known
-            st.selectbox(label, list(known), None, known.__getitem__, placeholder="Find it", width=260, **bound(name))
+            st.selectbox(
+                label,
+                list(known),
+                None,
+                known.__getitem__,
+                placeholder="Find it",
+                width=260,
+                required=True,
+                **bound(name),
+            )
+
+
+def refusal(upload: Upload, problem: Note, title: str) -> None:
+    """Why a file is not in use, or the question that stands in its way."""
+    for question in (questions := questions_in(problem)):
+        doubts.say(question, is_open=True)
+        doubts.meanings(question, None, partial(upload.options.__setitem__, question.argument))
+    if not questions:
+        text.callout(text.said(problem), "problem", title)
 
 
 def second_table(work: Workspace, upload: Upload, first: Reading) -> None:
@@ -104,14 +125,12 @@ def _match(work: Workspace, first: Reading, second: Second) -> None:
     if second.reading is not None:
         menus = (("ID in the first table", FIRST_ID, first), ("ID in the second table", SECOND_ID, second.reading))
         for place, column, (label, name, table) in zip(st.columns(2), second.ids, menus, strict=True):
-            bound = state.bound(options, name, column, "second")
-            place.selectbox(
-                label, list(table.frame.columns), None, placeholder="Choose a column", required=True, **bound
-            )
+            bound = state.bound(options, name, list(column), "second")
+            place.multiselect(label, list(table.frame), placeholder="Choose a column", select_all=False, **bound)
     if second.question is not None:
         doubts.say(second.question, second.joined is None)
         doubts.meanings(second.question, options.get(REPEATS), lambda key: options.update({REPEATS: key}))
     elif second.problem is not None:
-        text.callout(text.said(second.problem), "problem", "The tables are not joined yet")
+        refusal(second.upload, second.problem, "The tables are not joined yet")
     if second.joined is not None and (matched := matches(work.table.frame, work.choices.columns.of("assignment"))):
         text.callout(text.said(matched))

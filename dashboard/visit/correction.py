@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.choices import COLUMN_ROLES
-from cpce_core.intake.values import level_text
+from cpce_core.intake.values import level_key, level_text
 from dashboard.telling.phrases import listing
 from dashboard.visit.choices import Choices
-from dashboard.visit.choices.columns import TABLE_ROLES
+from dashboard.visit.choices.columns import ANSWER_ROLES, TABLE_ROLES
 from dashboard.visit.choices.rows import BLANK
 
 _MOST_COMPARED = 30
@@ -42,6 +42,25 @@ def same_people(earlier: pd.DataFrame, new: pd.DataFrame) -> bool:
     # Rows of a few yes/no columns all have twins in any table, so only their order can tell.
     told_apart = len(pd.unique(keys[1])) >= _LEAST_DISTINCT * len(longer)
     return bool(told_apart or (keys[0] == keys[1][: len(shorter)]).mean() >= _LEAST_MATCHED)
+
+
+def reopen_questions(earlier: Choices, new: Choices) -> list[str]:
+    """Take back what she said of a column that is gone or has other codes, so that she is asked again. Say which."""
+    asked = []
+    for role in ANSWER_ROLES:
+        if (column := earlier.columns.of(role)) is not None and column not in new.table:
+            new.decided[role] = column
+            asked.append(f'There is no column {column} any more. Choose another for "{COLUMN_ROLES[role]}".')
+    for column in filter(None, {*map(earlier.columns.of, ANSWER_ROLES), *earlier.columns.outcomes()}):
+        if column not in new.table or earlier.table.count_values(column) > _MOST_NAMED:
+            continue
+        was, now = ({level_key(level): level for level in each.table.levels(column)} for each in (earlier, new))
+        if was.keys() - now.keys() and now.keys() - was.keys():
+            for name in ("offered", "not_offered", "took_part", "took_part_from", "event", "read_as"):
+                new.decided.pop((name, column), None)
+            codes = [listing(list(each.values()), _MOST_NAMED) for each in (was, now)]
+            asked.append(f"{column} was coded {codes[0]}, and is now coded {codes[1]}. Check what each value means.")
+    return asked
 
 
 def changes(earlier: Choices, new: Choices) -> list[str]:
@@ -86,6 +105,6 @@ def _outline(choices: Choices) -> dict[str, str]:
     parts["Main visit"] = rows.main_visit()
     parts["Planned groups"] = choices.characteristics.planned_groups()
     parts["Reshaped columns"] = choices.shapes.reshaped()
-    parts["Columns with values marked as missing"] = list(choices.gaps.by_column())
+    parts["Columns with values marked as missing"] = list(choices.shapes.missing_codes())
     listed = {title: [part] if isinstance(part, str) else part for title, part in parts.items() if part}
     return {title: listing([level_text(value) for value in part], _MOST_NAMED) for title, part in listed.items()}

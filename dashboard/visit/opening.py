@@ -3,14 +3,17 @@
 from contextlib import suppress
 from dataclasses import asdict, replace
 
+import numpy as np
+import pandas as pd
+
 from cpce_core import InputError, Roles
-from cpce_core.intake.reading import ReadOptions, read_bytes
-from dashboard.decisions import Decisions
+from cpce_core.intake.reading import Reading, ReadOptions, read_bytes
+from dashboard.decisions import Decisions, Store
 from dashboard.exports.saved import Origin, open_saved, save_analysis
 from dashboard.guessing import holds_trial
 from dashboard.telling.labels import sample_labels, words_for
 from dashboard.visit.choices import adopted
-from dashboard.visit.joining import Second, joined
+from dashboard.visit.joining import FIRST_ID, SECOND_ID, Second, joined
 from dashboard.visit.table import Table
 from dashboard.visit.visit import Upload
 from dashboard.visit.wording import as_typed
@@ -53,10 +56,35 @@ def with_second(work: Workspace, upload: Upload | None, before: Second | None) -
         table=Table(both.frame, both.descriptions, both.row_numbers),
         origin=replace(work.origin, join=second.join if second else None),
         decided=Decisions(work.decided.reading, {"file": upload.name, **upload.options} if upload else {}),
+        preset=None,
+        opened=None,
         second=second,
         reviewed=False,
         changes=None,
     )
+
+
+def joined_again(work: Workspace, upload: Upload, new: pd.DataFrame) -> Workspace | None:
+    """Her work with this upload in place of its second table; None unless it has that table's IDs and columns."""
+    join, table = work.origin.join, work.table.frame
+    if join is None or not set(join.on.values()) <= set(new):
+        return None
+    shared = [name for name in new if name not in join.on.values() and name in table]
+    added = list(table.attrs.get("joined", ()))
+    if not added:  # An older saved analysis does not say which columns were added, but they come last.
+        added = [f"{name}_2" if f"{name}_2" in table else name for name in shared]
+        if not {table.columns[-1], work.choices.columns.of("outcome")} & set(added):
+            return None
+    first = table.drop(columns=added)
+    of_first, of_second = (
+        np.mean([name in new for name in names]) for names in (first.columns.drop(list(join.on)), added)
+    )
+    if work.choices.columns.of("assignment") in added or of_first > of_second or of_first == 1:
+        return None
+    rows = () if work.table.row_numbers is None else work.table.row_numbers
+    reading = work.reading or Reading(first, "saved analysis", descriptions=work.table.descriptions, row_numbers=rows)
+    options: Store = {FIRST_ID: list(join.on), SECOND_ID: list(join.on.values())}
+    return with_second(replace(work, reading=reading), Upload(upload.name, upload.data, options), None)
 
 
 def save(work: Workspace) -> bytes:

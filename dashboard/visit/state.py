@@ -78,22 +78,24 @@ def drawing(page: str) -> Iterator[None]:
 
 
 def receiver(purpose: str) -> dict[str, Any]:
-    """Arguments that make a file uploader keep its file, as the `upload`, a `second` table or `new_people`."""
+    """Arguments that make a file uploader hand over its file, as the `upload`, a `second` table or `new_people`.
+
+    The box is then empty again. One that kept its file would report that as removed when she picks another.
+    """
     key = f"{purpose} {visit().files_dropped}"
 
     def keep() -> None:
         file, current = st.session_state[key], visit()
-        upload = None if file is None else Upload(file.name, file.getvalue())
-        if purpose == "new_people" and current.work is not None:
-            current.work.new_upload, current.work.new_people = upload, None
-        elif purpose == "second" and upload is None:
-            current.drop_second()
-        elif purpose == "second" and upload is not None:
+        if file is None:
+            return
+        upload = Upload(file.name, file.getvalue())
+        current.files_dropped += 1
+        if purpose == "second":
             current.add_second(upload)
-        elif upload is not None:
+        elif purpose == "upload":
             current.upload = upload
-        elif current.upload is not None and current.upload.problem:
-            current.drop_upload()
+        elif current.work is not None:
+            current.work.new_upload, current.work.new_people = upload, None
 
     return {"key": key, "on_change": keep}
 
@@ -101,7 +103,6 @@ def receiver(purpose: str) -> dict[str, Any]:
 def drop_new_people() -> None:
     if (work := visit().work) is not None:
         work.drop_new_people()
-    visit().files_dropped += 1
 
 
 def _screen() -> _Screen:

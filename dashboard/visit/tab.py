@@ -24,7 +24,7 @@ export default function ({ data, setStateValue }) {
   try {
     const kept = sessionStorage.getItem("cpce visit");
     if (data.ask && kept && kept !== data.key) setStateValue("kept", kept);
-    else if (data.key) sessionStorage.setItem("cpce visit", data.key);
+    else if (data.keep) sessionStorage.setItem("cpce visit", data.key);
     else sessionStorage.removeItem("cpce visit");
   } catch {
     // A browser that forbids storage loses its work on a reload, and nothing else.
@@ -101,7 +101,7 @@ def remember_visit() -> None:
     if st.session_state.setdefault("table drawn", visit.tables_opened) != visit.tables_opened:
         st.session_state["table drawn"] = visit.tables_opened
         protections.forget_widgets(session)
-    data = {"key": "" if visit.is_empty else visit.key, "ask": "asked the tab" not in st.session_state}
+    data = {"key": visit.key, "keep": not visit.is_empty, "ask": "asked the tab" not in st.session_state}
     with st.container(key="unseen"):
         component("visit_key", js=_KEY_KEEPER)(key="tab", data=data, on_kept_change=lambda: None)
         _keep()

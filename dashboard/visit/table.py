@@ -12,12 +12,11 @@ from cpce_core import InputError, Roles
 from cpce_core.intake.answers import level_counts
 from cpce_core.intake.building import questions
 from cpce_core.intake.doubt import Question, listening
-from cpce_core.intake.durations import time_unit
+from cpce_core.intake.durations import has_plain_times, time_unit
 from cpce_core.intake.noticing.people import Repeats, repeated_people
-from cpce_core.intake.ordering import natural_order, outcome_scale
+from cpce_core.intake.ordering import natural_order, scale_scores
 from cpce_core.intake.preparing import Prepared, clean_column, prepare
 from cpce_core.intake.rates import is_count, likely_exposures
-from cpce_core.intake.values import likely_missing_codes
 from cpce_core.intake.values.dates import holds_dates
 from cpce_core.intake.values.numerals import read_amounts
 from cpce_core.intake.visits import likely_visits
@@ -72,14 +71,10 @@ class Table:
 
         return self._once(("extent", column, codes), measure)
 
-    def scale(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any]) -> list[str] | None:
-        """The steps of a familiar scale in words, such as Poor to Excellent."""
+    def scale(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any]) -> dict[str, float]:
+        """The score of each step, if she has ordered the levels or they are a familiar scale in words."""
         key = ("scale", column, codes, shape)
-        return self._once(key, lambda: outcome_scale(self._cleaned(column, codes, shape)))
-
-    @cached_property
-    def suspected_codes(self) -> list[tuple[str, Any]]:
-        return [(name, code) for name in self.names for code in likely_missing_codes(self.frame[name])]
+        return self._once(key, lambda: scale_scores(self._cleaned(column, codes, shape), shape.get("order")))
 
     @cached_property
     def suggested_roles(self) -> guessing.Suggestions:
@@ -142,13 +137,14 @@ class Table:
         label = self.descriptions.get(column, "")
         return self._once(("first session", column), lambda: guessing.first_session(self.frame[column], label))
 
-    def time_unit(self, time: str, start: str | None) -> str:
-        """The unit that the file records or hints at, or else days."""
+    def time_unit(self, time: str, start: str | None) -> str | None:
+        """The unit that plain numbers seem to be in; None if the file records it."""
 
-        def find() -> str:
+        def find() -> str | None:
             with suppress(InputError):
-                return time_unit(self.frame, replace(_NO_ROLES, time=time, time_from=start, horizon=0))
-            return "days"
+                roles = replace(_NO_ROLES, time=time, time_from=start, horizon=0)
+                return time_unit(self.frame, roles) if has_plain_times(self.frame, roles) else None
+            return None
 
         return self._once(("time unit", time, start), find)
 

@@ -36,7 +36,8 @@ class Visit:
     """`upload` is the last file that she gave, and `second` is one to join to it.
 
     New work that would replace hers is `waiting` for her word. If it has her table's columns but not her people,
-    `alike` is that file read as hers was, should she want her choices for it. `sessions` are Streamlit's names for
+    `alike` is that file read as hers was, should she want her choices for it. If it seems to be her second table, she
+    may have it `joined_again`. `sessions` are Streamlit's names for
     each connection that this tab has had.
     """
 
@@ -45,8 +46,9 @@ class Visit:
     second: Upload | None = None
     waiting: Workspace | None = None
     alike: Workspace | None = None
+    joined_again: Workspace | None = None
     sessions: set[str] = field(default_factory=set)
-    # Widgets are keyed by these counts, so that nothing carries over to a new table or outstays a dropped file.
+    # Widgets are keyed by these counts, so that nothing carries over to a new table or stays in an upload box.
     tables_opened: int = 0
     files_dropped: int = 0
     key: str = field(default_factory=secrets.token_urlsafe, repr=False)
@@ -86,7 +88,6 @@ class Visit:
 
     def drop_second(self) -> None:
         self.second = None
-        self.files_dropped += 1
 
     def read_second(self) -> None:
         """Join the second table if it or its options are new, or part with it if she has removed it."""
@@ -105,25 +106,32 @@ class Visit:
         if self.work is not None and self.alike is not None:
             self._continue(self.work, self.alike)
 
+    def accept_as_second(self) -> None:
+        if self.work is not None and (new := self.joined_again) is not None and new.second is not None:
+            self.second = new.second.upload
+            self._continue(self.work, new)
+
     def drop_upload(self) -> None:
         """Go back to the file that her work was read from, and to the options that read it."""
-        self.waiting = self.alike = None
+        self.waiting = self.alike = self.joined_again = None
         self.upload = upload = self.work.upload if self.work is not None else None
         if self.work is not None and upload is not None:
             upload.options = dict(self.work.decided.reading)
             upload.tried, upload.problem = dict(upload.options), None
-        self.files_dropped += 1
 
     def erase(self) -> None:
-        self.work = self.upload = self.second = self.waiting = self.alike = None
+        self.work = self.upload = self.second = self.waiting = self.alike = self.joined_again = None
         self.tables_opened += 1
-        self.files_dropped += 1
         protections.release_sessions(tuple(self.sessions))
 
     def _read_beside(self, earlier: Workspace, upload: Upload) -> bool:
         """The upload may be her own file corrected, which only a reading like hers would show."""
         from dashboard.visit.correction import same_people, shared_columns
+        from dashboard.visit.opening import joined_again
 
+        if earlier.origin.join and (new := _read(upload)) and (again := joined_again(earlier, upload, new.table.frame)):
+            self.waiting, self.alike, self.joined_again = new, None, again
+            return False
         hers, new, alike = (earlier.reading or earlier.table).frame, None, None
         for way in _as_before(upload, earlier):
             new = _read(way)
@@ -136,7 +144,7 @@ class Visit:
 
     def _continue(self, earlier: Workspace, new: Workspace) -> None:
         """Another reading of the same file, or a corrected file, takes over her decisions."""
-        from dashboard.visit.correction import changes
+        from dashboard.visit.correction import changes, reopen_questions
         from dashboard.visit.opening import with_second
 
         second, is_other_file = self.second, new.upload is not earlier.upload
@@ -148,8 +156,10 @@ class Visit:
         if second is not None:
             second.tried = dict(second.options)
         new.inherit(earlier)
-        if new.is_changed or (is_other_file and earlier.decided.reading):
-            new.changes = changes(earlier.choices, new.choices) if earlier.reviewed or earlier.decided.columns else []
+        has_chosen = earlier.reviewed or bool(earlier.decided.columns)
+        asked = reopen_questions(earlier.choices, new.choices) if has_chosen else []
+        if new.is_changed or asked or (is_other_file and earlier.decided.reading):
+            new.changes = [*asked, *changes(earlier.choices, new.choices)] if has_chosen else []
             sheet, now = earlier.origin.options.sheet, new.origin.options.sheet
             if is_other_file and sheet and now and sheet != now:
                 new.changes.insert(0, f"Sheet: was {sheet}, and is now {now}.")
@@ -163,10 +173,9 @@ class Visit:
         return True
 
     def _replace(self, new: Workspace) -> None:
-        if (new.sample is not None and self.upload is not None) or (self.second is not None and new.second is None):
-            self.files_dropped += 1
         self.second = new.second.upload if new.second is not None else None
-        self.work, self.upload, self.waiting, self.alike = new, new.upload, None, None
+        self.work, self.upload = new, new.upload
+        self.waiting = self.alike = self.joined_again = None
         self.tables_opened += 1
 
 

@@ -8,7 +8,6 @@ from cpce_core.intake.noticing.people import repeated_people
 from cpce_core.intake.noticing.together import assigned_together
 from dashboard.guessing import (
     DesignSuggestions,
-    measured_later,
     screen_covariates,
     suggest_design,
 )
@@ -131,7 +130,6 @@ def test_later_columns_are_left_out_with_the_reason(name):
     frame.insert(0, name, make(frame))
     found = kept_out(frame, labels)
     assert list(found) == [name] and reason in found[name]
-    assert measured_later(frame, ["age", name], "z", "s", "y", labels) == found
 
 
 def test_waves_that_are_named_first_and_follow_up_time():

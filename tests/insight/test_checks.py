@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import expit
 from sklearn.dummy import DummyRegressor
 
+from cpce_core import Roles, analyze
 from cpce_core.insight.agreement import stability
 from tests.trials import run, simple
 
@@ -76,3 +78,15 @@ def test_a_later_measurement_among_the_characteristics_is_shown_to_move_the_head
     honest = run(frame).average.estimate
     assert result.average.estimate < honest / 2
     assert f"Without score, the average effect would be {honest:+.3f}" in result.checks()["balance"].finding
+
+
+@pytest.mark.parametrize(("name", "status"), [("status_now", "warning"), ("baseline_status", "passed")])
+def test_a_column_that_undoes_the_answer_is_named_unless_it_is_evidently_earlier(name, status):
+    """Those who take part do better whatever they are offered, as does a column that nearly repeats the outcome."""
+    rng, z = np.random.default_rng(5), np.arange(1_500) % 2
+    keen = rng.random(1_500) < 0.5
+    y = keen + rng.normal(size=1_500)
+    frame = pd.DataFrame({"z": z, "s": z * keen, "age": rng.normal(size=1_500), "y": y})
+    frame[name] = y + 0.3 * rng.normal(size=1_500)
+    check = analyze(frame, Roles("z", "s", "y", ["age", name])).checks()["adjustment"]
+    assert check.status == status and (f"without {name}" in check.finding) == (status == "warning")

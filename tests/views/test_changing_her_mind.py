@@ -81,11 +81,20 @@ def test_she_is_told_which_choices_a_corrected_workbook_cannot_keep():
     assert her.upload("corrected.xlsx", as_workbook(Final=PILOT.rename(columns={"area": "region", "bp_6m": "bp"})))
     assert {
         "Sheet: was Pilot, and is now Final.",
-        "Outcome: was bp_6m, and is now cost_6m.",
+        "Outcome: was bp_6m, and is now none.",
         "Rows kept by area: was North and West, and is now none.",
         "No longer among the characteristics: area.",
     } <= set(her.work.changes)
     assert not her.work.reviewed
+
+
+def test_a_correction_with_other_codes_asks_again_what_they_mean(her):
+    her.choose(("offered", "offered"), "1")
+    before = her.average()
+    assert her.upload("recoded.csv", as_csv(TRIAL.assign(offered=TRIAL["offered"] + 1)))
+    assert "is now coded 1 and 2" in her.work.changes[0] and her.work.choices.questions()[0].chosen is None
+    her.choose(("offered", "offered"), "2")
+    assert her.average() == before
 
 
 def test_new_columns_leave_her_choices_and_wait_for_her_word(her):

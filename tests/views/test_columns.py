@@ -47,7 +47,7 @@ def test_a_third_arm_can_be_marked_as_missing(offered, monkeypatch):
     work, screen = on_columns(frame.assign(z=np.where(np.arange(300) < 9, 9, 2 - frame["z"])), monkeypatch)
     assert "(offered" not in screen.text and "not_offered" not in screen.text
     screen.set("multiselect", "Value that means offered", offered)
-    screen.set("multiselect", "Numbers that mean missing", [("z", 9)])
+    screen.set("selectbox", "What it means", "9_is_missing")
     assert screen.widget("selectbox", "Value that means offered").value == ("1" if offered == ["1"] else None)
     assert "291 rows can be used" in screen.set("selectbox", "Value that means offered", "1")
     assert work.trial().cell_sizes[1].sum() == frame["z"][9:].sum()
@@ -101,7 +101,7 @@ def test_without_take_up_or_characteristics_only_what_applies_is_asked(monkeypat
 def test_clinics_are_suggested_and_leaving_them_out_is_warned_of(monkeypatch):
     work, screen = on_columns(SAMPLES["clinics"].load(), monkeypatch)
     assert work.trial().roles.cluster == "clinic" and "everyone with the same clinic" in screen.text
-    text = screen.set("selectbox", "People were offered it, or took part, in groups", None)
+    text = screen.set("selectbox", "People were offered it, or took part, in groups", "(No)")
     assert "never varies within a value of clinic" in text and "(cluster)" not in text
 
 
@@ -170,8 +170,9 @@ def test_she_reshapes_columns_and_her_table_stays_as_it_was(monkeypatch):
 def test_a_level_that_is_neither_yes_nor_no_is_asked_about(monkeypatch):
     frame = tables.awkward(300)[["z", "s", "quit", "age"]]
     _, screen = on_columns(frame, monkeypatch, intermediate="s", outcome="quit")
-    assert '"No" and "Maybe" count as no' in screen.set("multiselect", "Value that means it happened", ["Yes"])
-    text = screen.set("multiselect", "Values that mean not known", ["Maybe"])
+    assert "beside No and Yes. What does Maybe mean?" in screen.text and screen.is_refused
+    assert "300 rows can be used" in screen.set("selectbox", "What it means", "Maybe_is_no")
+    text = screen.set("selectbox", "What it means", "Maybe_is_missing")
     assert f"{sum(frame['quit'] != 'Maybe')} rows can be used" in text
 
 
@@ -187,11 +188,11 @@ def test_opening_another_outcome_keeps_the_rest():
 
 
 def test_another_outcome_that_cannot_be_read_is_named_at_once(monkeypatch):
-    frame = tables.awkward()[["z", "s", "y", "quit", "age"]]
+    frame = tables.awkward()[["z", "s", "y", "site", "age"]]
     work, screen = on_columns(frame, monkeypatch, intermediate="s", outcome="y")
-    assert "Mend or remove quit" in screen.set("multiselect", "Other outcomes to report", ["quit"])
-    screen.set("multiselect", "Value that means it happened", ["Yes"])
-    assert not screen.is_refused and work.trial().roles.other_outcomes == {"quit": {"event": ("Yes",)}}
+    assert "Mend or remove site" in screen.set("multiselect", "Other outcomes to report", ["site"])
+    screen.set("multiselect", "Value that means it happened", ["North"])
+    assert not screen.is_refused and work.trial().roles.other_outcomes["site"]["event"] == ("North",)
 
 
 def test_a_saved_analysis_keeps_its_numbers_through_an_unrelated_choice(monkeypatch):

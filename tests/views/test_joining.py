@@ -59,8 +59,8 @@ def test_she_picks_the_ids_and_says_which_of_a_repeated_one_counts(monkeypatch):
     her = with_second(Her("roster.csv", as_csv(ROSTER)), "results.csv", as_csv(again))
     screen = Screen(her.work, monkeypatch, her.visit)
     assert "not joined yet" in screen.show("Data") and her.work.origin.join is None
-    screen.set("selectbox", "ID in the first table", "patient_id")
-    assert "several rows that disagree" in screen.set("selectbox", "ID in the second table", "who")
+    screen.set("multiselect", "ID in the first table", ["patient_id"])
+    assert "several rows that disagree" in screen.set("multiselect", "ID in the second table", ["who"])
     for which, expected in (
         ("none", average_of(WHOLE.assign(bp_6m=WHOLE["bp_6m"][:295]))),
         ("last", average_of(WHOLE)),
@@ -68,7 +68,7 @@ def test_she_picks_the_ids_and_says_which_of_a_repeated_one_counts(monkeypatch):
         screen.set("selectbox", "What it means", which)
         assert her.average() == expected
     with_second(her, "mended.csv", as_csv(again[5:]))
-    assert her.visit.second.options == {FIRST_ID: "patient_id", SECOND_ID: "who"} and her.average() == expected
+    assert her.visit.second.options == {FIRST_ID: ["patient_id"], SECOND_ID: ["who"]} and her.average() == expected
 
 
 def test_a_second_file_that_cannot_be_read_loses_nothing(monkeypatch):
@@ -77,3 +77,23 @@ def test_a_second_file_that_cannot_be_read_loses_nothing(monkeypatch):
     roles = her.work.choices.roles()
     screen = Screen(with_second(her, "broken.xlsx", b"PK\x03\x04").work, monkeypatch, her.visit)
     assert "not joined yet" in screen.show("Data") and her.work.choices.roles() == roles
+
+
+@pytest.mark.parametrize("saved", ["no", "now", "before columns were recorded"])
+def test_corrected_outcomes_in_the_first_box_can_be_joined_again(saved):
+    her = with_second(Her("roster.csv", as_csv(ROSTER)), "results.csv", as_csv(RESULTS))
+    her.use("sex", False)
+    her.go_on()
+    before = her.average()
+    if saved != "no":
+        her.save_and_open()
+    if saved.startswith("before"):
+        del her.work.table.frame.attrs["joined"]
+    assert not her.upload("mended.csv", as_csv(RESULTS.assign(bp_6m=2 * RESULTS["bp_6m"]))) and her.average() == before
+    her.visit.accept_as_second()
+    assert her.work.changes == [] and her.average() == pytest.approx(2 * before)
+
+
+def test_a_corrected_roster_is_not_taken_for_the_second_table():
+    her = with_second(Her("roster.csv", as_csv(ROSTER)), "results.csv", as_csv(RESULTS))
+    assert her.upload("mended.csv", as_csv(ROSTER[5:])) and her.average() == average_of(WHOLE[5:])

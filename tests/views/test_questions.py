@@ -29,7 +29,9 @@ def by_day_150(frame=TIMED, **more):
 def test_a_tidy_trial_is_asked_nothing_and_shown_no_further_control(monkeypatch):
     her, screen = on_columns(TRIAL, monkeypatch)
     assert her.work.choices.questions() == [] and not screen.is_refused and not screen.app.checkbox
-    assert screen.labels.isdisjoint({MEANING, "Unit of time", "Can something else end follow-up, such as death?"})
+    assert screen.labels.isdisjoint(
+        {MEANING, "Convert the times to", "Can something else end follow-up, such as death?"}
+    )
 
 
 @pytest.mark.parametrize(("code", "meaning", "rows"), [(2, "no", 400), (99, "missing", 380)])
@@ -43,6 +45,7 @@ def test_a_third_code_for_taking_part_is_asked_about(code, meaning, rows, monkey
         screen.set("selectbox", MEANING, f"{code}_is_{answer}")
         assert her.work.trial().cell_sizes[1, 1] == TRIAL["attended"].sum() + more
     assert len(her.work.trial()) == rows
+    screen.set("selectbox", MEANING, f"{code}_is_no")
     screen.set("checkbox", "It is a count, such as of sessions", True)
     screen.set("number_input", "Took part means at least", 2.0)
     assert her.work.choices.roles().took_part_from == 2
@@ -105,7 +108,7 @@ def test_a_death_is_suggested_as_competing_and_a_status_can_say_the_same(monkeyp
     her, screen = on_columns(frame, monkeypatch)
     screen.set("number_input", "Count events by day", 150.0)
     assert her.average() == expected
-    screen.set("selectbox", "Can something else end follow-up, such as death?", None)
+    screen.set("selectbox", "Can something else end follow-up, such as death?", "(No)")
     assert her.average() == by_day_150(frame).estimate != expected
     monkeypatch.undo()
 
@@ -114,9 +117,45 @@ def test_a_death_is_suggested_as_competing_and_a_status_can_say_the_same(monkeyp
     screen.set("selectbox", "Outcome (Y)", "status")
     screen.set("selectbox", "Time followed, or the end date", "days_followed")
     screen.set("number_input", "Count events by day", 150.0)
-    screen.set("selectbox", "Can something else end follow-up, such as death?", "status")
-    screen.set("multiselect", "Values that mean it ended that way", ["2"])
-    assert screen.widget("multiselect", "Value that means it happened").value == ["1"] and her.average() == expected
+    for place, answer in enumerate(("0_is_event_free", "1_is_the_event", "2_is_competing")):
+        assert screen.is_refused and "not known" not in screen.text
+        [menu for menu in screen.app.selectbox if menu.label == MEANING][place].set_value(answer).run()
+    assert her.average() == expected and her.work.choices.roles().competing_levels == ("2",)
+
+
+def test_converting_the_times_is_not_relabelling_them(monkeypatch):
+    her, screen = on_columns(TIMED, monkeypatch)
+    screen.set("selectbox", "Convert the times to", "weeks")
+    screen.set("number_input", "Count events by week", 150.5 / 7)
+    assert her.average() == pytest.approx(by_day_150().estimate, abs=0.1 * by_day_150().std_error)
+    screen.set("selectbox", "Its numbers are in", "weeks")
+    screen.set("number_input", "Count events by week", 150.0)
+    assert her.average() == by_day_150().estimate and not her.work.trial().warnings
+
+
+def test_a_far_code_stands_as_a_number_until_she_answers(monkeypatch):
+    her, screen = on_columns(TRIAL.assign(age=TRIAL["age"].mask(TRIAL.index < 12, 999)), monkeypatch)
+    assert screen.text.count("holds 999 (12 rows)") == 1 and not screen.is_refused
+    for answer in ("999_is_missing", "999_is_a_number"):
+        screen.set("selectbox", MEANING, answer)
+        assert not her.work.trial().warnings
+        assert ("missing in 12 of the rows" in screen.text) == (answer == "999_is_missing")
+
+
+def test_a_doubtful_column_is_listed_unticked(monkeypatch):
+    her, screen = on_columns(TRIAL.assign(coping=np.arange(400) % 9), monkeypatch)
+    assert "coping" not in her.work.trial().characteristics and screen.widget("checkbox", "`coping`").value is False
+    screen.set("checkbox", "`coping`", True)
+    assert "coping" in her.work.trial().characteristics
+
+
+def test_the_decimal_mark_is_a_question_like_any_other(monkeypatch):
+    her = Her("trial.csv", as_csv(TRIAL))
+    assert not her.upload("costs.csv", b"z;cost\n" + b"".join(b"%d;1,%d\n" % (row % 2, 100 + row) for row in range(40)))
+    screen = Screen(her.work, monkeypatch, her.visit)
+    assert 'Only you can say Column cost holds "1,100"' in screen.show("Data")
+    screen.set("selectbox", MEANING, ",")
+    assert her.work.table.frame["cost"][0] == 1.1
 
 
 def test_a_class_is_suggested_and_planned_groups_are_hers_to_name(monkeypatch):

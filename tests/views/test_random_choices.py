@@ -113,10 +113,7 @@ class Wanderer:
         options = [option for option in self.options.get(widget.key, ()) if option not in SLOW]
         match widget.type:
             case "selectbox" | "radio":
-                may_be_cleared = not options or (
-                    widget.type == "selectbox" and widget.proto.placeholder in ("No", "None")
-                )
-                return None if may_be_cleared and self.random.random() < 0.3 else self.random.choice(options or [None])
+                return self.random.choice(options or [None])
             case "multiselect":
                 return self.random.sample(options, min(len(options), self.random.choice([0, 1, 1, 2, 2, 3])))
             case "number_input":
@@ -159,7 +156,6 @@ class Wanderer:
             by_convention = name in ("offered", "took_part") and getattr(roles, name) is None
             assert by_convention or set(values) == set(getattr(roles, name) or ()), label
         assert set(roles.where) <= {*shown["Analyse only some rows, chosen by"], "round"}
-        assert all(code in roles.missing_codes[name] for name, code in shown["Numbers that mean missing"])
 
     def shown(self, place):
         return {widget.label: widget.value for kind in (*MENUS, "number_input") for widget in place.get(kind)}

@@ -31,7 +31,7 @@ def show(work: Workspace) -> None:
         raise InputError('Answer the question marked "Only you can say", further up this page.')
     with st.spinner("Checking the data…"):
         trial = work.trial()
-    tally.show(work.choices, trial)
+    tally.show(trial)
     work.strata()
     outcomes.require_readable(work)
     assumption.ask(work)

@@ -1,11 +1,8 @@
 """The three columns that every trial has: the offer, taking part and the outcome."""
 
-from collections.abc import Sequence
-from functools import partial
-
 import streamlit as st
 
-from dashboard.telling.phrases import listing
+from cpce_core.notes.questions import Asks
 from dashboard.views import controls, doubts, naming, text
 from dashboard.visit.choices import Choices
 from dashboard.visit.choices.columns import NOT_RECORDED
@@ -13,6 +10,7 @@ from dashboard.visit.workspace import Workspace
 
 # The arguments of `Roles` that the menus here set. A question about one is asked beside its menu.
 YES_ARGUMENTS = ("offered", "took_part", "event")
+_OF_EACH_VALUE = (Asks.THIRD_CODE, Asks.THIRD_NUMBER, Asks.STATUS_CODE)
 
 
 def show(work: Workspace) -> None:
@@ -37,17 +35,14 @@ def outcome_values(choices: Choices, column: str) -> None:
     if choices.shapes.cut(column) and values.yes("event", column) != ["No"]:
         text.paragraph(f"Cut into yes and no. It is yes in {values.levels(column).get('Yes', 0):,} rows.")
     elif values.is_amount(column) and not values.yes("event", column) and not is_timed:
-        lowest, highest = choices.table.extent(column, choices.gaps.of(column))
+        lowest, highest = choices.table.extent(column, choices.shapes.gaps(column))
         text.paragraph(f"A number, from {lowest:,.6g} to {highest:,.6g}.")
     elif (scale := values.scale(column)) and len(values.levels(column)) > 2 and not is_timed:
         if not values.hers("event", column):
-            text.paragraph(f"Scored from 1 to {len(scale)}: {', '.join(scale)}.")
+            text.paragraph(f"Scored: {', '.join(f'{level} {score:g}' for level, score in scale.items())}.")
         controls.yes_levels(choices, "event", column, label, values.hers("event", column), "None: use the score")
     else:
-        competes = is_timed and choices.follow_up.competing(column) == column
-        apart = choices.follow_up.competing_levels(column) if competes else []
-        _which_means_yes(choices, "event", column, label, apart)
-        _neither_yes_nor_no(choices, "event", column, apart)
+        _which_means_yes(choices, "event", column, label)
 
 
 def outcome_unit(work: Workspace, column: str) -> None:
@@ -105,40 +100,20 @@ def _uptake_values(choices: Choices, column: str) -> None:
     if least is not None or values.is_amount(column):
         bound = controls.bound(choices, ("is a count", column), least is not None)
         st.checkbox("It is a count, such as of sessions", **bound)
-    is_asked_below = any(each.column == column and "value" in each.asks.facts for each in choices.questions())
     if least is not None:
         bound = controls.bound(choices, ("took_part_from", column), least)
         st.number_input("Took part means at least", step=1.0, format="%g", **bound)
-    elif is_asked_below:
-        text.small("1 means took part, and 0 did not. For the other values, see below.")
     else:
         _which_means_yes(choices, "took_part", column, "Value that means took part")
-        _neither_yes_nor_no(choices, "took_part", column)
 
 
-def _which_means_yes(choices: Choices, name: str, column: str, label: str, apart: Sequence[str] = ()) -> None:
+def _which_means_yes(choices: Choices, name: str, column: str, label: str) -> None:
     """The menu is empty where the column's name or label speaks against the usual coding."""
-    asked = [each for each in choices.questions() if (each.argument, each.column, each.chosen) == (name, column, None)]
-    controls.yes_levels(choices, name, column, label, [] if asked else choices.values.yes(name, column, apart))
+    questions = [each for each in choices.questions() if each.column == column]
+    if any(each.asks.is_a(*_OF_EACH_VALUE) for each in questions) and not choices.values.hers(name, column):
+        text.small("Say below what its values mean.")
+        return
+    asked = [each for each in questions if (each.argument, each.chosen) == (name, None)]
+    controls.yes_levels(choices, name, column, label, [] if asked else choices.values.yes(name, column))
     for question in asked:
         doubts.evidence(question)
-
-
-def _neither_yes_nor_no(choices: Choices, name: str, column: str, apart: Sequence[str] = ()) -> None:
-    """Where several levels would count as no, one of them may really say that nobody knows."""
-    yes, unknown = choices.values.yes(name, column, apart), choices.gaps.unknown_levels(column)
-    as_stored = choices.table.levels(column)
-    rest = [level for level in choices.values.levels(column) if level not in (*yes, *apart) and level in as_stored]
-    is_doubtful = bool(yes) and len(rest) > 1
-    if is_doubtful:
-        quoted = listing([f'"{level}"' for level in rest])
-        text.callout(f"{quoted} count as no. Does any of them mean that the answer is not known?")
-    if is_doubtful or unknown:
-        st.multiselect(
-            "Values that mean not known",
-            [level for level in as_stored if level in (*rest, *unknown)],
-            format_func=partial(controls.with_rows, as_stored),
-            wrap=True,
-            placeholder="None: all mean no",
-            **controls.bound(choices, ("unknown", column), unknown, name),
-        )

@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from cpce_core.intake.values import level_text
 from dashboard.telling.phrases import listing
 from dashboard.views import controls, text
 from dashboard.views.pages import go_to
@@ -14,6 +13,7 @@ from dashboard.visit.choices import Choices
 _REASONS_IN_VIEW = 4
 _MOST_REASONS = 200
 _MOST_NAMED = 40
+_MOST_TICKS = 24
 
 
 def show(choices: Choices) -> None:
@@ -30,11 +30,12 @@ def show(choices: Choices) -> None:
         text.paragraph("Use only what was known before the offer. Anything measured later can bias the results.")
     else:
         text.callout("With no characteristics, you will learn whether it worked, but not for whom.")
+    _doubtful(choices, chosen)
     reasons = {name: reason for name, reason in choices.characteristics.doubts().items() if name not in chosen}
     _left_out(reasons)
     if any(choices.table.holds_dates(name) for name in reasons):
         text.small("A date that you add is used as its year, or as an age.")
-    identifier, categories, gaps = st.columns(3)
+    identifier, categories = st.columns(2)
     with identifier:
         explanation = "Joins the estimates back to your records."
         controls.optional_column(
@@ -42,8 +43,6 @@ def show(choices: Choices) -> None:
         )
     with categories:
         _categories(choices, chosen)
-    with gaps:
-        _missing_codes(choices)
 
 
 def confirm(choices: Choices, next_page: str) -> None:
@@ -57,6 +56,19 @@ def confirm(choices: Choices, next_page: str) -> None:
     if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right"):
         choices.confirm()
         go_to(next_page)
+
+
+def _doubtful(choices: Choices, chosen: list[str]) -> None:
+    doubtful = choices.characteristics.doubtful()
+    if not doubtful:
+        return
+    more = f" The other {len(doubtful) - _MOST_TICKS:,} are in the menu above." if len(doubtful) > _MOST_TICKS else ""
+    text.small(f"Nothing shows when these were measured. Tick any that were known before the offer.{more}")
+    with st.container(horizontal=True):
+        for name in doubtful[:_MOST_TICKS]:
+            # A label is Markdown, but not between backticks.
+            label = " ".join(controls.with_label(choices, name).replace("`", "'").split())
+            st.checkbox(f"`{label}`", **controls.bound(choices, ("characteristic", name), name in chosen))
 
 
 def _left_out(reasons: dict[str, str]) -> None:
@@ -82,16 +94,4 @@ def _categories(choices: Choices, chosen: list[str]) -> None:
         placeholder="None",
         help="Such as a clinic's code, whose order means nothing.",
         **controls.bound(choices, "categorical", categorical),
-    )
-
-
-def _missing_codes(choices: Choices) -> None:
-    possible = choices.gaps.possible_codes()
-    st.multiselect(
-        "Numbers that mean missing",
-        possible,
-        format_func=lambda code: f"{level_text(code[1])} in {code[0]}",
-        placeholder="None marked" if possible else "None suspected",
-        help="Codes such as −99 or 999 that stand apart from a column's other values.",
-        **controls.bound(choices, "missing_codes", choices.gaps.marked_codes()),
     )

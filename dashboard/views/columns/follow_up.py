@@ -6,13 +6,12 @@ from functools import partial
 import streamlit as st
 
 from cpce_core.intake.answers import evident_yes
+from cpce_core.intake.censoring import MOST_ENDINGS
 from cpce_core.intake.column_names import TIME_UNITS
+from cpce_core.notes.questions import Asks
 from dashboard.views import controls, text
 from dashboard.visit.choices import Choices
 from dashboard.visit.workspace import Workspace
-
-# A status: the event, none, and a few other ways for follow-up to end.
-_MOST_ENDINGS = 5
 
 
 def show(work: Workspace) -> None:
@@ -34,12 +33,13 @@ def show(work: Workspace) -> None:
             if len(outcomes) > 1:
                 text.block(text.tag("h3", outcome))
             _times(choices, outcome)
-            if outcome in timed:
+            is_status = any(each.asks.is_a(Asks.STATUS_CODE) for each in choices.questions() if each.column == outcome)
+            if outcome in timed and (choices.follow_up.competing(outcome) or not is_status):
                 _competing(choices, outcome)
 
 
 def _is_status(choices: Choices, column: str) -> bool:
-    return len(choices.values.levels(column)) <= _MOST_ENDINGS and not choices.values.scale(column)
+    return len(choices.values.levels(column)) <= MOST_ENDINGS and not choices.values.scale(column)
 
 
 def _times(choices: Choices, outcome: str) -> None:
@@ -49,7 +49,8 @@ def _times(choices: Choices, outcome: str) -> None:
     is_dated |= bool(chosen) and (
         chosen["followed_until"] in dates or controls.as_day(chosen["followed_until"]) is not None
     )
-    places = iter(st.columns(4 if is_dated else 3))
+    own_unit = choices.follow_up.own_unit(outcome)
+    places = iter(st.columns(3 + is_dated + bool(own_unit)))
     with next(places):
         label, explanation = (
             "Time followed, or the end date",
@@ -63,10 +64,13 @@ def _times(choices: Choices, outcome: str) -> None:
         with next(places):
             controls.optional_column(choices, ("time_from", outcome), "Start date", chosen["time_from"], dates)
     unit = choices.follow_up.unit(outcome)
+    if own_unit:
+        with next(places):
+            bound = controls.bound(choices, ("unit", chosen["time"]), own_unit, "time")
+            st.selectbox("Its numbers are in", TIME_UNITS, help="What the file means. No number is changed.", **bound)
     with next(places):
-        explanation = "Plain numbers are taken to be in this unit. Dates and recorded durations are converted to it."
         bound = controls.bound(choices, ("time_unit", chosen["time"]), unit)
-        st.selectbox("Unit of time", TIME_UNITS, help=explanation, **bound)
+        st.selectbox("Convert the times to", TIME_UNITS, help="The unit of the horizon and of the findings.", **bound)
     with next(places):
         step, horizon = unit.removesuffix("s"), controls.as_number(chosen["horizon"])
         bound = controls.bound(choices, ("horizon", outcome), horizon)
@@ -79,9 +83,8 @@ def _times(choices: Choices, outcome: str) -> None:
 
 def _competing(choices: Choices, outcome: str) -> None:
     table, column = choices.table, choices.follow_up.competing(outcome)
-    taken = {choices.columns.of("assignment"), choices.columns.of("intermediate")}
-    fewest = {outcome: 3}
-    endings = [name for name in table.names if fewest.get(name, 1) <= table.count_values(name) <= _MOST_ENDINGS]
+    taken = {choices.columns.of("assignment"), choices.columns.of("intermediate"), outcome}
+    endings = [name for name in table.names if 1 <= table.count_values(name) <= MOST_ENDINGS]
     which, values = st.columns(2)
     with which:
         label = "Can something else end follow-up, such as death?"
@@ -90,7 +93,7 @@ def _competing(choices: Choices, outcome: str) -> None:
         text.small("Someone who has died can no longer have the event. Unless you say so, they count as having left.")
     if column is not None:
         levels, chosen = table.levels(column), choices.follow_up.competing_levels(outcome)
-        shown = chosen or (column != outcome and evident_yes(list(levels))) or []
+        shown = chosen or evident_yes(list(levels)) or []
         bound = controls.bound(choices, ("competing_levels", outcome, column), shown)
         label = "Values that mean it ended that way"
         values.multiselect(label, list(levels), format_func=partial(controls.with_rows, levels), wrap=True, **bound)

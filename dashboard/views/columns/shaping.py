@@ -20,7 +20,7 @@ def show(work: Workspace) -> None:
     choices = work.choices
     characteristics, reshaped = choices.characteristics.chosen(), choices.shapes.reshaped()
     dates = [name for name in characteristics if choices.table.holds_dates(name)]
-    marked = [name for name in choices.table.names if choices.gaps.unknown_levels(name)]
+    marked = [*filter(None, [choices.columns.of("intermediate")]), *choices.shapes.missing_codes()]
     options = list(dict.fromkeys([*choices.columns.outcomes(), *characteristics, *reshaped, *marked]))
     if not options:
         return
@@ -50,7 +50,7 @@ def _reshape(work: Workspace, column: str) -> None:
     if has_levels or {"merge", "order"} & set(shape):
         _merge(work, column)
         _order(choices, column)
-    if has_levels or choices.gaps.unknown_levels(column):
+    if has_levels or choices.shapes.unknown_levels(column):
         _unknown(choices, column)
 
 
@@ -121,10 +121,10 @@ def _unknown(choices: Choices, column: str) -> None:
     levels = choices.table.levels(column)
     st.multiselect(
         "Levels to treat as missing",
-        list(levels),
+        list(dict.fromkeys([*levels, *choices.shapes.unknown_levels(column)])),
         format_func=partial(controls.with_rows, levels),
         placeholder="None",
         wrap=True,
         select_all=False,
-        **controls.bound(choices, ("unknown", column), choices.gaps.unknown_levels(column), "shape"),
+        **controls.bound(choices, ("unknown", column), choices.shapes.unknown_levels(column), "shape"),
     )

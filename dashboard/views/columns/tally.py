@@ -3,18 +3,18 @@
 import streamlit as st
 
 from cpce_core.choices import CHOICES
+from cpce_core.intake.doubt import questions_in
 from cpce_core.intake.selection import LeftOut
 from cpce_core.trial import ARMS, Trial
 from dashboard.telling.labels import stratum_names
 from dashboard.telling.phrases import counted
 from dashboard.topics.method import clusters_in_words
 from dashboard.views import text
-from dashboard.visit.choices import Choices
 
 _MOST_NOTES = 200
 
 
-def show(choices: Choices, trial: Trial) -> None:
+def show(trial: Trial) -> None:
     people, strata = st.columns(2, gap="large")
     with people:
         text.heading(f"{len(trial):,} rows can be used")
@@ -29,8 +29,8 @@ def show(choices: Choices, trial: Trial) -> None:
             "survive either way. If it is missing for another reason, this method cannot answer your question."
         )
     for warning in trial.warnings:
-        text.callout(text.said(warning), "warning")
-    _suspected_codes(choices, trial)
+        if not any(question.by_default for question in questions_in(warning)):  # Those are asked further up.
+            text.callout(text.said(warning), "warning")
     with st.expander("How the columns were read"):
         text.bullets(map(text.said, trial.notes[:_MOST_NOTES]))
 
@@ -84,14 +84,3 @@ def _strata(trial: Trial) -> None:
             text.block(title, style="available")
         else:
             text.block(title, text.tag("p", text.said(reason), "small"), style="unavailable")
-
-
-def _suspected_codes(choices: Choices, trial: Trial) -> None:
-    in_use = (*choices.columns.outcomes(), *trial.characteristics)
-    unmarked = [
-        (name, code)
-        for name, code in choices.gaps.possible_codes()
-        if name in in_use and code not in choices.gaps.of(name)
-    ]
-    if unmarked:
-        st.button("Treat all suspected codes as missing", on_click=choices.gaps.mark, args=(unmarked,))

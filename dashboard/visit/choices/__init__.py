@@ -11,7 +11,7 @@ from dashboard.visit.choices.characteristics import Characteristics
 from dashboard.visit.choices.columns import ANSWER_ROLES, TABLE_ROLES, Columns
 from dashboard.visit.choices.follow_up import FollowUp
 from dashboard.visit.choices.rows import Rows
-from dashboard.visit.choices.shapes import Gaps, Shapes
+from dashboard.visit.choices.shapes import Shapes
 from dashboard.visit.choices.values import Doubts, Values
 from dashboard.visit.table import Table
 
@@ -24,9 +24,8 @@ class Choices:
         self.columns = Columns(table, self.decided)
         self.follow_up = FollowUp(table, self.decided, self.columns)
         self.doubts = Doubts(table, self.decided)
-        self.gaps = Gaps(table, self.decided)
-        self.shapes = Shapes(table, self.decided, self.gaps)
-        self.values = Values(table, self.decided, self.gaps, self.shapes)
+        self.shapes = Shapes(table, self.decided)
+        self.values = Values(table, self.decided, self.shapes)
         self.rows = Rows(table, self.decided, self.columns, self.doubts, self.shapes)
         self.characteristics = Characteristics(table, self.decided, self.columns, self.follow_up, self.rows)
         self._as_preset = deepcopy(self.decided)
@@ -84,8 +83,8 @@ class Choices:
             categorical=self.characteristics.categorical(),
             planned_groups=self.characteristics.planned_groups(),
             read_as=self.doubts.read_as(),
-            missing_codes=self.gaps.by_column(),
-            shapes=self.shapes.by_column(characteristics),
+            missing_codes=self.shapes.missing_codes(),
+            shapes=self.follow_up.with_units(self.shapes.by_column(characteristics)),
             other_outcomes={name: self._outcome(name) for name in self.columns.other_outcomes()},
         )
 
@@ -114,7 +113,6 @@ def adopted(table: Table, roles: Roles) -> Store:
         choices.columns,
         choices.follow_up,
         choices.doubts,
-        choices.gaps,
         choices.shapes,
         choices.values,
         choices.rows,

@@ -44,9 +44,19 @@ class Characteristics:
         self.decided.update({("characteristic", name): name in names for name in {*names} ^ {*self.chosen()}})
 
     def suggested(self) -> list[str]:
-        doubted = {*self.doubts(), *self._of_the_design()}
-        usable = set(self._screenings()[0].usable)
-        return [name for name in self.possible() if name in usable and name not in doubted]
+        """Those with evidence of having come before the offer."""
+        usable = set.intersection(*(set(screening.usable) for screening in self._screenings()))
+        return [name for name in self.fit() if name in usable]
+
+    def doubtful(self) -> list[str]:
+        suggested = set(self.suggested())
+        return [name for name in self.fit() if name not in suggested]
+
+    def fit(self) -> list[str]:
+        """Those against which nothing speaks."""
+        unfit = {*self.doubts(), *self._of_the_design()}
+        screened = {*self._screenings()[0].usable, *self._screenings()[0].doubtful}
+        return [name for name in self.possible() if name in screened and name not in unfit]
 
     def doubts(self) -> dict[str, str]:
         """Why some columns are not suggested. Each reason reads on from the column's name."""

@@ -21,12 +21,12 @@ class Columns:
     decided: Store
 
     def of(self, role: str) -> str | None:
-        """A chosen column that a corrected file lacks gives way to the suggestion."""
+        """A chosen column that a corrected file lacks gives way to the suggestion, unless it is a main one."""
         if role == "period" and self.of("cluster") is None:
             return None
         if role in self.decided and self.decided[role] in self.table:
             return self.decided[role]
-        if role in self.decided and self.decided[role] in (None, NOT_RECORDED):
+        if role in self.decided and (role in ANSWER_ROLES or self.decided[role] is None):
             return None
         return self._suggested(role)
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from cpce_core import InputError, Roles
+from cpce_core.intake.answers import evident_yes
+from cpce_core.intake.column_names import units_named
 from cpce_core.intake.values import level_text
 from dashboard.decisions import Store
 from dashboard.visit.choices.columns import TABLE_ROLES, Columns
@@ -31,7 +33,7 @@ class FollowUp:
             "horizon": self.decided.get(("horizon", outcome)),
             "time_unit": self.decided.get(("time_unit", time), None if unit == "days" else unit),
             "followed_until": self.decided.get(("followed_until", time)),
-            "competing": None if competing == outcome else competing,
+            "competing": competing,
             "competing_levels": self.competing_levels(outcome) or None,
         }
 
@@ -56,32 +58,38 @@ class FollowUp:
         return column if column in self.table and not self.of(outcome) else None
 
     def unit(self, outcome: str) -> str:
+        """The horizon's."""
+        time, _ = self._time_and_start(outcome)
+        return self.decided.get(("time_unit", time)) or self.own_unit(outcome) or "days"
+
+    def own_unit(self, outcome: str) -> str | None:
+        """The unit of the column of times; None if the file records it, as with dates."""
         time, start = self._time_and_start(outcome)
-        return "days" if time is None else self.decided.get(("time_unit", time)) or self.table.time_unit(time, start)
+        hinted = time and self.table.time_unit(time, start)
+        return hinted and next(iter(units_named(self.decided.get(("unit", time), ""))), hinted)
+
+    def with_units(self, shapes: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        """Times that are counted in another unit than their own must state it, to be converted."""
+        for outcome in self.columns.outcomes():
+            if (unit := self.own_unit(outcome)) not in (None, self.unit(outcome)):
+                shapes.setdefault(self.of(outcome)["time"], {})["unit"] = unit
+        return shapes
 
     def competing(self, outcome: str) -> str | None:
-        """The column that says whether something else ended follow-up. It may be the outcome's own."""
+        """Another column that says whether something else ended follow-up. A status is asked about code by code."""
         design = self.columns.suggested_design()
-        suggested = outcome if design.competing_levels else design.competing
-        column = self.decided.get(("competing", outcome), suggested if design.event == outcome else None)
-        return column if column in self.table else None
+        column = self.decided.get(("competing", outcome), design.competing if design.event == outcome else None)
+        return column if column in self.table and column != outcome else None
 
     def competing_levels(self, outcome: str) -> list[str]:
         """Empty where convention is to say."""
-        column, design = self.competing(outcome), self.columns.suggested_design()
-        if column is None:
-            return []
-        suggested = design.competing_levels if column == outcome == design.event else ()
-        chosen = self.decided.get(("competing_levels", outcome, column), suggested)
-        return [level for level in self.table.levels(column) if level in chosen]
+        column = self.competing(outcome)
+        chosen = self.decided.get(("competing_levels", outcome, column), ())
+        return [level for level in self.table.levels(column) if level in chosen] if column else []
 
     def require_answers(self) -> None:
         for outcome in self.columns.outcomes():
-            if not (chosen := self.of(outcome)):
-                continue
-            if self.competing(outcome) == outcome and not chosen["competing_levels"]:
-                raise InputError(f'Under "Follow-up time", choose the values of {outcome} that mean something else.')
-            if chosen["horizon"] is None:
+            if (chosen := self.of(outcome)) and chosen["horizon"] is None:
                 step = self.unit(outcome).removesuffix("s")
                 raise InputError(f'Under "Follow-up time", choose the {step} by which {outcome} is counted.')
 
@@ -90,10 +98,21 @@ class FollowUp:
             own = roles.with_main(outcome)
             self.decided.update({(name, outcome): getattr(own, name) for name in _OF_THE_OUTCOME})
             self.decided.update({(name, own.time): value for name in _OF_THE_TIMES if (value := getattr(own, name))})
-            competing = own.competing or (outcome if own.competing_levels else None)
-            self.decided["competing", outcome] = competing
-            if own.competing_levels:
-                self.decided["competing_levels", outcome, competing] = list(map(level_text, own.competing_levels))
+            self.decided["competing", outcome] = own.competing
+            levels = list(map(level_text, own.competing_levels or ()))
+            self.decided["competing_levels", outcome, own.competing] = levels
+            if own.time_unit and "unit" not in own.shapes.get(own.time or "", {}) and self.own_unit(outcome):
+                self.decided["unit", own.time] = own.time_unit
+            if levels and own.competing is None:
+                events = list(map(level_text, own.event or ()))
+                rest = [level for level in self.table.levels(outcome) if level not in (*levels, *events)]
+                events = events or evident_yes(rest) or rest
+                means = (
+                    dict.fromkeys(rest, "event_free")
+                    | dict.fromkeys(events, "the_event")
+                    | dict.fromkeys(levels, "competing")
+                )
+                self.decided["read_as", outcome] = [f"{level}_is_{meaning}" for level, meaning in means.items()]
 
     def _time_and_start(self, outcome: str) -> tuple[str | None, str | None]:
         design = self.columns.suggested_design()

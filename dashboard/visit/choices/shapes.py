@@ -7,13 +7,13 @@ from itertools import count
 from typing import Any
 
 from cpce_core import InputError, Roles
+from cpce_core.intake.roles import answered
 from cpce_core.intake.values import level_key, level_text
 from dashboard.decisions import Store
 from dashboard.telling.audience import SMALLEST_GROUP
 from dashboard.visit.table import Table
 
 ENDS = ("from", "to")
-Code = tuple[str, Any]
 DATE_USES = ("year", "age on a column", "age on a day")
 _NUMBER = r"-?(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d+)?"
 
@@ -35,42 +35,20 @@ def require_rising(ends: Mapping[str, Any], column: str) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Gaps:
-    """A code, such as −99, is marked in one list for the whole table. A word, such as "Maybe", beside its column."""
-
-    table: Table
-    decided: Store
-
-    def possible_codes(self) -> list[Code]:
-        given = [code for code in self.decided.get("given codes", ()) if code[0] in self.table]
-        return list(dict.fromkeys([*given, *self.marked_codes(), *self.table.suspected_codes]))
-
-    def marked_codes(self) -> list[Code]:
-        return [code for code in self.decided.get("missing_codes", ()) if code[0] in self.table]
-
-    def mark(self, codes: list[Code]) -> None:
-        self.decided["missing_codes"] = list(dict.fromkeys([*self.marked_codes(), *codes]))
-
-    def unknown_levels(self, column: str) -> list[str]:
-        chosen = self.decided.get(("unknown", column), ())
-        return [level for level in chosen if level in self.table.levels(column)]
-
-    def of(self, column: str) -> list[Any]:
-        return [code for name, code in self.marked_codes() if name == column] + self.unknown_levels(column)
-
-    def by_column(self) -> dict[str, list[Any]]:
-        return {name: codes for name in self.table.names if (codes := self.of(name))}
-
-    def adopt(self, roles: Roles) -> None:
-        codes = [(name, code) for name, own in roles.missing_codes.items() for code in own]
-        self.decided["given codes"] = self.decided["missing_codes"] = codes
-
-
-@dataclass(frozen=True, eq=False)
 class Shapes:
     table: Table
     decided: Store
-    gaps: Gaps
+
+    def unknown_levels(self, column: str) -> list[str]:
+        """Those that she has marked as missing without being asked."""
+        return self.decided.get(("unknown", column), [])
+
+    def missing_codes(self) -> dict[str, list[str]]:
+        return {name: levels for name in self.table.names if (levels := self.unknown_levels(name))}
+
+    def gaps(self, column: str) -> list[str]:
+        """Every value that she says is missing."""
+        return [*self.unknown_levels(column), *answered(self.decided.get(("read_as", column), ()), "missing")]
 
     def of(self, column: str) -> dict[str, Any]:
         """The parts that decide the column's values, for `Roles.shapes`."""
@@ -114,7 +92,7 @@ class Shapes:
         self.decided["merge", column] = {new: old for new, old in self.merges(column).items() if new != name}
 
     def merged_levels(self, column: str) -> list[str]:
-        return list(self.table.levels(column, self.gaps.of(column), {"merge": self.merges(column) or None}))
+        return list(self.table.levels(column, self.gaps(column), {"merge": self.merges(column) or None}))
 
     def placed_levels(self, column: str) -> list[str]:
         """The levels that she has put in order, lowest first."""
@@ -137,6 +115,9 @@ class Shapes:
         return not {"merge", "order", "cut"} & set(self.of(column))
 
     def adopt(self, roles: Roles) -> None:
+        self.decided.update(
+            {("unknown", name): list(map(level_text, own)) for name, own in roles.missing_codes.items()}
+        )
         for column, shape in roles.shapes.items():
             self.decided.update({(part, column): shape[part] for part in ("merge", "order", "unit") if part in shape})
             self.decided.update(range_decisions(shape.get("cut", {}), "cut", column))
@@ -149,7 +130,7 @@ class Shapes:
 
     def _joint_name(self, column: str, levels: list[str]) -> str:
         """The name reaches slides and scripts, so it leaves out any level that few people have."""
-        rows = self.table.levels(column, self.gaps.of(column), {"merge": self.merges(column) or None})
+        rows = self.table.levels(column, self.gaps(column), {"merge": self.merges(column) or None})
         common = [level for level in levels if rows[level] >= SMALLEST_GROUP]
         name = " or ".join(levels if common == levels else [*common, "other"]) if common else "Other"
         numbered = (name if number == 1 else f"{name} {number}" for number in count(1))

@@ -7,9 +7,10 @@ from typing import Any
 from cpce_core import Roles
 from cpce_core.intake.answers import evident_yes
 from cpce_core.intake.doubt import Question
+from cpce_core.intake.roles import answered
 from cpce_core.intake.values import level_key
 from dashboard.decisions import Store
-from dashboard.visit.choices.shapes import Gaps, Shapes
+from dashboard.visit.choices.shapes import Shapes
 from dashboard.visit.table import Table
 
 # From Python, True may have been given for 1, or 1 for True.
@@ -22,19 +23,18 @@ _MOST_ANSWERS = 20
 class Values:
     table: Table
     decided: Store
-    gaps: Gaps
     shapes: Shapes
 
     def levels(self, column: str) -> dict[str, int]:
         """A column's values as they are analysed, and the rows at each."""
-        return self.table.levels(column, self.gaps.of(column), self.shapes.of(column))
+        return self.table.levels(column, self.shapes.gaps(column), self.shapes.of(column))
 
     def is_amount(self, column: str) -> bool:
         return self.table.holds_numbers(column) and not self.shapes.of(column) and len(self.levels(column)) > 2
 
-    def scale(self, column: str) -> list[str]:
-        """The order in which an outcome's levels are scored; empty if they have none."""
-        return self.shapes.order(column) or self.table.scale(column, self.gaps.of(column), self.shapes.of(column)) or []
+    def scale(self, column: str) -> dict[str, float]:
+        """The scores of an outcome's levels; empty if they have none."""
+        return self.table.scale(column, self.shapes.gaps(column), self.shapes.of(column))
 
     def hers(self, name: str, column: str) -> list[str]:
         """The levels that she chose for `name`, one of the arguments of `Roles` that take levels."""
@@ -43,13 +43,15 @@ class Values:
         # She may have chosen both before a third was marked as missing. That no longer says which is yes.
         return [] if len(levels) == len(found) == 2 else found
 
-    def yes(self, name: str, column: str, apart: Sequence[str] = ()) -> list[str]:
-        """Hers, or else what convention makes of the levels, `apart` from some. The analysis may still ask."""
-        levels = [level for level in self.levels(column) if level not in apart]
-        found = self.hers(name, column)
+    def yes(self, name: str, column: str) -> list[str]:
+        """Hers, or else what convention makes of the levels. The analysis may still ask."""
+        levels, answers = list(self.levels(column)), self.decided.get(("read_as", column), ())
+        found = self.hers(name, column) or _among(levels, answered(answers, "the_event"))
         if found or name == "not_offered" or not 0 < len(levels) <= _MOST_ANSWERS:
             return found
-        return evident_yes(levels) or []
+        further = _among(levels, [value for means in ("yes", "no", "competing") for value in answered(answers, means)])
+        usual = evident_yes([level for level in levels if level not in further])
+        return [*usual, *_among(levels, answered(answers, "yes"))] if usual else []
 
     def comparison_arm(self, column: str) -> list[str]:
         return self.hers("not_offered", column) if len(self.levels(column)) > 2 else []
@@ -78,7 +80,13 @@ class Values:
         if roles.not_offered and not roles.offered:
             others = set(self.levels(roles.assignment)) - {*map(str, roles.not_offered)}
             given["offered", roles.assignment] = list(others) if len(others) == 1 else None
-        self.decided.update({key: value for key, value in given.items() if value is not None})
+        # A status has its event among her answers.
+        asked = [
+            ("event", name)
+            for name in self.table.names
+            if answered(self.decided.get(("read_as", name), ()), "the_event")
+        ]
+        self.decided.update({key: value for key, value in given.items() if value is not None and key not in asked})
 
 
 def _among(levels: list[str], chosen: Sequence[Any]) -> list[str]:
@@ -97,7 +105,16 @@ class Doubts:
     decided: Store
 
     def read_as(self) -> dict[str, list[str]]:
-        return {name: keys for name in self.table.names if (keys := self.decided.get(("read_as", name)))}
+        """Without what she said of a status code that a corrected file no longer has."""
+        answers = {}
+        for name in self.table.names:
+            keys = self.decided.get(("read_as", name), ())
+            codes = {
+                value: f"{value}_is_{means}" for means in ("the_event", "competing") for value in answered(keys, means)
+            }
+            gone = {key for value, key in codes.items() if value not in self.table.levels(name)}
+            answers[name] = [key for key in keys if key not in gone]
+        return {name: keys for name, keys in answers.items() if keys}
 
     def typed(self, question: Question) -> Any:
         """What she gave in place of choosing a meaning."""
@@ -117,7 +134,8 @@ class Doubts:
         self.decided["read_as", question.column] = self._others(question)
 
     def adopt(self, roles: Roles) -> None:
-        self.decided.update({("read_as", column): list(keys) for column, keys in roles.read_as.items()})
+        for column, keys in roles.read_as.items():
+            self.decided["read_as", column] = sorted({*self.decided.get(("read_as", column), ()), *keys})
 
     def _others(self, question: Question) -> list[str]:
         """Her answers to other questions about the same column."""
