@@ -44,6 +44,7 @@ def screen_covariates(
     outcome: str | None,
     identifier: str | None = None,
     labels: Mapping[str, str] | None = None,
+    at_baseline: Collection[str] = (),
 ) -> Screening:
     """Sort the columns that have no role into those fit to be characteristics and those not."""
     labels = labels or {}
@@ -72,7 +73,7 @@ def screen_covariates(
     reasons = {name: reason(name) for name in free}
     fit = [name for name, found in reasons.items() if found is None]
     timed = sample_of(frame)[[name for name in frame if name in (*fit, *later, *roles)]]
-    earlier = known_earlier(timed, later, (assignment, intermediate, outcome), labels)
+    earlier = known_earlier(timed, later, (assignment, intermediate, outcome), labels) | {*at_baseline}
     return Screening(
         usable=tuple(name for name in fit if name in earlier),
         doubtful=tuple(name for name in fit if name not in earlier),

@@ -125,7 +125,12 @@ class Table:
         def screen() -> guessing.Screening:
             prepared = None if one_row_each is None else self.prepared({**columns, **one_row_each})
             rows = self.frame if prepared is None else prepared.frame.loc[prepared.kept, self.names]
-            return guessing.screen_covariates(rows, **columns, labels=self.descriptions)
+            people, at_baseline = prepared and prepared.people, []
+            if people and people.baselines:
+                # What changes from visit to visit is taken from the first. What does not may be repeated from later.
+                first = self.frame[~people.followed_up].notna().mean() > 0.5
+                at_baseline = [name for name in first.index[first] if people.varies(self.frame[name], people.everyone)]
+            return guessing.screen_covariates(rows, **columns, labels=self.descriptions, at_baseline=at_baseline)
 
         return self._once(("screening", columns, one_row_each), screen)
 
