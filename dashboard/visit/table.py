@@ -40,15 +40,15 @@ class Table:
     def __contains__(self, column: object) -> bool:
         return column in self.frame.columns
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return list(self.frame.columns)
 
     def holds_numbers(self, column: str) -> bool:
-        return self.frame[column].dtype.kind in "iuf"
+        return self.once(("numbers", column), lambda: self.frame[column].dtype.kind in "iuf")
 
     def holds_dates(self, column: str) -> bool:
-        return self._once(("dates", column), lambda: holds_dates(self.frame[column]))
+        return self.once(("dates", column), lambda: holds_dates(self.frame[column]))
 
     def levels(self, column: str, codes: Sequence[Any] = (), shape: Mapping[str, Any] | None = None) -> dict[str, int]:
         """The rows at each value, once the column has lost its `codes` for missing and been given its `shape`."""
@@ -60,7 +60,7 @@ class Table:
                 return dict(list(counts.items())[:_MOST_LEVELS])
             return {level: counts[level] for level in natural_order(values) if level in counts}
 
-        return self._once(("levels", column, codes, shape), count)
+        return self.once(("levels", column, codes, shape), count)
 
     def extent(self, column: str, codes: Sequence[Any] = ()) -> tuple[float, float]:
         """The lowest and highest of a column of numbers."""
@@ -69,12 +69,12 @@ class Table:
             values = self._cleaned(column, codes, None)
             return float(values.min()), float(values.max())
 
-        return self._once(("extent", column, codes), measure)
+        return self.once(("extent", column, codes), measure)
 
     def scale(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any]) -> dict[str, float]:
         """The score of each step, if she has ordered the levels or they are a familiar scale in words."""
         key = ("scale", column, codes, shape)
-        return self._once(key, lambda: scale_scores(self._cleaned(column, codes, shape), shape.get("order")))
+        return self.once(key, lambda: scale_scores(self._cleaned(column, codes, shape), shape.get("order")))
 
     @cached_property
     def suggested_roles(self) -> guessing.Suggestions:
@@ -84,7 +84,7 @@ class Table:
         self, assignment: str | None, identifier: str | None, outcome: str | None, intermediate: str | None = None
     ) -> guessing.DesignSuggestions:
         key = ("design", assignment, identifier, outcome, intermediate)
-        return self._once(
+        return self.once(
             key,
             lambda: guessing.suggest_design(
                 self.frame, assignment, self.descriptions, identifier, outcome, intermediate
@@ -93,7 +93,7 @@ class Table:
 
     def repeats(self, identifier: str | None, groups: list[str], answers: list[str]) -> Repeats | None:
         key = ("repeats", identifier, groups, answers)
-        return self._once(key, lambda: repeated_people(self.frame, identifier, groups, answers))
+        return self.once(key, lambda: repeated_people(self.frame, identifier, groups, answers))
 
     def prepared(self, arguments: dict[str, Any]) -> Prepared | None:
         """One row for each person under these arguments of `Roles`; None if they are refused."""
@@ -103,21 +103,21 @@ class Table:
                 return prepare(self.frame, Roles(**arguments))
             return None
 
-        return self._once(("prepared", arguments), look)
+        return self.once(("prepared", arguments), look)
 
     def likely_visits(self, outcome: str) -> list[str]:
-        alike = [name for name in self.names if self.holds_numbers(name) == self.holds_numbers(outcome)]
-        return self._once(("visits", outcome), lambda: likely_visits(alike, outcome))
+        alike = (name for name in self.names if self.holds_numbers(name) == self.holds_numbers(outcome))
+        return self.once(("visits", outcome), lambda: likely_visits(alike, outcome))
 
     def likely_exposures(self, outcome: str) -> list[str]:
-        return self._once(("exposures", outcome), lambda: likely_exposures(self.frame, outcome, ()))
+        return self.once(("exposures", outcome), lambda: likely_exposures(self.frame, outcome, ()))
 
     def is_count(self, column: str) -> bool:
-        return self._once(("count", column), lambda: is_count(read_amounts(self.frame[column])))
+        return self.once(("count", column), lambda: is_count(read_amounts(self.frame[column])))
 
     def share_mixed(self, groups: str, column: str) -> float:
         """The share of the groups within which a column varies."""
-        return self._once(("mixed", groups, column), lambda: self.frame.groupby(groups)[column].nunique().gt(1).mean())
+        return self.once(("mixed", groups, column), lambda: self.frame.groupby(groups)[column].nunique().gt(1).mean())
 
     def screening(self, columns: dict[str, Any], one_row_each: Mapping[str, Any] | None) -> guessing.Screening:
         """`columns` and `one_row_each` are arguments of `Roles`. The latter is for a table in which people repeat."""
@@ -132,15 +132,15 @@ class Table:
                 at_baseline = [name for name in first.index[first] if people.varies(self.frame[name], people.everyone)]
             return guessing.screen_covariates(rows, **columns, labels=self.descriptions, at_baseline=at_baseline)
 
-        return self._once(("screening", columns, one_row_each), screen)
+        return self.once(("screening", columns, one_row_each), screen)
 
     def count_values(self, column: str) -> int:
-        return self._once(("values", column), lambda: int(self.frame[column].nunique()))
+        return self.once(("values", column), lambda: int(self.frame[column].nunique()))
 
     def first_session(self, column: str) -> float | None:
         """The count from which someone took part, if the column is evidently a count."""
         label = self.descriptions.get(column, "")
-        return self._once(("first session", column), lambda: guessing.first_session(self.frame[column], label))
+        return self.once(("first session", column), lambda: guessing.first_session(self.frame[column], label))
 
     def time_unit(self, time: str, start: str | None) -> str | None:
         """The unit that plain numbers seem to be in; None if the file records it."""
@@ -151,13 +151,13 @@ class Table:
                 return time_unit(self.frame, roles) if has_plain_times(self.frame, roles) else None
             return None
 
-        return self._once(("time unit", time, start), find)
+        return self.once(("time unit", time, start), find)
 
     def questions(self, roles: Roles) -> list[Question]:
-        return self._once(("questions", roles), lambda: questions(self.frame, roles))
+        return self.once(("questions", roles), lambda: questions(self.frame, roles))
 
     def latest_day(self, roles: Roles) -> float:
-        return self._once(("latest day", roles), lambda: latest_horizon(self.frame, roles))
+        return self.once(("latest day", roles), lambda: latest_horizon(self.frame, roles))
 
     def refusal(self, roles: Roles) -> Note | None:
         """Why the table cannot be analysed under these roles; None if it can."""
@@ -169,7 +169,7 @@ class Table:
                 return refusal.note
             return None
 
-        return self._once(("refusal", roles), check)
+        return self.once(("refusal", roles), check)
 
     def _cleaned(self, column: str, codes: Sequence[Any], shape: Mapping[str, Any] | None) -> pd.Series:
         """A shape that does not fit is passed over here, so that the controls that can mend it are still drawn."""
@@ -179,7 +179,7 @@ class Table:
         except InputError:
             return self._cleaned(column, codes, None) if shape else self.frame[column]
 
-    def _once(self, key: object, look: Callable[[], _Seen]) -> _Seen:
+    def once(self, key: object, look: Callable[[], _Seen]) -> _Seen:
         if repr(key) not in self._seen:
             self._seen[repr(key)] = look()
         return self._seen[repr(key)]

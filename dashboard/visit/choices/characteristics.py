@@ -55,7 +55,8 @@ class Characteristics:
     def fit(self) -> list[str]:
         """Those against which nothing speaks."""
         unfit = {*self.doubts(), *self._of_the_design()}
-        screened = {*self._screenings()[0].usable, *self._screenings()[0].doubtful}
+        first = self._screenings()[0]
+        screened = {*first.usable, *first.doubtful}
         return [name for name in self.possible() if name in screened and name not in unfit]
 
     def doubts(self) -> dict[str, str]:

@@ -28,7 +28,8 @@ class Columns:
             return self.decided[role]
         if role in self.decided and (role in ANSWER_ROLES or self.decided[role] is None):
             return None
-        return self._suggested(role)
+        hers = {name: self.decided[name] for name in (*TABLE_ROLES, "other_outcomes") if name in self.decided}
+        return self.table.once(("suggested", role, hers), lambda: self._suggested(role))
 
     @property
     def uptake_is_unrecorded(self) -> bool:

@@ -66,7 +66,8 @@ class FollowUp:
         """The unit of the column of times; None if the file records it, as with dates."""
         time, start = self._time_and_start(outcome)
         hinted = time and self.table.time_unit(time, start)
-        return hinted and next(iter(units_named(self.decided.get(("unit", time), ""))), hinted)
+        hers = self.decided.get(("unit", time))
+        return next(iter(units_named(hers)), hinted) if hinted and hers else hinted
 
     def with_units(self, shapes: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
         """Times that are counted in another unit than their own must state it, to be converted."""
