@@ -108,6 +108,10 @@ class Comparison:
     by_arm: tuple[ArmSummary, ArmSummary]
     unknown_uptake: tuple[int, int]
 
+    def __eq__(self, other: object) -> bool:
+        # In a tuple a NaN equals itself. From Python 3.13 a dataclass compares field by field, where it does not.
+        return isinstance(other, Comparison) and astuple(self) == astuple(other)
+
     @property
     def standardised(self) -> Estimate | None:
         """`effect_size`, with its interval."""
