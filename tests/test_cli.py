@@ -71,9 +71,9 @@ def test_json_every_file_and_the_reopened_analysis_agree_with_the_library(cpce, 
     assert found["rows_used"] == 200 and found["average"] == asdict(result.average)
     assert found["heterogeneity"]["p_value"] == result.heterogeneity.p_value
     assert found["importance"] == result.importance.to_dict() and found["higher_is_better"]
-    assert "the course raised pain" in found["findings"][0]
+    assert "The course raised pain" in found["findings"][0]
     for text in (Page(Path("out.html").read_bytes()).text, deck_text(Path("out.PPTX").read_bytes())):
-        assert "Our trial" in text and found["findings"][0] in text
+        assert "Our trial" in text and found["headline"]["text"] in text
     for table in (pd.read_csv("out.csv"), sheet(Path("out.xlsx").read_bytes(), "Unit estimates")):
         assert list(table["estimate"]) == pytest.approx(list(result.units["estimate"]))
     assert "'trial.csv'" in Path("out.py").read_text() and "patient-level" in printed.err
@@ -86,7 +86,14 @@ def test_sentences_report_coding_rows_left_out_warnings_and_that_no_direction_wa
     frame.loc[:49, "readmissions"] = None
     frame.to_csv("simulated_trial.csv", index=False)
     said = cpce("analyze", "simulated_trial.csv", *ANALYZE[2:], "--outcome", "readmissions").out
-    for part in ("Simulated data", "50 left out", "Missing values remove", "yes where z is 1", "raised readmissions"):
+    for part in (
+        "Simulated data",
+        "150 of the 200 people",
+        "no value for readmissions",
+        "Missing values remove",
+        "yes where z is 1",
+        "raised readmissions",
+    ):
         assert part in said
     assert "add --higher-is-better or --lower-is-better" in said and "for the worse" not in said
     found = strict(cpce("analyze", "simulated_trial.csv", *ANALYZE[2:], "--outcome", "readmissions", "--json").out)
@@ -96,7 +103,7 @@ def test_sentences_report_coding_rows_left_out_warnings_and_that_no_direction_wa
 def test_a_clash_warns_until_the_question_is_answered(cpce):
     stories.keen_trial().to_csv("trial.csv", index=False)
     flags = ["analyze", "trial.csv", *ROLES[:6], "--covariates", "age,sex"]
-    assert "--assume exclusion" in cpce(*flags).out.split("Warnings")[1]
+    assert "--assume exclusion" in cpce(*flags).out
     unsure = strict(cpce(*flags, "--json").out)
     assert unsure["clash"]["found"] and unsure["warnings"] and unsure["average"] == unsure["clash"]["ignorability"]
     for answer, reported in (("exclusion", "exclusion"), ("offer_matters", "ignorability")):
@@ -131,6 +138,7 @@ def test_what_does_not_apply_is_null(cpce):
 
     people, take_up = {"heterogeneity", "importance", "stands_out"}, {"share", "clash"}
     unasked = {"arms", "competing", "cuts", "incidence", "per_dose", "plan", "planned_groups", "ratio"}
+    unasked |= {"visits", "over_visits"}
     assert nulls("--intermediate", "s") == unasked | people and nulls("--covariates", "age") == unasked | take_up
     assert nulls() == unasked | people | take_up
 

@@ -56,12 +56,13 @@ def _losses(story: Story) -> str:
     if not any(found.people.lost):
         return "Everyone randomised was analysed."
     rest, offered = (story.audience.share(arm.lost, arm.randomised) for arm in census.arms)
-    clusters = ""
+    reasons = [story.say(story.result.trial.reasons[label].note) for label in census.offered.reasons]
+    reasons, clusters = [reason[0].lower() + reason[1:] for reason in reasons], ""
     if found.clusters is not None and any(found.clusters.lost):
         lost = counted(sum(found.clusters.lost), "whole cluster was", "whole clusters were")
         clusters = f"{lost} lost, and that attrition is {_verdict(found.clusters)}"
     return sentences(
-        f"the analysis lacks {offered} of those offered and {rest} of the others",
+        f"the analysis lacks {offered} of those offered and {rest} of the others ({'; '.join(reasons)})",
         f"by the What Works Clearinghouse's standard, that attrition is {_verdict(found.people)}",
         clusters,
     )

@@ -13,7 +13,7 @@ from cpce_core.insight.sensitivity import Sensitivity
 from dashboard.telling import plots
 from dashboard.telling.chart import Axis, Chart, CurvePanel, Guide
 from dashboard.telling.exhibit import Exhibit, Sheet, Statement, topic
-from dashboard.telling.phrases import percent, plain_number, sentences
+from dashboard.telling.phrases import sentences
 from dashboard.telling.story import Story
 
 _ARMS = ("those not offered", "those offered")
@@ -58,13 +58,17 @@ def _title(story: Story, found: Sensitivity) -> str:
 def _tipping(story: Story, found: Sensitivity, keen: str) -> str:
     if (point := found.tipping_point) is None:
         return ""
-    differed = f"scored {story.measure.amount(abs(point))} {'higher' if point > 0 else 'lower'} than similar people"
-    if found.tipping_risks is not None:
-        own, others = (percent(risk, story.measure.decimals) for risk in found.tipping_risks)
-        differed = f"had a risk of {own}, against {others} for similar people"
+    differed = _differed(story, point, found.tipping_risks)
     turn = "reach" if story.result.average.excludes_zero else "clear"
     how = "with" if found.risks_with_program else "without"
-    return f"The interval would {turn} zero if, {how} the program, those who are {keen} {differed}."
+    return f"The interval would {turn} zero if, {how} the program, those who are {keen} {differed} similar people."
+
+
+def _differed(story: Story, point: float, risks: tuple[float, float] | None) -> str:
+    """A yes/no outcome's difference is told as two risks."""
+    if risks is None:
+        return f"scored {story.measure.amount(abs(point))} {'higher' if point > 0 else 'lower'} than"
+    return f"had a risk of {story.measure.mean(risks[0])}, against {story.measure.mean(risks[1])} for"
 
 
 def _place(story: Story, difference: ArrayLike) -> np.ndarray:
@@ -103,9 +107,7 @@ def lost_people(story: Story) -> Iterator[Exhibit]:
     elif story.result.support.is_clear and (point := found.tipping_point) is not None:
         size = "a modest" if found.fragile else "only a large"
         title = f"{size} difference in the people who were lost would undo {finding}"
-        differed = f"scored {story.measure.amount(abs(point))} {'higher' if point > 0 else 'lower'} than"
-        if found.odds_ratios:
-            differed = f"had {plain_number(point, 2 if point < 10 else 0)} times the odds of"
+        differed = _differed(story, point, found.tipping_risks)
         lost = f"the people lost among {_ARMS[found.tipping_arm or 0]}"
         tips = f"the interval would reach zero if {lost} {differed} similar people who stayed"
     # The width of the bounds and the slope of a curve follow from the numbers lost.
