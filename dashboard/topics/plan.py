@@ -74,7 +74,10 @@ class Plan:
 
     @property
     def offers(self) -> Count:
-        return beside(self.decision.offers, self.eligible)
+        """A number that her capacity or budget sets says nothing about anyone."""
+        offers = self.decision.offers
+        is_hers = offers == self.decision.places and self.eligible.is_exact
+        return Count(offers, offers, offers) if is_hers else beside(offers, self.eligible)
 
     @property
     def has_totals(self) -> bool:
@@ -278,7 +281,7 @@ def _bought(story: Story) -> str:
     if story.measure.yes_no:
         return "extra case" if higher else "case prevented"
     unit = f" ({story.measure.unit})" if story.measure.unit else ""
-    return f"unit{unit} {'rise' if higher else 'fall'} in one person's {story.outcome}"
+    return f"unit{unit} {'rise' if higher else 'fall'} for one person"
 
 
 def _value_for_money(plan: Plan) -> str:

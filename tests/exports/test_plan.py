@@ -154,6 +154,7 @@ def test_outsiders_cannot_work_out_how_few_meet_the_rule(few):
     story = planned(pocket(0.9, 0.0), people, share=0.3, cost_per_offer=137)
     said = on_the_slide(story)
     assert make_plan(story).decision.offers == few and "fewer than 11 of 100" in said and "total cost" not in said
+    assert f"to {few} of 3,000 people" in on_the_slide(planned(pocket(), offers=few))
 
 
 @pytest.mark.parametrize("share", [0.05, 0.3, 0.9, 0.95])

@@ -155,7 +155,7 @@ class Targeting:
 
         The smaller of the two sets the number of offers. With `offers=None`, there is room for everyone.
         """
-        people, count = (eligible, len(eligible)) if isinstance(eligible, Candidates) else (self._own_people, eligible)
+        count = len(eligible) if isinstance(eligible, Candidates) else eligible
         _require_capacity(capacity := count if offers is None else offers, count)
         cost, bound = self._cost(cost_per_offer, cost_per_participant), self.nuisances.study.outcome_range
         if budget is not None:
@@ -168,7 +168,8 @@ class Targeting:
         share = (capacity if budget is None or each * capacity <= budget else max(budget // each, 1)) / count
         rules = [self.rule(room, barred) for room in dict.fromkeys([share, max(share, _WIDE_ENOUGH)])]
         rule = min(rules, key=lambda found: list(Support).index(found.support))
-        meeting, in_line = (round(number * count / len(people)) for number in people.meeting(rule))
+        like_the_trial = round(rule.share * count), round(rule.reach * count)
+        meeting, in_line = eligible.meeting(rule) if isinstance(eligible, Candidates) else like_the_trial
         return scores.decide(rule, capacity, budget, count, meeting, in_line)
 
     # The pieces that the answers share
