@@ -69,12 +69,18 @@ def codes(work: Workspace, columns: Iterable[str]) -> None:
         if _unnamed(work, column, levels) or ("offered to name", column) in work.views:
             # Once offered, a column stays, or it would vanish under her hands as she named its last code.
             coded[column] = work.views["offered to name", column] = levels
-    if not coded:
+    names = {column: work.wording.outcome(column).name for column in work.choices.columns.outcomes()}
+    unnamed = [f'"{name}"' for name in names.values() if _CODED_NAME.search(name)]
+    unnamed += [code for column, levels in coded.items() for code in _unnamed(work, column, levels)]
+    if not (coded or unnamed or "offered to name" in work.views):
         return
-    if unnamed := [code for column, levels in coded.items() for code in _unnamed(work, column, levels)]:
+    work.views["offered to name"] = True
+    if unnamed:
         text.callout(f"Your audience would see {listing(unnamed)}. You can give these plainer names.", "warning")
     with st.expander("Name the codes"):
         text.small(f"Still unnamed: {listing(unnamed, None)}." if unnamed[4:] else "")
+        for column in list(names)[1:]:
+            _field(work, f"Call the outcome {column}", "Call the outcome", ("outcome", column), names[column])
         for column, levels in coded.items():
             text.block(text.tag("h3", column))
             _name_column(work, column, levels)
