@@ -87,7 +87,7 @@ class Audience:
     def say(self, some: Count) -> str:
         if self.may_see(some):
             return f"{some.people:,}"
-        return f"fewer than {some.most + 1:,}" if some.least < SMALLEST_GROUP else f"{some.least:,} to {some.most:,}"
+        return f"fewer than {some.most + 1:,}" if some.least < SMALLEST_GROUP else f"{some.least:,}–{some.most:,}"
 
     def share(self, part: Count, whole: Count, decimals: int = 0) -> str:
         if self.may_see(part, whole):

@@ -108,7 +108,8 @@ def _table(story: Story, among: Among, title: str, groups: dict[str, Count]) -> 
         rows += _rows(story, column, whole, sizes, is_counted)
     headings = [f"{name}\nn: {story.audience.say(size)}" for name, size in groups.items()]
     note = sentences(
-        "The difference is in standard deviations" + ", within blocks" * bool(story.result.trial.design.blocks),
+        "The difference is in standard deviations"
+        + ", within blocks" * bool(story.result.trial.design.blocks and among != "took_part"),
         "Means and shares are weighted" * bool(columns[0].rows["weighted"].iloc[0]),
     )
     return Table(title, ["Characteristic", *headings, "Difference"], rows, (3.6, 2.4, 2.4, 1.6), note)

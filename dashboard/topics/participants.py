@@ -61,9 +61,11 @@ def _losses(story: Story) -> str:
     if found.clusters is not None and any(found.clusters.lost):
         lost = counted(sum(found.clusters.lost), "whole cluster was", "whole clusters were")
         clusters = f"{lost} lost, and that attrition is {_verdict(found.clusters)}"
+    # Between its boundaries, the standard's verdict would all but give a hidden count.
+    is_told = found.people.cautious.low or story.audience.may_see(*(arm.lost for arm in census.arms))
     return sentences(
         f"the analysis lacks {offered} of those offered and {rest} of the others ({'; '.join(reasons)})",
-        f"by the What Works Clearinghouse's standard, that attrition is {_verdict(found.people)}",
+        f"by the What Works Clearinghouse's standard, that attrition is {_verdict(found.people)}" * is_told,
         clusters,
     )
 

@@ -53,8 +53,8 @@ def _answer(story: Story) -> Statement:
         title = f"the trial itself shows the effect of the offer, but {title}"
     is_warned = any(check.status == "warning" for check in story.result.checks().values())
     size = ""
-    if finding.support == Support.SHOWN and story.applies("take_up"):
-        size = f"its size assumes that {claims.assumption(story)}"
+    if finding.support != Support.SUGGESTED and story.applies("take_up"):
+        size = f"{'its size' if finding.support == Support.SHOWN else 'the estimate'} assumes that {claims.assumption(story)}"
     return Statement(title, sentences(size, "" if is_warned else "no check raises a warning"), finding.support)
 
 
@@ -88,7 +88,13 @@ def warnings(story: Story) -> Iterator[Exhibit]:
         check for key, check in story.result.checks().items() if check.status == "warning" and key != "assumptions"
     ]
     if warned:
-        text = sentences(*(story.say(*check.notes) or f"the check on {check.title.lower()} warns" for check in warned))
+        text = sentences(
+            *(
+                story.say(*check.notes)
+                or f"the check on {check.title.lower()} warns, but its figures are too small to print"
+                for check in warned
+            )
+        )
         said = Statement("What the checks warn of", text)
         yield Exhibit("Warnings", said, link="Columns" if story.result.trial.warnings else "Checks")
 

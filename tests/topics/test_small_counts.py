@@ -157,8 +157,8 @@ def check(place, k, with_html):
     text = for_outsiders(story_of(frame), with_html).replace(",", "")
     assert f"{EVERYONE}" in text and f"{OTHERS}" in text
     assert not re.findall(rf"(?<![\d.]){k} (?:people|person|rows|of \d|\(\d)|n(?::| =) {k}\b|\| {k} \|(?! \d)", text)
-    # A range such as "603 to 612" is the same whatever is hidden.
-    exact = re.sub(r"\d+ to \d+|\d+\.\d+(?![\d%])|about \d+%", "", text)
+    # A range such as "603–612" is the same whatever is hidden.
+    exact = re.sub(r"\d+–\d+|\d+\.\d+(?![\d%])|about \d+%", "", text)
     assert [each for each in giveaways if re.search(rf"(?<![\d.]){each}(?![\d.%])", exact)] == []
 
 
