@@ -54,7 +54,8 @@ def _answer(story: Story) -> Statement:
     is_warned = any(check.status == "warning" for check in story.result.checks().values())
     size = ""
     if finding.support != Support.SUGGESTED and story.applies("take_up"):
-        size = f"{'its size' if finding.support == Support.SHOWN else 'the estimate'} assumes that {claims.assumption(story)}"
+        what = "its size" if finding.support == Support.SHOWN else "the estimate"
+        size = f"{what} assumes that {claims.assumption(story)}"
     return Statement(title, sentences(size, "" if is_warned else "no check raises a warning"), finding.support)
 
 
