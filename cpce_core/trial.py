@@ -81,17 +81,8 @@ class Trial:
         """None unless there are several follow-up visits."""
         return self._study.visits
 
-    @property
-    def seen_at_visits(self) -> dict[str, tuple[int, int]]:
-        """By follow-up visit, the people with an outcome: not offered, and offered."""
-        visits, z = self._study.visits, self._study.z
-        seen = {} if visits is None else dict(zip(visits.names, ~np.isnan(visits.y), strict=True))
-        return {name: (int((rows & (z == 0)).sum()), int((rows & (z == 1)).sum())) for name, rows in seen.items()}
-
-    @property
-    def rate(self) -> Rate | None:
-        """The unit in which to show a rate; None for any other outcome."""
-        return self._study.rate
+    def rate_of(self, outcome: str) -> Rate | None:
+        return self._study.rate_of(outcome)
 
     @property
     def outcome_range(self) -> float:

@@ -27,6 +27,7 @@ _OPTIMISTIC = (
     14, 11, 9, 7, 5, 3,
 )
 # fmt: on
+_NO_LOSS = (LeftOut.NOT_CHOSEN, LeftOut.COMBINED, LeftOut.LONE_PERIOD)
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,9 @@ class Losses:
 class Attrition:
     """To be analysed is to have an outcome, or in a survival design to be known not to have survived.
 
-    `reasons` counts the lost by arm. The `unchosen` are those whom her choice of rows leaves out; they count as neither
-    randomised nor lost. `clusters` is None unless whole clusters were randomised; one is lost when none of its people
+    `reasons` counts the lost by arm. The `unchosen` are those whom her choice of rows leaves out, or in a period that
+    compares nobody; they count as neither randomised nor lost.
+    `clusters` is None unless whole clusters were randomised; one is lost when none of its people
     is analysed.
     """
 
@@ -96,7 +98,7 @@ class Randomised:
 
 def randomised(study: Study) -> Randomised:
     in_use, roles = Randomised(study.rows, study.z), study.roles
-    if len(study) == len(study.table):
+    if len(study) == len(study.table) or study.periods is not None:
         return in_use
     try:
         prepared = prepare(study.frame, roles)
@@ -115,7 +117,7 @@ def randomised(study: Study) -> Randomised:
 
 
 def attrition_of(study: Study, everyone: Randomised) -> Attrition:
-    unchosen = [*study.labels_of(LeftOut.NOT_CHOSEN), *study.labels_of(LeftOut.COMBINED)]
+    unchosen = [label for kind in _NO_LOSS for label in study.labels_of(kind)]
     reasons = study.left_out[list(ARMS)].drop(index=unchosen)
     reasons = reasons[reasons.any(axis=1)]
     analysed = _by_arm(study.z[study.reported])

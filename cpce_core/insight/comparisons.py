@@ -20,7 +20,7 @@ from cpce_core.design import Estimate
 from cpce_core.errors import InputError
 from cpce_core.estimation.influence import chosen_parts
 from cpce_core.estimation.nuisance.models import Nuisances, at_each_visit, fit_nuisances, over_visits
-from cpce_core.estimation.strata import FEWEST_IN_CELL, STRATA
+from cpce_core.estimation.strata import FEWEST_IN_CELL, STRATA, arm_weights
 from cpce_core.insight import caveats
 from cpce_core.insight.amounts import other_cuts
 from cpce_core.insight.averages import average_of, clash_of, is_unsettled, mean_without_offer, offer_parts, p_value_of
@@ -344,6 +344,9 @@ def describe_arms(nuisances: Nuisances, among: Mask | bool = True) -> Numbers:
     study = nuisances.study
     # An early event is known sooner than its absence, so a plain share of those seen would overstate a risk.
     y, weights = nuisances.known, study.design.weights * (1.0 if study.follow_up is None else nuisances.known_weight)
+    if study.periods is not None:
+        # The offered come mostly from later periods, so each arm is weighted to the same mix of them.
+        weights = weights * arm_weights(study).sum(axis=0) / study.design.weights
     row: Numbers = {"yes_no": study.yes_no, "outcome_range": study.outcome_range}
     for arm, name in enumerate(_ARMS):
         inside = among & (study.z == arm)

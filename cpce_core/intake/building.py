@@ -62,9 +62,11 @@ class _Read:
 def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     read = _read(frame, roles)
     selection, y, people = read.selection, read.y, read.prepared.people
-    period = periods = None
+    periods = period = level = None
     if roles.period is not None:
-        period, periods = read_periods(read.columns, roles, read.z, y, people.person if people else None, selection)
+        periods, period, level = read_periods(
+            read.columns, roles, read.z, y, people.person if people else None, selection
+        )
     rows = np.flatnonzero(selection.used)
     dead = (read.s == 0) if read.survival else np.zeros(len(y), dtype=bool)
     notes, follow_up, timeline = [*read.notes, *read.meant.notes, *read.prepared.notes], None, None
@@ -94,7 +96,12 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
     names, visits = tuple(read.prepared.visits), None
     if len(names) > 1:
         course = np.where(dead, np.nan, read.course)[:, rows]
-        visits = Visits(names, course, names.index(str(read.prepared.main_visit)))
+        visits = Visits(
+            names,
+            course,
+            names.index(str(read.prepared.main_visit)),
+            people.column if people and not roles.visits else None,
+        )
     if periods is not None:
         notes.append(Remark.STAGED(column=roles.period, periods=periods.count, compared=periods.compared))
     if (np.isnan(y) & ~dead[rows]).any():
@@ -132,7 +139,8 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
         warnings=(),
         visits=visits,
         exposure=None if read.exposure is None else np.where(np.isnan(y), np.nan, read.exposure[rows]),
-        periods=periods and replace(periods, level=periods.level[rows]),
+        periods=periods,
+        level=None if level is None else level[rows],
     )
     warnings += _unequal_exposure(study)
     if timeline is not None and roles.horizon is not None and study.lost.any():

@@ -23,18 +23,16 @@ _FEWEST_CLUSTERS, _FEW_CLUSTERS = 3, 6
 _COSTLY, _HEAVIEST = 0.6, 0.05
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Periods:
     """A staged roll-out has `count` periods, of which those `compared` have both arms. They serve as blocks.
 
-    `people` counts everyone in the trial, where a person can have a record in each period. `level` is how far each
-    row's cluster stood above the others before anyone was offered the program.
+    `people` counts everyone in the trial, where a person can have a record in each period.
     """
 
     count: int
     compared: int
     people: int | None
-    level: Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +74,8 @@ def leave_out_undrawn(columns: dict[str, pd.Series], roles: Roles, z: Vector, s:
 
 def read_periods(
     columns: dict[str, pd.Series], roles: Roles, z: Vector, y: Vector, person: Indices | None, selection: Selection
-) -> tuple[Indices, Periods]:
-    """Each row's period, and the roll-out on every row. A period with one arm compares nobody, and is left out."""
+) -> tuple[Periods, Indices, Vector]:
+    """With each row's period, and its cluster's level. A period with one arm compares nobody, and is left out."""
     assert roles.period is not None and roles.cluster is not None
     column, cluster = columns[roles.period], level_codes(columns[roles.cluster])
     period = level_codes(column)
@@ -96,7 +94,7 @@ def read_periods(
     level = (early - early.groupby(period[before]).transform("mean")).groupby(cluster[before]).mean()
     counts = (len(np.unique(period[rows])) for rows in (used, selection.used))
     people = None if person is None else len(np.unique(person[used]))
-    return period, Periods(next(counts), next(counts), people, level.reindex(cluster).fillna(0).to_numpy())
+    return Periods(next(counts), next(counts), people), period, level.reindex(cluster).fillna(0).to_numpy()
 
 
 def read_randomisation(

@@ -11,9 +11,10 @@ from cpce_core.design import Design
 from cpce_core.errors import InputError
 from cpce_core.intake import column_names as names
 from cpce_core.intake.column_content import is_numeric, sample_of
+from cpce_core.intake.origin import label_of
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values.dates import holds_dates
-from cpce_core.intake.values.numerals import as_numbers
+from cpce_core.intake.values.numerals import as_numbers, read_amounts
 from cpce_core.notes import Note
 from cpce_core.notes.trial import BadDesign, TimeDoubt
 
@@ -25,6 +26,7 @@ _EXPOSURE = (
 )
 # The arms' exposures differ if chance is this unlikely to explain it, and the gap is this share of their mean.
 _CHANCE, _NOTABLE = 0.01, 0.02
+_LONGEST_SCALE = 10
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,11 @@ class Rate:
 
 
 def is_count(values: Vector) -> bool:
+    """Whole numbers that reach zero or come near it, as a blood pressure or a scale from 1 to 5 does not."""
     values = values[~np.isnan(values)]
-    return bool(len(values) and values.min() >= 0 and (values == np.floor(values)).all())
+    if not len(values) or values.min() < 0 or (values > np.floor(values)).any():
+        return False
+    return bool(values.min() == 0 or (values.min() < values.mean() / 2 and values.max() > _LONGEST_SCALE))
 
 
 def read_exposure(column: pd.Series, counts: Vector, roles: Roles) -> Vector:
@@ -52,10 +57,12 @@ def read_exposure(column: pd.Series, counts: Vector, roles: Roles) -> Vector:
     return np.where((exposure > 0) & np.isfinite(exposure), exposure, np.nan)
 
 
-def rate_unit(table: pd.DataFrame, column: str, mean: float) -> Rate:
-    """Person-years, if the column has a unit of time, and enough of them that the `mean` rate is at least one."""
-    described = f"{column} {table.attrs.get('descriptions', {}).get(column, '')}"
-    units = names.units_named(table.attrs.get("units", {}).get(column) or described)
+def rate_unit(counts: pd.Series, exposure: pd.Series) -> Rate:
+    """Person-years, if the exposure has a unit of time, and enough of them that the overall rate is at least one."""
+    column, events, times = exposure.name, read_amounts(counts), read_amounts(exposure)
+    known = (events >= 0) & (times > 0)
+    mean = events[known].sum() / times[known].sum() if known.any() else 1.0
+    units = names.units_named(exposure.attrs.get("units", {}).get(column) or f"{column} {label_of(exposure)}")
     per_year = names.SECONDS_IN["years"] / names.SECONDS_IN[units[0]] if len(units) == 1 else 1.0
     many = next((many for many in (1, 100, 1_000) if many * per_year * mean >= 1), 100_000)
     one, several = ("person-year", "person-years") if len(units) == 1 else (f"unit of {column}", f"units of {column}")

@@ -33,7 +33,8 @@ class Study:
     counts rows, and adds the lost. With a time to an event, `follow_up` is the day on which each outcome was settled
     or lost, and `timeline` the whole of follow-up, which an analysis saved before version 4 lacks. Where the clusters
     are classes, `in_class` marks those who have one. `reasons` explains each label of `left_out`. With an
-    `exposure`, `y` is a rate.
+    `exposure`, `y` is a rate. With `periods`, `level` is how far each row's cluster stood above the others before
+    anyone was offered the program.
     """
 
     frame: pd.DataFrame
@@ -62,6 +63,7 @@ class Study:
     visits: Visits | None = None
     exposure: Vector | None = None
     periods: Periods | None = None
+    level: Vector | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -97,11 +99,6 @@ class Study:
     @cached_property
     def is_count(self) -> bool:
         return self.exposure is not None or (not self.yes_no and is_count(self.y))
-
-    @cached_property
-    def rate(self) -> Rate | None:
-        column = self.roles.exposure
-        return None if column is None else rate_unit(self.table, column, float(np.nanmean(self.y)))
 
     @cached_property
     def competing(self) -> Vector | None:
@@ -187,6 +184,11 @@ class Study:
             unfamiliar[covariate.name] = covariate.unfamiliar(column)
         return np.array(x), pd.DataFrame(unfamiliar, index=people.index)
 
+    def rate_of(self, outcome: str) -> Rate | None:
+        """The unit in which to show an outcome that is a rate; None for any other."""
+        exposure = self.roles.with_main(outcome).exposure
+        return None if exposure is None else rate_unit(self.column(outcome), self.column(exposure))
+
     def at_visit(self, visit: int) -> "Study":
         """The same people, with another of their visits as the main one."""
         assert self.visits is not None
@@ -219,5 +221,5 @@ class Study:
             timeline=None,
             visits=None,
             exposure=None if self.exposure is None else self.exposure[rows],
-            periods=self.periods and replace(self.periods, level=self.periods.level[rows]),
+            level=None if self.level is None else self.level[rows],
         )

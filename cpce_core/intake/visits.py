@@ -41,11 +41,15 @@ _BASELINE, _FOLLOW_UP, _END = 1, 4, 5
 
 @dataclass(frozen=True, eq=False)
 class Visits:
-    """Two or more follow-up visits, in order. `y` has a row for each, and the results are about the `main`."""
+    """Two or more follow-up visits, in order. `y` has a row for each, and the results are about the `main`.
+
+    The `names` are values of `column` or, if there is none, columns themselves.
+    """
 
     names: tuple[str, ...]
     y: Matrix
     main: int
+    column: str | None
 
 
 class _When(NamedTuple):

@@ -40,11 +40,9 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
     }
     if (timeline := study.timeline) is not None:
         optional |= {"days": timeline.days, "event": timeline.event, "competing": timeline.competing.astype(np.intp)}
-    optional |= {"exposure": study.exposure}
+    optional |= {"exposure": study.exposure, "level": study.level}
     if study.visits is not None:
         optional["visits"] = study.visits.y
-    if study.periods is not None:
-        optional["level"] = study.periods.level
     out.arrays("design", **{name: values for name, values in optional.items() if values is not None})
     combined = not study.table.equals(study.frame)
     return {
@@ -55,7 +53,7 @@ def write_study(out: Writer, study: Study) -> dict[str, Any]:
         "combined": combined,
         # An analysis from before version 4, saved again, still has the chosen round's characteristics.
         "first_round": not combined or study.table.equals(_table(study.frame, study.roles, True)),
-        "visits": study.visits and {"names": study.visits.names, "main": study.visits.main},
+        "visits": study.visits and {name: getattr(study.visits, name) for name in ("names", "main", "column")},
         "periods": study.periods and {name: getattr(study.periods, name) for name in ("count", "compared", "people")},
         **{kind: _of_columns(study.frame, kind) for kind in DESCRIBED},
         "covariates": [
@@ -138,14 +136,16 @@ def _over_time(saved: Reader, n: int) -> dict[str, Any]:
         names = texts(visits["names"])
         y = saved.numbers("design/visits", len(names), n, gaps=True)
         require(not np.isinf(y).any() and len(set(names)) == len(names) > 1)
-        found["visits"] = Visits(names, y, int(number_in(of(int, visits["main"]), 0, len(names) - 1)))
+        main, column = int(number_in(of(int, visits["main"]), 0, len(names) - 1)), visits["column"]
+        found["visits"] = Visits(names, y, main, None if column is None else of(str, column))
     if "exposure" in fields.get("design", ()):
         found["exposure"] = saved.numbers("design/exposure", n, gaps=True)
         require(not (found["exposure"] <= 0).any())
     if periods := fields.get("periods"):
         people = None if periods["people"] is None else of(int, periods["people"])
         counts = of(int, periods["count"]), of(int, periods["compared"])
-        found["periods"] = Periods(*counts, people, saved.numbers("design/level", n))
+        found["periods"] = Periods(*counts, people)
+        found["level"] = saved.numbers("design/level", n)
     return found
 
 

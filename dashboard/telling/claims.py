@@ -94,7 +94,10 @@ def basis(story: Story) -> str:
     """Whom the findings rest on."""
     census, say = story.census, story.audience.say
     among = f" of the {say(census.everyone)}" if census.analysed.people < census.everyone.people else ""
-    return f"{SIMULATED + ' ' if story.labels.simulated else ''}Based on {say(census.analysed)}{among} people."
+    periods = story.result.trial.design.periods
+    people = f", from a trial of {periods.people:,} people" if periods and periods.people else ""
+    based = f"Based on {say(census.analysed)}{among} {story.counted}{people}."
+    return f"{SIMULATED} {based}" if story.labels.simulated else based
 
 
 def coding(story: Story) -> str:

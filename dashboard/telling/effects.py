@@ -81,8 +81,8 @@ def _outcome(story: Story, found: Comparison) -> Effect:
     roles, words = story.result.trial.roles, story.outcome_words(str(found.key))
     measure, finding = story.measure, found.finding or found.offer
     if found.key != roles.outcome and finding is not None:
-        measure = Measure(found.yes_no, words.unit, finding.estimate.std_error, measure.level)
-    is_plain = roles.weight is None and roles.with_main(str(found.key)).horizon is None
+        measure = story.measure_of(str(found.key), found.yes_no, finding.estimate.std_error)
+    is_plain = not (roles.weight or roles.period or story.result.trial.visits or roles.with_main(str(found.key)).time)
     return Effect(found, words, measure, _people(story, found), found.yes_no and is_plain)
 
 

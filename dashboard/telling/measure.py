@@ -14,17 +14,21 @@ _CURRENCY_SIGNS = ("$", "€", "£", "¥", "₹")
 
 @dataclass(frozen=True)
 class Measure:
-    """`unit` is hers, and may be empty. Effects get as many digits as the standard error `error` supports."""
+    """`unit` is hers, and may be empty. Effects get as many digits as the standard error `error` supports.
+
+    A rate is multiplied by `factor` to be in that unit.
+    """
 
     yes_no: bool
     unit: str
     error: float
     level: float
+    factor: float = 1.0
 
     @property
     def scale(self) -> float:
         """A yes/no outcome is reported in percentage points."""
-        return 100.0 if self.yes_no else 1.0
+        return 100.0 if self.yes_no else self.factor
 
     @property
     def decimals(self) -> int:

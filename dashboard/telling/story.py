@@ -115,6 +115,24 @@ class Story:
         """The main outcome within a sentence."""
         return as_noun(self.outcome_words(self.result.trial.roles.outcome).name, self.result.trial.yes_no)
 
+    @property
+    def outcome_at_any_visit(self) -> str:
+        return as_noun(self.labels.main.name, self.result.trial.yes_no)
+
+    def visit(self, name: str) -> str:
+        """A follow-up visit within a sentence. A number means nothing without its column."""
+        visits = self.result.trial.visits
+        if visits is None or visits.column is None:
+            return self.labels.names.get(name, name)
+        name = self.labels.levels.get(visits.column, {}).get(name, name.replace("_", " "))
+        return f"{self.noun(visits.column)} {name}" if re.fullmatch(r"[\d.]+", name) else name
+
+    @property
+    def counted(self) -> str:
+        """What the analysis counts. In a staged roll-out, the same people can have a record in each period."""
+        periods = self.result.trial.design.periods
+        return "records" if periods and periods.people else "people"
+
     def outcome_words(self, column: str) -> OutcomeWords:
         """Her words for the main outcome or any other, completed from what the roles say of it."""
         roles = self.result.trial.roles
@@ -123,6 +141,9 @@ class Story:
         choices: dict[str, Any] = {"horizon": roles.horizon} if is_main else roles.other_outcomes[column]
         horizon = choices.get("horizon")
         within = "" if horizon is None else f" within {span(horizon, self.result.trial.time_unit_of(column))}"
+        if is_main and not roles.visits and (visits := self.result.trial.visits):
+            visit = self.visit(visits.names[visits.main])
+            within = "" if visit.casefold() in words.name.casefold() else f" at {visit}"
         better = choices.get("higher_is_better", False if choices.get("harm") else None)
         return OutcomeWords(
             words.name + within,
@@ -258,7 +279,12 @@ class Story:
         """How the main outcome's numbers are written."""
         trial = self.result.trial
         error = max(self.result.average.std_error, 1e-4 * trial.outcome_range)
-        return Measure(trial.yes_no, self.outcome_words(trial.roles.outcome).unit, error, self.result.settings.level)
+        return self.measure_of(trial.roles.outcome, trial.yes_no, error)
+
+    def measure_of(self, outcome: str, yes_no: bool, error: float) -> Measure:
+        if rate := self.result.trial.rate_of(outcome):
+            return Measure(yes_no, rate.per, error, self.result.settings.level, rate.scale)
+        return Measure(yes_no, self.outcome_words(outcome).unit, error, self.result.settings.level)
 
     @property
     def effect_axis(self) -> str:

@@ -12,6 +12,7 @@ from cpce_core.choices import COLUMN_ROLES, SETTING_NAMES, role_values, setting_
 from cpce_core.estimation.second_stage.learner import BOOTSTRAP_DRAWS
 from cpce_core.estimation.second_stage.registry import about_stage, is_absent
 from cpce_core.insight.heterogeneity import FLIPS
+from cpce_core.intake.randomisation import Periods
 from cpce_core.trial import Clusters
 from dashboard.telling import claims, effects
 from dashboard.telling.audience import count
@@ -39,7 +40,9 @@ _ABOUT_EQUAL = 0.75
 def design(story: Story) -> Iterator[Exhibit]:
     trial, said = story.result.trial, []
     facts, roles = trial.design, trial.roles
-    if facts.clusters is not None and roles.cluster is not None:
+    if facts.periods is not None and facts.clusters is not None:
+        said.append(_stages(story, facts.periods, facts.clusters))
+    elif facts.clusters is not None and roles.cluster is not None:
         said.append(clusters_in_words(facts.clusters, story.noun(roles.cluster)))
     if facts.blocks is not None and roles.block is not None:
         said.append(f"the offer was drawn within {counted(facts.blocks, 'block')}, by {story.noun(roles.block)}")
@@ -51,6 +54,19 @@ def design(story: Story) -> Iterator[Exhibit]:
             said.append(f"those {side} pool {len(levels)} values of {story.noun(roles.assignment)}")
     text = sentences(*said) or "The analysis takes each person to have been drawn at random, on their own."
     yield Exhibit("How it was run", Statement("The design", text))
+
+
+def _stages(story: Story, periods: Periods, clusters: Clusters) -> str:
+    cluster, period = (
+        story.noun(str(name)) for name in (story.result.trial.roles.cluster, story.result.trial.roles.period)
+    )
+    return sentences(
+        f"the offer reached {counted(clusters.count, 'group')} ({cluster}) in stages, over {periods.count} periods "
+        f"({period})",
+        f"groups are compared within the {counted(periods.compared, 'period')} in which only some had it, so that no "
+        "trend over time passes for an effect",
+        "the intervals allow for the groups",
+    )
 
 
 def clusters_in_words(clusters: Clusters, noun: str) -> str:
@@ -72,6 +88,10 @@ def outcomes(story: Story) -> Iterator[Exhibit]:
     if trial.roles.horizon is not None:
         start = "the start of follow-up" if trial.roles.time_from is None else story.noun(trial.roles.time_from)
         said.append(f"events count within {span(trial.roles.horizon, trial.time_unit)} of {start}")
+    if trial.visits is not None:
+        said.append(f"it was measured at {listing([story.visit(name) for name in trial.visits.names], 8)}")
+    if trial.roles.exposure is not None:
+        said.append(f"it is a rate: each person's count over their {story.noun(trial.roles.exposure)}")
     for heading, is_harm in (("also measured", False), ("watched as harms", True)):
         if nouns := [each.noun for each in others if each.found.harm == is_harm]:
             said.append(f"{heading}: {listing(nouns, None)}")
@@ -167,6 +187,8 @@ def _losses(story: Story) -> str:
     how = "weighted by the inverse chance of being observed"
     if trial.design.completed:
         how = "used augmented inverse probability of censoring weights, with proportional hazards models"
+    elif trial.visits is not None and trial.visits.main:
+        how, causes = "used sequential doubly robust regressions (Bang and Robins, 2005)", [*causes, "earlier outcomes"]
     return sentences(competing, f"for missing outcomes we {how}, assuming that loss depends only on {listing(causes)}")
 
 
@@ -176,8 +198,8 @@ def _nuisances(story: Story) -> str:
     offer = f"The chance of the offer was modelled by {_learner(settings.offer_model)}."
     if settings.offer_chance is not None:
         offer = f"The chance of the offer was known ({settings.offer_chance:g})."
-    elif trial.design.blocks is not None:
-        offer = "The chance of the offer was the share offered in each block."
+    elif trial.design.blocks or trial.design.periods:
+        offer = f"The chance of the offer was the share offered in each {'block' if trial.design.blocks else 'period'}."
     elif not trial.characteristics or (together and settings.offer_model == "auto"):
         offer = "The chance of the offer was the share offered."
     if not trial.characteristics:

@@ -111,7 +111,7 @@ def _sizes(story: Story) -> Table:
     found = effects.outcomes(story)
     columns = {
         "Test": [_test(each) for each in found],
-        "Ratio": [_ratio(each.found.ratio) if each.values(story.audience) else "" for each in found],
+        "Ratio": [ratio_in_a_cell(each.found.ratio) if _has_ratio(story, each) else "" for each in found],
         "Number needed to treat": [_number_needed(each) for each in found],
         "In standard deviations (Hedges's g)": [_standardised(each) for each in found],
     }
@@ -126,7 +126,13 @@ def _test(effect: Effect) -> str:
     return p_value(alone) + (f"\ncorrected {p_value(corrected)}" if effect.found.corrected else "")
 
 
-def _ratio(ratio: Estimate | None) -> str:
+def _has_ratio(story: Story, effect: Effect) -> bool:
+    """Whole numbers may be a score as well as a count, so only a risk's or a rate's is shown."""
+    is_rate = story.result.trial.rate_of(str(effect.found.key)) is not None
+    return (effect.found.yes_no or is_rate) and effect.values(story.audience) is not None
+
+
+def ratio_in_a_cell(ratio: Estimate | None) -> str:
     def written(value: float) -> str:
         # A bound next to 1 gets more digits, since its side of 1 matters.
         decimals = next((places for places in (2, 3, 4) if round(value, places) not in (0, 1)), 2)

@@ -11,6 +11,7 @@ from dashboard.telling.census import Arm
 from dashboard.telling.exhibit import Exhibit, Flow, Row, Sheet, Statement, Table, topic
 from dashboard.telling.phrases import counted, opening, percent, sentences
 from dashboard.telling.story import Story
+from dashboard.topics import visits
 
 _STANDARD = (
     "What Works Clearinghouse (2020). Standards Handbook, version 4.1, Table II.1. U.S. Department of Education."
@@ -24,7 +25,9 @@ def _uptake_words(story: Story) -> tuple[str, str]:
 @topic(page="Checks", section="Participants", slide="Participants", folded=True)
 def flow(story: Story) -> Iterator[Exhibit]:
     census, audience = story.census, story.audience
-    title = f"Of {audience.say(census.everyone)} people, {audience.say(census.offered.randomised)} were offered"
+    title = (
+        f"Of {audience.say(census.everyone)} {story.counted}, {audience.say(census.offered.randomised)} were offered"
+    )
     title += f" {story.labels.program}"
     if story.applies("take_up"):
         unasked, offered = (audience.share(arm.took_part, arm.randomised - arm.excluded) for arm in census.arms)
@@ -32,7 +35,7 @@ def flow(story: Story) -> Iterator[Exhibit]:
         title += f", as did {unasked} of the rest" if census.not_offered.took_part.people else ""
     boxes = [_box(story, census.offered, "offered"), _box(story, census.not_offered, "not offered")]
     said = Statement(title, _losses(story))
-    picture = Flow(audience.say(census.everyone), "people", boxes)
+    picture = Flow(audience.say(census.everyone), story.counted, boxes)
     yield Exhibit("Who was studied", said, picture, brief=sentences(said.title, said.text if _is_high(story) else ""))
 
 
@@ -44,6 +47,8 @@ def _box(story: Story, arm: Arm, label: str) -> Flow:
         Flow(opening(say(some)), name, marked=is_about and name == yes) for name, some in sizes.items() if some.people
     ]
     remark = f"{say(arm.analysed)} analysed" if any(each.lost.people for each in story.census.arms) else ""
+    if story.applies("visits"):
+        remark = visits.seen_at_each(story, arm)
     return Flow(opening(say(arm.randomised)), label, parts, remark)
 
 
@@ -80,7 +85,11 @@ def _counts(story: Story) -> Iterator[tuple[str, list[Count], bool]]:
     """A row's name, its people in each arm with the offered first, and whether it is a part of the row above."""
     arms, found = story.census.arms[::-1], story.result.attrition()
     if any(found.unchosen):
-        yield "Outside the rows chosen", [count(people) for people in found.unchosen[::-1]], False
+        yield (
+            "Outside the rows compared" if story.result.trial.design.periods else "Outside the rows chosen",
+            [count(people) for people in found.unchosen[::-1]],
+            False,
+        )
     yield "Randomised", [arm.randomised for arm in arms], False
     yield "Lost", [arm.lost for arm in arms], False
     for reason in arms[0].reasons:

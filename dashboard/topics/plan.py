@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -288,6 +288,7 @@ def _value_for_money(plan: Plan) -> str:
     story, found = plan.story, plan.decision.cost_per_benefit
     if found is None or not plan.decision.offers:
         return ""
+    found = Estimate(*(each / story.measure.factor for each in astuple(found)))
     lead, least = f"The cost per {_bought(story)} is", _money(story, found.lower)
     if not (plan.grade.is_clear and math.isfinite(found.upper)):
         return f"{lead} {least} or more, with no upper limit."

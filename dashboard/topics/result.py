@@ -15,7 +15,7 @@ from dashboard.telling.effects import EVERYONE
 from dashboard.telling.exhibit import Card, Exhibit, Mood, Sheet, Statement, topic
 from dashboard.telling.phrases import listing, opening, p_value, percent, sentences
 from dashboard.telling.story import Story
-from dashboard.topics import over_time
+from dashboard.topics import over_time, visits
 
 # A label fits inside a bar that takes this share of the axis.
 _ROOM_FOR_A_LABEL = 0.3
@@ -41,7 +41,7 @@ def headline(story: Story) -> Statement:
         title += f", {'and' if is_worse else 'but'} {'the offer ' if offer is None else ''}{listing(changes, 3)}"
     # Beneath the offer's headline, the stratum's caveats would seem to be about that.
     own = "" if offer is None else claims.caveats(story, finding, but=offer, about=story.those)
-    text = sentences(_arms_in_full(story), _stratum_in_full(story), own)
+    text = sentences(_arms_in_full(story), _stratum_in_full(story), visits.rate_ratio(story), own)
     return Statement(title, text, lead.support, claims.caveats(story, lead))
 
 
@@ -95,7 +95,7 @@ def _arms_in_full(story: Story) -> str:
         return sentences(effect, pooled)
     arms = f"among those offered {story.labels.program}, {story.outcome} was {values[0]}, against {values[1]} without"
     trial = story.result.trial
-    is_adjusted = trial.characteristics or trial.design.blocks or any(trial.lost)
+    is_adjusted = trial.characteristics or trial.design.blocks or trial.design.periods or any(trial.lost)
     return sentences(arms, f"after adjustment, {effect}" if is_adjusted else effect, pooled)
 
 

@@ -73,7 +73,7 @@ def _differed(story: Story, point: float, risks: tuple[float, float] | None) -> 
 
 def _place(story: Story, difference: ArrayLike) -> np.ndarray:
     """Odds ratios from 1/8 to 8 lie on a doubling scale, at the ticks 0 to 6."""
-    return np.log2(difference) + 3 if story.measure.yes_no else np.asarray(difference)
+    return np.log2(difference) + 3 if story.measure.yes_no else np.asarray(difference) * story.measure.scale
 
 
 def _curve(story: Story, curve: pd.DataFrame, guides: list[Guide], title: str = "") -> CurvePanel:
@@ -133,7 +133,7 @@ def _bounds(story: Story, found: LossSensitivity) -> str:
 
 def _loss_chart(story: Story, found: LossSensitivity) -> Chart:
     def place(difference: ArrayLike) -> np.ndarray:
-        return np.log2(difference) / 2 + 2 if found.odds_ratios else np.asarray(difference)
+        return np.log2(difference) / 2 + 2 if found.odds_ratios else np.asarray(difference) * story.measure.scale
 
     axis, panels = Axis(story.measure.titled("Difference")), []
     if found.odds_ratios:

@@ -10,6 +10,7 @@ from cpce_core import InputError, Roles
 from cpce_core.intake.building import build_study
 from cpce_core.intake.doubt import questions_in
 from cpce_core.intake.noticing.together import offered_in_stages
+from cpce_core.intake.rates import Rate, rate_unit
 from cpce_core.intake.visits import likely_visits, possible_orders
 
 PEOPLE = 120
@@ -177,9 +178,9 @@ def test_a_rate_is_each_persons_count_over_their_time():
     found = build_study(frame, Roles("z", "s", "y", exposure="months"))
     assert_allclose(found.y[5:], (frame["y"] / frame["months"])[5:])
     assert found.lost.sum() == found.left_out.loc["No time in months"].sum() == 5
-    assert (found.rate.scale, found.rate.per) == (12, "per person-year") and "EXPOSURE_DIFFERS" in kinds(found.warnings)
-    rare = build_study(frame.assign(days=frame["months"] * 3_000), Roles("z", "s", "y", exposure="days")).rate
-    assert (rare.scale, rare.per) == (36_525, "per 100 person-years")
+    assert rate_unit(frame["y"], frame["months"]) == Rate(12, "per person-year")
+    assert "EXPOSURE_DIFFERS" in kinds(found.warnings)
+    assert rate_unit(frame["y"], 3_000 * frame["months"].rename("days")) == Rate(36_525, "per 100 person-years")
 
 
 def test_an_exposure_that_she_did_not_name_is_noticed_if_it_differs_by_arm():

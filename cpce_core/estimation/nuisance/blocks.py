@@ -40,11 +40,10 @@ def with_cluster_levels(predictions: Matrix, target: Vector, study: Study) -> Ma
 
     The slope is learned from the other clusters, and kept between none of the level and all of it.
     """
-    if study.periods is None or study.cluster is None or study.block is None:
+    if study.level is None or study.cluster is None or study.block is None:
         return predictions
     weights, block, cluster = study.design.weights * ~np.isnan(target), study.block, study.cluster
-    level = study.periods.level
-    level = level - (np.bincount(block, weights * level) / np.bincount(block, weights).clip(1e-300))[block]
+    level = study.level - (np.bincount(block, weights * study.level) / np.bincount(block, weights).clip(1e-300))[block]
     residual = np.nan_to_num(target - predictions[study.cell, np.arange(len(study))])
     products, squares = (np.bincount(cluster, weights * level * each) for each in (residual, level))
     slope = ((products.sum() - products) / (squares.sum() - squares).clip(1e-300)).clip(0, 1)

@@ -145,7 +145,11 @@ def _between_arms(evidence: Evidence) -> list[Note]:
 def design_allowed_for(evidence: Evidence) -> Check:
     study = evidence.nuisances.study
     clusters = "clusters" if study.in_class is None else "classes"
-    present = {clusters: study.cluster, "blocks": study.block, "sampling weights": study.roles.weight}
+    present = {
+        clusters: study.cluster,
+        "periods" if study.periods else "blocks": study.block,
+        "sampling weights": study.roles.weight,
+    }
     parts = ", ".join(name for name, part in present.items() if part is not None)
     return conclude(
         "How the offer was decided",

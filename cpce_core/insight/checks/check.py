@@ -30,8 +30,11 @@ class Evidence:
     disputed_columns: Callable[[], list[str]]
 
     def in_report_units(self, **effects: float) -> dict[str, object]:
-        """Facts for a note: these effects, in points for a yes/no outcome, and their `unit`."""
-        scale, unit = (100, " points") if self.nuisances.study.yes_no else (1, "")
+        """Facts for a note: these effects, in points for a yes/no outcome or in a rate's unit, and that `unit`."""
+        study = self.nuisances.study
+        scale, unit = (100.0, " points") if study.yes_no else (1.0, "")
+        if rate := study.rate_of(study.roles.outcome):
+            scale, unit = rate.scale, f" {rate.per}"
         return {name: scale * effect for name, effect in effects.items()} | {"unit": unit}
 
 

@@ -51,11 +51,14 @@ def _by_arm(trial: Trial) -> None:
         columns["Groups"] = [f"{count:,}" for count in clusters.by_arm]
     text.table(["", *columns], zip(ARMS, *columns.values(), strict=True))
     if any(trial.lost):
+        earlier = ", earlier visits" if trial.visits and trial.visits.main else ""
         text.small(
             "Those lost have no outcome. The findings adjust for them, assuming that being lost depends only on the "
-            "characteristics, the offer and taking part."
+            f"characteristics, the offer{earlier} and taking part."
         )
-    if clusters is not None and (clusters.classes or clusters.mixed):
+    if trial.design.periods is not None:
+        text.small(f"Groups are compared within {counted(trial.design.periods.compared, 'period')}.")
+    elif clusters is not None and (clusters.classes or clusters.mixed):
         text.small(clusters_in_words(clusters, str(trial.roles.cluster)))
     if trial.design.blocks is not None:
         text.small(f"The offer was drawn within {counted(trial.design.blocks, 'block')}.")
