@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.second_stage.surface import Surface
 from cpce_core.estimation.second_stage.surrogate import surrogate
 from cpce_core.estimation.strata import STRATA, Stratum, obstacle
-from cpce_core.insight import averages, caveats, gaps, planning, scope
+from cpce_core.insight import averages, caveats, gaps, scope
 from cpce_core.insight import comparisons as compared
 from cpce_core.insight.agreement import stability
 from cpce_core.insight.amounts import effect_per_dose
@@ -34,6 +33,7 @@ from cpce_core.insight.findings import INTERVAL, Finding, Identification, Suppor
 from cpce_core.insight.groups import PROGNOSIS, groups_of, has_prognosis, prognosis_groups
 from cpce_core.insight.heterogeneity import Heterogeneity
 from cpce_core.insight.incidence import Incidence, incidence_of
+from cpce_core.insight.layout import NextTrial, next_trial
 from cpce_core.insight.loss import Dropout, LossSensitivity, loss_sensitivity_of
 from cpce_core.insight.ratio import risk_ratio
 from cpce_core.insight.sensitivity import Sensitivity, hidden_differences, sensitivity_of, shifted_parts, supposing
@@ -512,19 +512,6 @@ class Result:
         _, competing, either = self.comparisons("endings")
         return Competing(competing, either, self.finding.has(caveats.Caveat.TRADED))
 
-    def compare_arms(self) -> SimpleNamespace:
-        arms = self.comparisons("arms")
-        return SimpleNamespace(
-            table=self.arms(),
-            findings={each.key: each.finding for each in arms if each.finding},
-            offers={each.key: each.offer for each in arms if each.offer},
-            apart=[each.key for each in arms if each.apart],
-            control=self.study.arm_levels[0],
-        )
-
-    def findings(self) -> dict[str, Finding]:
-        return {str(each.key): each.finding for each in self.comparisons("outcomes") if each.finding}
-
     @property
     def heterogeneity(self) -> Verdict:
         return Verdict(**vars(self._variation.verdict), grade=self._variation_support)
@@ -613,7 +600,7 @@ class Result:
     # What to do next.
 
     @property
-    def next_trial(self) -> planning.NextTrial | None:
+    def next_trial(self) -> NextTrial | None:
         """The trial that would settle the effect of the offer. None if this one has, or cannot size another."""
         offer = self.main.offer
         if offer is None or offer.support.is_clear:
@@ -622,7 +609,7 @@ class Result:
         effect, share = (self.average, self.share.estimate) if moved else (offer.estimate, 1.0)
         if moved and self.clash and self.clash.second_answer and self.support == Support.DISPUTED:
             effect = self.clash.exclusion
-        return planning.next_trial(self.study, offer.estimate, effect, share, self.settings.level)
+        return next_trial(self.study, offer.estimate, effect, share, self.settings.level)
 
     def targeting(self, higher_is_better: bool, progress: Progress = unwatched) -> Targeting:
         """Whom to offer the program to. It concerns everyone, so it does not depend on the stratum or estimator."""

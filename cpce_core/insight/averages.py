@@ -30,6 +30,8 @@ _ROUNDING = 1e-4
 CLASH_LEVEL = 0.05
 
 _bare: WeakKeyDictionary[Nuisances, Nuisances] = WeakKeyDictionary()
+# A change in the competing event that is not clear by itself must be this share of the outcome's to stand against it.
+_SIZEABLE = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -157,3 +159,19 @@ def _needs_fieller(study: Study, parts: InfluenceParts) -> bool:
         return False
     share, offer = study.design.mean(parts.g, 0.95), study.design.average(parts.score)
     return share.estimate < _STRONG_OFFER * share.std_error or abs(offer) > share.estimate * study.outcome_range
+
+
+def trade(nuisances: Nuisances, settings: Settings) -> tuple[Estimate, Estimate, Estimate] | None:
+    """The effects on the outcome, the competing event and either, if the first is clear and the second undermines it.
+
+    It does if it goes the other way clearly, or by enough to leave no clear effect on either.
+    """
+    if nuisances.study.competing is None:
+        return None
+    outcome, competing, either = (
+        average_of(each.study, chosen_parts(each, settings), settings.level)
+        for each in (nuisances, nuisances.of_competing(), nuisances.of_either())
+    )
+    against = -np.sign(outcome.estimate) * competing.estimate
+    enough = competing.excludes_zero or (against > _SIZEABLE * abs(outcome.estimate) and not either.excludes_zero)
+    return (outcome, competing, either) if outcome.excludes_zero and against > 0 and enough else None

@@ -12,7 +12,6 @@ class Caveat(Kind):
     CLASH = "the data allow two different answers"
     CLASH_ON_SIZE = "its size depends on whether the offer matters by itself"
     TIPS = "a small hidden difference between {those} and the rest would undo it"
-    TIPS_ON_SIZE = "a small hidden difference between {those} and the rest would change its size"
     CLASH_VARIES = "differences between groups may only reflect who chose to take part"
     NOT_RANDOM = "the offer does not look random"
     DRAWN_TOGETHER = "people seem to have been offered the program in groups, which is not allowed for"

@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from cpce_core.arrays import Mask, Vector
+from cpce_core.arrays import Vector
 from cpce_core.design import Estimate
 from cpce_core.errors import InputError
 from cpce_core.estimation.influence import chosen_parts
@@ -23,10 +23,17 @@ from cpce_core.estimation.nuisance.models import Nuisances, at_each_visit, fit_n
 from cpce_core.estimation.strata import FEWEST_IN_CELL, STRATA, arm_weights
 from cpce_core.insight import caveats
 from cpce_core.insight.amounts import other_cuts
-from cpce_core.insight.averages import average_of, clash_of, is_unsettled, mean_without_offer, offer_parts, p_value_of
+from cpce_core.insight.averages import (
+    average_of,
+    clash_of,
+    is_unsettled,
+    mean_without_offer,
+    offer_parts,
+    p_value_of,
+    trade,
+)
 from cpce_core.insight.caveats import Caveat
 from cpce_core.insight.checks.records import heavy_loss
-from cpce_core.insight.competing import trade
 from cpce_core.insight.findings import INTERVAL, Finding, Identification, Support
 from cpce_core.insight.loss import Dropout
 from cpce_core.insight.ratio import risk_ratio
@@ -101,8 +108,6 @@ class Comparison:
     effect_size: float
     p_value: float
     adjusted_p_value: float
-    offer_p_value: float
-    offer_adjusted_p_value: float
     clash_p_value: float
     apart: bool
     by_arm: tuple[ArmSummary, ArmSummary]
@@ -122,16 +127,11 @@ class Comparison:
 
     @property
     def number_needed(self) -> Estimate | None:
-        """How many of the stratum it takes for one event more or fewer."""
-        return self._number_needed(self.finding)
+        """How many of the stratum it takes for one event more or fewer, rounded up as is usual.
 
-    @property
-    def offers_needed(self) -> Estimate | None:
-        """How many offers it takes."""
-        return self._number_needed(self.offer)
-
-    def _number_needed(self, finding: Finding | None) -> Estimate | None:
-        """Rounded up, as is usual. A change that the competing event may explain is no gain to count."""
+        A change that the competing event may explain is no gain to count.
+        """
+        finding = self.finding
         if finding is None or not (self.yes_no and finding.support.is_believed) or finding.has(Caveat.TRADED):
             return None
         found = finding.estimate
@@ -245,7 +245,7 @@ def compare(family: Family, nuisances: Nuisances, settings: Settings, main: Numb
                 raise InputError(NotApplicable.OTHER_OUTCOME(column=case.key, reason=error.note)) from None
             if family != "arms":
                 continue
-            row = describe_arms(nuisances, (study.z == 0) | (study.offer_level == case.key).to_numpy())
+            row = describe_arms(nuisances, case.key)
         else:
             row = main if case.is_main else measure(fitted, own, everyone, case.view)
             if family == "arms" and "estimate" in row:
@@ -339,9 +339,13 @@ def _stratum_numbers(nuisances: Nuisances, settings: Settings) -> Numbers:
     return row
 
 
-def describe_arms(nuisances: Nuisances, among: Mask | bool = True) -> Numbers:
-    """The outcome's kind and range, and in each arm the people who have it and their plain mean."""
+def describe_arms(nuisances: Nuisances, level: str | float | None = None) -> Numbers:
+    """The outcome's kind and range, and in each arm the people who have it and their plain mean.
+
+    With a `level`, the offered arm is that one alone.
+    """
     study = nuisances.study
+    among = True if level is None else (study.z == 0) | (study.offer_level == level).to_numpy()
     # An early event is known sooner than its absence, so a plain share of those seen would overstate a risk.
     y, weights = nuisances.known, study.design.weights * (1.0 if study.follow_up is None else nuisances.known_weight)
     if study.periods is not None:
@@ -468,8 +472,6 @@ def grade(
         effect_size=row["effect_size"],
         p_value=row["p_value"],
         adjusted_p_value=row["adjusted_p_value"],
-        offer_p_value=row["offer_p_value"],
-        offer_adjusted_p_value=row["offer_adjusted_p_value"],
         clash_p_value=row["clash_p_value"],
         apart=bool(row["gap_p_value"] < alpha),
         by_arm=(not_offered, offered),

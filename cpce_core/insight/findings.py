@@ -78,11 +78,6 @@ class Finding:
         """1 or −1, and 0 unless the finding is clear."""
         return 0 if not self.support.is_clear else 1 if self.estimate.estimate > 0 else -1
 
-    @property
-    def is_contradicted(self) -> bool:
-        """Whether the offer's effect is clear the other way."""
-        return self.offer is not None and self.offer.direction * self.direction < 0
-
 
 @dataclass(frozen=True)
 class Identification:

@@ -1,14 +1,19 @@
-"""The design as a journal wants it reported."""
+"""The design as a journal wants it reported, and how large a trial of that design would settle the effect."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from cpce_core.arrays import Indices
+from cpce_core.design import Estimate
 from cpce_core.intake.clusters import SLIPS
 from cpce_core.intake.randomisation import Periods, clusters_by_arm, effective_clusters, effective_count
 from cpce_core.intake.study import Study
 from cpce_core.leverage import intracluster_correlation
+
+_POWER = 0.8
 
 
 @dataclass(frozen=True)
@@ -79,3 +84,28 @@ def _clusters(study: Study, cluster: Indices) -> Clusters:
         leverage_corrected=design.side is not None,
         classes=study.in_class is not None,
     )
+
+
+@dataclass(frozen=True)
+class NextTrial:
+    """`people`, in `clusters` of today's sizes, would detect an effect of the offer of `offer_effect` four times in
+    five. At today's take-up that is an `effect` for those who take part."""
+
+    people: int
+    clusters: int | None
+    offer_effect: float
+    effect: float
+
+
+def next_trial(study: Study, offer: Estimate, effect: Estimate, share: float, level: float) -> NextTrial | None:
+    """`effect` is that of the `share` whom the offer moves. None if this trial was large enough, or says too little."""
+    errors = float(ndtri((1 + level) / 2) + ndtri(_POWER))
+    # An estimate within a standard error of zero would ask for a trial of almost any size.
+    size = abs(effect.estimate) if abs(effect.estimate) >= effect.std_error else errors * effect.std_error / 2
+    detectable = errors * offer.std_error
+    if not 0 < size * share < detectable < study.outcome_range:
+        return None
+    times = (detectable / (size * share)) ** 2
+    drawn = design_facts(study).clusters
+    clusters = None if drawn is None or drawn.classes else math.ceil(times * drawn.count)
+    return NextTrial(math.ceil(times * len(study)), clusters, size * share, size)

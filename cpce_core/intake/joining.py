@@ -16,7 +16,7 @@ from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import level_key, level_text
 from cpce_core.intake.values.tidying import are_numbered, could_be_a_code, gap_words, read_codes
 from cpce_core.notes import Note
-from cpce_core.notes.joining import BadJoin, Joined
+from cpce_core.notes.files import BadJoin, Joined
 from cpce_core.notes.questions import Asks, Because, Means
 
 REPEATS = ("first", "last", "none")

@@ -29,7 +29,7 @@ _MOST_FOLDS = 1_000
 def write_refits(out: Writer, refits: Refits) -> dict[str, Any]:
     return {
         "stability": refits.stability and _write_check(refits.stability),
-        "ranking": refits.ranking and write_ranking(out, refits.ranking),
+        "ranking": refits.ranking and _write_ranking(out, refits.ranking),
         "unadjusted": refits.unadjusted and estimate_fields(refits.unadjusted),
         "stability_joined": refits.stability_joined,
         "everyone": refits.everyone,
@@ -45,7 +45,7 @@ def read_refits(saved: Reader, nuisances: Nuisances, settings: Settings) -> Refi
     stability, ranking, unadjusted, main = map(manifest.get, ("stability", "ranking", "unadjusted", "main"))
     return Refits(
         stability=None if stability is None else _read_check(stability),
-        ranking=None if ranking is None else read_ranking(saved, nuisances, settings),
+        ranking=None if ranking is None else _read_ranking(saved, nuisances, settings),
         unadjusted=None if unadjusted is None else read_estimate(unadjusted),
         stability_joined=stability is not None and of(bool, manifest.get("stability_joined", True)),
         everyone=of(bool, manifest.get("everyone", False)),
@@ -124,10 +124,7 @@ def _completed(table: pd.DataFrame, family: Family, nuisances: Nuisances, settin
     study, table = nuisances.study, table.assign(offer_loss_undoes=table["loss_undoes"])
     added: dict[str | float, comparisons.Numbers] = {}
     if family == "arms":
-        for level in table.index:
-            added[level] = comparisons.describe_arms(
-                nuisances, (study.z == 0) | (study.offer_level == level).to_numpy()
-            )
+        added = {level: comparisons.describe_arms(nuisances, level) for level in table.index}
     if family == "cuts":
         main = comparisons.measure(nuisances, settings, everyone=False)
         shared = comparisons.describe_arms(nuisances) | {name: main.get(name, np.nan) for name in OFFER_COLUMNS}
@@ -136,7 +133,7 @@ def _completed(table: pd.DataFrame, family: Family, nuisances: Nuisances, settin
     return table.fillna(comparisons.as_table(added))
 
 
-def write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
+def _write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
     out.arrays("ranking", place=ranking.place)
     if (by_fold := ranking.by_fold) is not None:
         out.arrays("ranking/guides", fold=by_fold.fold, rows=by_fold.rows, effects=by_fold.effects)
@@ -147,7 +144,7 @@ def write_ranking(out: Writer, ranking: Ranking) -> dict[str, Any]:
     return {"p_value": ranking.p_value, "varies_with": ranking.varies_with, "guides": by_fold is not None, **surfaces}
 
 
-def read_ranking(saved: Reader, nuisances: Nuisances, settings: Settings) -> Ranking:
+def _read_ranking(saved: Reader, nuisances: Nuisances, settings: Settings) -> Ranking:
     fields, strata = saved.manifest["ranking"], strata_in_scope(nuisances.study, settings)
     chances, effects = (
         {name: read_surface(saved, nuisances, f"ranking/{part}/{name}", fields[part][name]) for name in names}

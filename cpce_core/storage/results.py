@@ -18,9 +18,8 @@ from cpce_core.intake.roles import Roles
 from cpce_core.intake.study import Study
 from cpce_core.result import Result, Variation
 from cpce_core.settings import Settings
-from cpce_core.storage import version_1
 from cpce_core.storage.container import DAMAGED, Reader, Writer, refusing_damage, require
-from cpce_core.storage.follow_up import read_completion, write_completion
+from cpce_core.storage.legacy import version_1_scan
 from cpce_core.storage.refits import read_refits, read_scan, write_refits, write_scan
 from cpce_core.storage.study import read_study, write_study
 from cpce_core.storage.surfaces import read_basis, read_effects, write_basis, write_effects
@@ -96,7 +95,7 @@ def _write_nuisances(out: Writer, nuisances: Nuisances) -> None:
         seen_chance=np.broadcast_to(nuisances.seen_chance, len(nuisances.study)),
         noise=np.broadcast_to(nuisances.noise, len(nuisances.study)),
     )
-    write_completion(out, nuisances)
+    _write_completion(out, nuisances)
 
 
 def _read_nuisances(saved: Reader, study: Study, settings: Settings) -> Nuisances:
@@ -111,7 +110,7 @@ def _read_nuisances(saved: Reader, study: Study, settings: Settings) -> Nuisance
         hajek=of(bool, settings.hajek),
         seen_chance=saved.numbers("nuisances/seen_chance", n) if saved.version > 1 else 1.0,
         noise=saved.numbers("nuisances/noise", n) if saved.version > 1 else 1.0,
-        **read_completion(saved, study),
+        **_read_completion(saved, study),
     )
     chances = (nuisances.offer, nuisances.uptake, nuisances.seen_chance)
     require(all(np.all((chance >= 0) & (chance <= 1)) for chance in chances) and np.all(nuisances.noise > 0))
@@ -131,5 +130,26 @@ def _write_variation(out: Writer, result: Result) -> dict[str, Any]:
 def _read_variation(saved: Reader, nuisances: Nuisances, settings: Settings) -> Variation:
     test = read_scan(saved, "heterogeneity", saved.manifest["heterogeneity"], len(nuisances.study.x))
     if saved.version == 1:
-        test = version_1.with_scan(test, nuisances, STRATA[settings.stratum])
+        test = version_1_scan(test, nuisances, STRATA[settings.stratum])
     return Variation(read_effects(saved, nuisances, settings), test)
+
+
+def _write_completion(out: Writer, nuisances: Nuisances) -> None:
+    arrays = {
+        "completed": nuisances.completed,
+        "competing_outcome": nuisances.competing_outcome,
+        "competing_completed": nuisances.competing_completed,
+    }
+    out.arrays("nuisances", **{name: values for name, values in arrays.items() if values is not None})
+
+
+def _read_completion(saved: Reader, study: Study) -> dict[str, Any]:
+    """Further arguments of `Nuisances`. Files before version 4 have none."""
+    found = {}
+    if study.is_completed:
+        for name in ["completed"] if study.competing is None else ["completed", "competing_completed"]:
+            found[name] = saved.numbers(f"nuisances/{name}", len(study), gaps=True)
+            require(np.array_equal(np.isfinite(found[name]), study.seen | study.lost))
+    if study.competing is not None:
+        found["competing_outcome"] = saved.numbers("nuisances/competing_outcome", 4, len(study))
+    return found

@@ -21,8 +21,8 @@ from cpce_core.intake.selection import ARMS, LeftOut, Reason
 from cpce_core.intake.study import Study
 from cpce_core.intake.values import level_text
 from cpce_core.intake.visits import Visits
-from cpce_core.storage import version_1
 from cpce_core.storage.container import Reader, Writer, require
+from cpce_core.storage.legacy import version_1_notes, version_1_warning
 from cpce_core.storage.values import note_fields, number_in, of, read_notes, read_table_of, table_fields, texts
 
 
@@ -226,8 +226,8 @@ def _in_version_1(saved: Reader, frame: pd.DataFrame, roles: Roles, left_out: pd
         "follow_up": None,
         "timeline": None,
         "missing": left_out[list(ARMS)].sum().to_numpy(np.intp),
-        "notes": version_1.notes(texts(fields["notes"]), frame, roles),
-        "warnings": tuple(map(version_1.warning, texts(fields["warnings"]))),
+        "notes": version_1_notes(texts(fields["notes"]), frame, roles),
+        "warnings": tuple(map(version_1_warning, texts(fields["warnings"]))),
     }
 
 

@@ -15,8 +15,8 @@ from cpce_core.estimation.second_stage.surrogate import surrogate
 from cpce_core.estimation.second_stage.trees import Forest
 from cpce_core.intake.study import Study
 from cpce_core.settings import Settings
-from cpce_core.storage import version_2
 from cpce_core.storage.container import Reader, Writer, require
+from cpce_core.storage.legacy import version_2_process
 from cpce_core.storage.values import number_in, of
 
 _TREES_IN_BAG = 4
@@ -160,7 +160,7 @@ def read_surface(saved: Reader, nuisances: Nuisances, folder: str, fields: dict[
     folder += "/smooth"
     fourier = _fourier(saved, nuisances, folder)
     if saved.version == 2:
-        return replace(surface, process=version_2.process(saved, folder, fields["smooth"], fourier, surface))
+        return replace(surface, process=version_2_process(saved, folder, fields["smooth"], fourier, surface))
     products = _products(saved, nuisances, folder)
     columns = len(products) + len(fourier.phases)
     coefficients, root = (

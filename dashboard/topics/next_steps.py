@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from cpce_core.insight.findings import Finding, Support
-from cpce_core.insight.planning import NextTrial
+from cpce_core.insight.layout import NextTrial
 from dashboard.telling import effects
 from dashboard.telling.exhibit import Card, Cards, Exhibit, Statement, topic
 from dashboard.telling.phrases import listing, plain_number, sentences, two_figures

@@ -7,8 +7,8 @@ from scipy.special import ndtr
 from cpce_core.arrays import Mask
 from cpce_core.estimation.nuisance.censoring import SEEN_FLOOR
 from cpce_core.estimation.strata import cell_names
+from cpce_core.insight.averages import trade
 from cpce_core.insight.checks.check import ALARM, Check, Evidence, conclude
-from cpce_core.insight.competing import trade
 from cpce_core.insight.loss import Dropout
 from cpce_core.intake.study import Study
 from cpce_core.notes import Note
