@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.designs import DESIGNS, Trial
 from benchmarks.harness import NO_TARGET, Target
 from cpce_core import Result, Roles, Settings, analyze
-from cpce_core.choices import CHOICES
+from cpce_core.settings import CHOICES
 from sample_data.simulated import Vector
 
 ESTIMATORS = ("t_learner", "subset", "eif", "one_step")

@@ -6,10 +6,8 @@ from typing import Any
 
 from cpce_core.errors import InputError
 from cpce_core.estimation.second_stage.registry import stage_as_text
-from cpce_core.intake.roles import COLUMN_ROLES, Roles
-from cpce_core.settings import CHOICES, Settings
-
-__all__ = ["CHOICES", "COLUMN_ROLES", "ROLE_NAMES", "SETTING_NAMES", "role_values", "setting_values"]
+from cpce_core.intake.roles import Roles
+from cpce_core.settings import Settings
 
 ROLE_NAMES = tuple(field.name for field in fields(Roles))
 SETTING_NAMES = tuple(field.name for field in fields(Settings))
@@ -29,7 +27,7 @@ def setting_values(settings: Settings) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     """A level of any other type, such as a date, becomes the text by which levels are matched."""
-    # The command reads `CHOICES` before it needs either of these, and they are slow to load.
+    # The command reads the names of the roles before it needs either of these, and they are slow to load.
     import numpy as np
 
     from cpce_core.intake.values import level_text

@@ -7,10 +7,10 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.estimation.strata import available_strata, cell_names, obstacle
-from cpce_core.insight.groups import MISSING, POOLED, PROGNOSIS, groups_of, totals
-from cpce_core.insight.layout import Clusters, DesignFacts, design_facts
+from cpce_core.insight.groups import groups_of, totals
+from cpce_core.insight.layout import DesignFacts, design_facts
 from cpce_core.insight.scope import refusal
-from cpce_core.intake.building import build_study, latest_horizon
+from cpce_core.intake.building import build_study
 from cpce_core.intake.rates import Rate
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.selection import ARMS, LeftOut, Reason
@@ -18,8 +18,6 @@ from cpce_core.intake.study import Study
 from cpce_core.intake.visits import Visits
 from cpce_core.notes import Note
 from cpce_core.settings import Settings
-
-__all__ = ["ARMS", "MISSING", "POOLED", "PROGNOSIS", "Clusters", "DesignFacts", "Trial", "latest_horizon", "open_trial"]
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cpce_core.choices import CHOICES
 from cpce_core.notes import Note, Voice
+from cpce_core.settings import CHOICES
 from dashboard.command import values
 from dashboard.command.values import later, listed_as, text_as
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cpce_core import Result
-from cpce_core.trial import ARMS
+from cpce_core.intake.selection import ARMS
 from dashboard.telling.audience import Count, count, total
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from cpce_core.choices import CHOICES
 from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.intake.answers import evident_yes
+from cpce_core.settings import CHOICES
 from sample_data import SAMPLES, Sample
 
 Worth = Literal["benefit", "harm", "unstated"]

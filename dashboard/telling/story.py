@@ -9,9 +9,9 @@ from typing import Any
 from cpce_core import Result
 from cpce_core.analysis import analyze_trial
 from cpce_core.estimation.second_stage.registry import about_stage
+from cpce_core.insight.groups import PROGNOSIS
 from cpce_core.insight.scope import Topic
 from cpce_core.notes import Note, Voice
-from cpce_core.trial import PROGNOSIS
 from dashboard.telling.audience import ANALYST, OUTSIDERS, Audience, OutsidersVoice, ScreenVoice
 from dashboard.telling.census import Census, census_of
 from dashboard.telling.labels import Labels, OutcomeWords, Worth, stratum_names

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cpce_core.arrays import Indices, Vector
 from cpce_core.insight.findings import Support, weakest
-from cpce_core.trial import MISSING, POOLED
+from cpce_core.insight.groups import MISSING, POOLED
 from dashboard.telling import claims, plots
 from dashboard.telling.audience import SMALLEST_GROUP
 from dashboard.telling.chart import (

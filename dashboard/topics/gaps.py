@@ -5,7 +5,7 @@ from functools import partial
 
 from cpce_core.insight.findings import Support
 from cpce_core.insight.gaps import GapSplit
-from cpce_core.trial import MISSING, POOLED, PROGNOSIS
+from cpce_core.insight.groups import MISSING, POOLED, PROGNOSIS
 from dashboard.telling import claims, plots
 from dashboard.telling.chart import Axis, Bars, Chart, RowPanel
 from dashboard.telling.exhibit import Exhibit, Statement, topic

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.insight.findings import INTERVAL, Support, weakest
-from cpce_core.trial import PROGNOSIS
+from cpce_core.insight.groups import PROGNOSIS
 from dashboard.telling import claims, plots
 from dashboard.telling.audience import SMALLEST_GROUP, count
 from dashboard.telling.chart import Axis, Boxes, Chart, RowPanel, Tone

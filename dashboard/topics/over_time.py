@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.insight.findings import Support
-from cpce_core.trial import ARMS
+from cpce_core.intake.selection import ARMS
 from dashboard.telling import claims, effects
 from dashboard.telling.audience import SMALLEST_GROUP, beside
 from dashboard.telling.chart import Axis, Band, Chart, CurvePanel, Guide, Line, Tone

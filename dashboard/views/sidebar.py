@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from cpce_core import Settings
-from cpce_core.choices import CHOICES
+from cpce_core.settings import CHOICES
 from dashboard.telling.labels import ESTIMATOR_NAMES, LEARNER_NAMES, second_stage_names, stratum_names
 from dashboard.views import assumption, text
 from dashboard.visit import state

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cpce_core.choices import COLUMN_ROLES
+from cpce_core.intake.roles import COLUMN_ROLES
 from cpce_core.intake.values import level_key, level_text
 from dashboard.telling.phrases import listing
 from dashboard.visit.choices import Choices

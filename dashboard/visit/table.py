@@ -10,7 +10,7 @@ import pandas as pd
 
 from cpce_core import InputError, Roles
 from cpce_core.intake.answers import level_counts
-from cpce_core.intake.building import questions
+from cpce_core.intake.building import latest_horizon, questions
 from cpce_core.intake.doubt import Question, listening
 from cpce_core.intake.durations import has_plain_times, time_unit
 from cpce_core.intake.noticing.people import Repeats, repeated_people
@@ -21,7 +21,7 @@ from cpce_core.intake.values.dates import holds_dates
 from cpce_core.intake.values.numerals import read_amounts
 from cpce_core.intake.visits import likely_visits
 from cpce_core.notes import Note
-from cpce_core.trial import latest_horizon, open_trial
+from cpce_core.trial import open_trial
 from dashboard import guessing
 
 _MOST_LEVELS = 200

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cpce_core import Roles, analyze
-from cpce_core.trial import ARMS
+from cpce_core.intake.selection import ARMS
 from dashboard.telling.labels import Labels
 from dashboard.telling.story import Story
 from dashboard.topics import over_time

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cpce_core import InputError, Roles, analyze
-from cpce_core.trial import PROGNOSIS
+from cpce_core.insight.groups import PROGNOSIS
 from tests.trials import COVARIATES, assert_near, run, simple
 
 FRAME = simple(1200, effect=lambda x: 0.4 * (x["sex"] == "Female"), p0=0).frame

@@ -12,9 +12,10 @@ from sklearn.linear_model import LogisticRegression
 from benchmarks import field_designs as designs
 from cpce_core import InputError, Roles, analyze
 from cpce_core.insight.caveats import Caveat
+from cpce_core.intake.selection import ARMS
 from cpce_core.notes.trial import BadDesign, Remark, TimeDoubt
 from cpce_core.storage.results import open_result, save_result
-from cpce_core.trial import ARMS, open_trial
+from cpce_core.trial import open_trial
 from tests.trials import assert_near
 
 DEATHS, LATE = designs.death_first(40000), designs.late_starters(40000)

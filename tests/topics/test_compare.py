@@ -18,9 +18,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from cpce_core import InputError
-from cpce_core.choices import CHOICES
 from cpce_core.estimation.second_stage.registry import about_stage
 from cpce_core.insight.agreement import agreement
+from cpce_core.settings import CHOICES
 from dashboard.exports.saved import open_analysis, save_analysis
 from dashboard.exports.script import learner_code, make_script
 from dashboard.exports.workbook import make_workbook

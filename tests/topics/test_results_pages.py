@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from cpce_core.trial import PROGNOSIS
+from cpce_core.insight.groups import PROGNOSIS
 from dashboard.exports.saved import save_analysis
 from dashboard.topics import people, result
 from dashboard.visit.opening import from_upload

@@ -10,7 +10,7 @@ from cpce_core import InputError
 from cpce_core.design import Estimate
 from cpce_core.insight.findings import Support
 from cpce_core.insight.gaps import part_grades
-from cpce_core.trial import PROGNOSIS
+from cpce_core.insight.groups import PROGNOSIS
 from dashboard.telling.audience import ScreenVoice
 from dashboard.telling.chart import Line, Points
 from dashboard.telling.labels import Labels

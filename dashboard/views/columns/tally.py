@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from cpce_core.choices import CHOICES
 from cpce_core.intake.doubt import questions_in
-from cpce_core.intake.selection import LeftOut
-from cpce_core.trial import ARMS, Trial
+from cpce_core.intake.selection import ARMS, LeftOut
+from cpce_core.settings import CHOICES
+from cpce_core.trial import Trial
 from dashboard.telling.labels import stratum_names
 from dashboard.telling.phrases import counted
 from dashboard.topics.method import clusters_in_words

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cpce_core import InputError, Roles
-from cpce_core.choices import COLUMN_ROLES
+from cpce_core.intake.roles import COLUMN_ROLES
 from dashboard.decisions import Store
 from dashboard.guessing import DesignSuggestions
 from dashboard.telling.phrases import listing
