@@ -62,8 +62,9 @@ class Variation:
 class Refits:
     """The answers that take further fitting, each absent until it is asked for. A saved analysis stores them.
 
-    `main` is the analysis's own row of numbers, and `compared` holds each family's table. In an analysis from before
-    version 5 of the format, the effect of the offer does not count `everyone`, but only those whose take-up is known.
+    `main` is the analysis's own row of numbers, and `compared` holds each family's table. A `legacy` analysis was saved
+    before version 5 of the format, and is not refitted for what was added then: its effect of the offer counts only
+    those whose take-up is known, and its characteristics are not tried for having come after the offer.
     """
 
     stability: Check | None = None
@@ -72,7 +73,7 @@ class Refits:
     unadjusted: Estimate | None = None
     main: Numbers | None = None
     compared: dict[Family, pd.DataFrame] = field(default_factory=dict)
-    everyone: bool = True
+    legacy: bool = False
     averages_without: dict[tuple[str, ...], Estimate] = field(default_factory=dict)
     scans: dict[str, Heterogeneity] = field(default_factory=dict)
 
@@ -554,7 +555,15 @@ class Result:
     @property
     def _evidence(self) -> Evidence:
         disputed = self._differences.disputed_columns
-        return Evidence(self.nuisances, self._stratum, self._parts, self.settings, self._average_without, disputed)
+        return Evidence(
+            self.nuisances,
+            self._stratum,
+            self._parts,
+            self.settings,
+            self._average_without,
+            disputed,
+            self.refits.legacy,
+        )
 
     @kept
     def _usual_checks(self) -> dict[str, Check]:
@@ -582,14 +591,15 @@ class Result:
     def _main_numbers(self) -> Numbers:
         if self.refits.main is None:
             with single_threaded_algebra():
-                self.refits.main = compared.measure(self.nuisances, self.settings, self.refits.everyone)
+                self.refits.main = compared.measure(self.nuisances, self.settings, not self.refits.legacy)
         return dict.fromkeys(compared.COLUMNS, np.nan) | self.refits.main
 
     def _compared(self, kind: Family) -> pd.DataFrame:
         """A table saved before findings had grades keeps its numbers, and is refitted for those that it lacks."""
         stored = self.refits.compared.get(kind)
         if stored is None or stored["outcome_range"].isna().any():
-            fitted = compared.compare(kind, self.nuisances, self.settings, self._main_numbers, self.refits.everyone)
+            everyone = not self.refits.legacy
+            fitted = compared.compare(kind, self.nuisances, self.settings, self._main_numbers, everyone)
             self.refits.compared[kind] = fitted if stored is None else stored.fillna(fitted)
         return self.refits.compared[kind]
 

@@ -12,8 +12,8 @@ from cpce_core.choices import SETTING_NAMES, role_values, setting_values
 from cpce_core.estimation.second_stage.learner import BOOTSTRAP_DRAWS
 from cpce_core.estimation.second_stage.registry import about_stage, is_absent
 from cpce_core.insight.heterogeneity import FLIPS
-from cpce_core.intake.randomisation import Periods
 from cpce_core.insight.layout import Clusters
+from cpce_core.intake.randomisation import Periods
 from cpce_core.intake.roles import COLUMN_ROLES
 from dashboard.telling import claims, effects
 from dashboard.telling.audience import count

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cpce_core.insight.comparisons import OVER_VISITS
+from cpce_core.intake.selection import ARMS
 from cpce_core.intake.visits import Visits
-from cpce_core.trial import ARMS
 from dashboard.telling import claims, effects, plots
 from dashboard.telling.audience import beside
 from dashboard.telling.census import Arm

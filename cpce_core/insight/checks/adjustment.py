@@ -49,8 +49,8 @@ def _undated_that_matter(evidence: Evidence, found: Estimate) -> tuple[str, ...]
         least = max(_FAR * max(found.std_error, other.std_error), max(abs(found.estimate), abs(other.estimate)) / 2)
         return abs(found.estimate - other.estimate) > least
 
-    # Leaving out all of them needs no refit, so that comes first.
-    if not moves_far(tuple(study.names)):
+    # Leaving out all of them is the quickest refit, so that comes first.
+    if evidence.legacy or not moves_far(tuple(study.names)):
         return ()
     roles, table = study.roles, sample_of(plain_columns(study.table))
     labels = table.attrs.get("descriptions", {})

@@ -28,6 +28,8 @@ class Evidence:
     average_without: Callable[[tuple[str, ...]], Estimate]
     # The characteristics along which the two answers differ, so that a difference between groups is in dispute.
     disputed_columns: Callable[[], list[str]]
+    # An analysis from an older saved file is not refitted for a check that it never had.
+    legacy: bool
 
     def in_report_units(self, **effects: float) -> dict[str, object]:
         """Facts for a note: these effects, in points for a yes/no outcome or in a rate's unit, and that `unit`."""
