@@ -10,7 +10,6 @@ from typing import Any
 from cpce_core.errors import InputError
 from cpce_core.intake.column_names import TIME_UNITS, units_named
 from cpce_core.intake.conditions import plain_shapes, plain_where
-from cpce_core.intake.visits import baselines_among
 from cpce_core.notes.columns import Choice
 from cpce_core.notes.preparing import BadChoice
 from cpce_core.notes.values import BadTimes
@@ -163,12 +162,17 @@ class Roles:
         """The main one first."""
         return self.outcome, *self.other_outcomes
 
+    @property
+    def earlier_visits(self) -> Sequence[str]:
+        """The columns of visits before the main one. Any that is also a characteristic was a baseline."""
+        return self.visits[: self.visits.index(self.outcome)] if self.outcome in self.visits else ()
+
     def columns(self) -> list[tuple[str, str]]:
         """Each column in use, with its role in words."""
         single = [(getattr(self, role), title) for role, title in COLUMN_ROLES.items()]
         characteristics = [(name, _CHARACTERISTICS) for name in self.covariates]
         others = [(name, _OTHER_OUTCOME) for name in self.other_outcomes]
-        shared = set(baselines_among(self.visits)) & set(self.covariates)
+        shared = set(self.covariates) & set(self.earlier_visits)
         visits = [(name, COLUMN_ROLES["visit"]) for name in self.visits if name not in (self.outcome, *shared)]
         named = [*single[:3], *characteristics, *single[3:], *others, *visits]
         return [(name, f'"{title}"') for name, title in named if name is not None]

@@ -188,7 +188,7 @@ def _cell(measure: Measure, finding: Finding | None) -> str:
     return f"{measure.amount(found.estimate, signed=True)}\n({interval})\n{claims.grade(finding)}"
 
 
-def figure(story: Story, title: str, effects: Sequence[Effect]) -> Chart:
+def figure(story: Story, title: str, effects: Sequence[Effect], graded: bool = True) -> Chart:
     """Outcomes in different units are drawn in their own standard deviations, and labelled in their units."""
     axis, scales = story.effect_axis, np.full(len(effects), story.measure.scale)
     if any(each.measure is not story.measure for each in effects):
@@ -197,6 +197,7 @@ def figure(story: Story, title: str, effects: Sequence[Effect]) -> Chart:
     series, marks = _series(story, effects), []
     for (name, found), tone in zip(series.items(), plots.SERIES_TONES, strict=False):
         estimate, lower, upper = plots.ends(found) * scales
-        labels = [plots.label(each.measure, own) for each, own in zip(effects, found, strict=True)]
+        shown = [own if graded or own is None else own.estimate for own in found]
+        labels = [plots.label(each.measure, own) for each, own in zip(effects, shown, strict=True)]
         marks.append(Intervals(estimate, lower, upper, labels, tone=tone, name=name if len(series) > 1 else ""))
     return Chart(title, [RowPanel([each.label for each in effects], Axis(axis), marks, [plots.ZERO])])

@@ -65,10 +65,12 @@ def _wider_offer(story: Story, offer: Finding) -> tuple[Statement, list[Card]]:
 
 def _larger_trial(story: Story, needed: NextTrial) -> tuple[Statement, list[Card]]:
     people, effect = f"{two_figures(needed.people):,}", story.measure.amount(needed.offer_effect)
-    title = f"It would take about {people} people to settle whether the offer changes {story.outcome} by {effect}"
+    title = (
+        f"It would take about {people} {story.counted} to settle whether the offer changes {story.outcome} by {effect}"
+    )
     text = sentences(
         "such a trial would detect that four times in five",
         "" if needed.clusters is None else f"it needs about {two_figures(needed.clusters):,} groups, not larger ones",
     )
-    now = Card("This trial had", story.audience.say(story.census.everyone), "people")
-    return Statement(title, text), [now, Card("It would take about", people, "people")]
+    now = Card("This trial had", story.audience.say(story.census.everyone), story.counted)
+    return Statement(title, text), [now, Card("It would take about", people, story.counted)]

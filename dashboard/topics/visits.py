@@ -73,14 +73,14 @@ def visits(story: Story) -> Iterator[Exhibit]:
     ]
     size = f"that effect is {story.measure.signed(overall.first.estimate)}" if overall.first else ""
     text = sentences(size + f": {' and '.join(sizes)}" * bool(size and sizes), said.text)
-    effect = effects.figure(story, "", [*_a_few(story, each_visit, _MOST_DRAWN), overall]).panels[0]
+    effect = effects.figure(story, "", [*_a_few(story, each_visit, _MOST_DRAWN), overall], graded=False).panels[0]
     assert isinstance(effect, RowPanel)
     effect = replace(effect, axis=Axis(story.measure.titled("Effect")))
     yield Exhibit(
         "Each visit",
         replace(said, text=text),
         Chart(
-            "Each arm's course, and the effect at each visit", [_course(story, each_visit, noun), effect], ratios=(1, 1)
+            "Each arm's course, and the effect at each visit", [_course(story, each_visit, noun), effect], ratios=(2, 3)
         ),
         table=effects.table(story, "The result at each visit", "Visit", found),
         reading=_READING,

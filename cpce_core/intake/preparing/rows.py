@@ -358,9 +358,7 @@ def _add_baseline(prepared: Prepared, frame: pd.DataFrame, chosen: Mask, roles: 
 
 def _visits_in_columns(prepared: Prepared, roles: Roles) -> None:
     frame = prepared.frame
-    before = [
-        name for name in baselines_among(roles.visits) if name in roles.visits[: roles.visits.index(roles.outcome)]
-    ]
+    before = [name for name in roles.earlier_visits if name in (*baselines_among(roles.visits), *roles.covariates)]
     prepared.main_visit, prepared.baseline = roles.outcome, before[-1] if before else None
     for name in roles.visits[roles.visits.index(before[-1]) + 1 if before else 0 :]:
         columns = {roles.outcome: frame[name] if name == roles.outcome else unshaped_column(frame, name, roles).values}

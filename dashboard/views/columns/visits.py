@@ -28,7 +28,7 @@ def ask(choices: Choices) -> None:
     else:
         return
     with st.container(border=True, gap="xsmall"):
-        text.paragraph(f"The outcome was measured at {len(visits)} visits: {listing(visits, 8)}.")
+        text.paragraph(f"The outcome was measured at {len(visits)} visits after the offer: {listing(visits, 8)}.")
         st.selectbox(_MAIN_VISIT, visits, None, required=True, width=470, **bound)
         text.small(_WHY)
 
