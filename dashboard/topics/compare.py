@@ -6,6 +6,7 @@ from dataclasses import replace
 from cpce_core import InputError
 from cpce_core.estimation.second_stage.registry import about_stage, is_absent
 from cpce_core.insight.agreement import agreement, clear_shares_differ
+from cpce_core.insight.findings import Support
 from dashboard.telling import plots
 from dashboard.telling.chart import Axis, Chart, CurvePanel
 from dashboard.telling.exhibit import Exhibit, Row, Statement, Table, topic
@@ -102,8 +103,9 @@ def _share(share: float) -> str:
 
 def _by_estimator(story: Story, stories: Mapping[str, Story]) -> Iterator[Exhibit]:
     def exhibit(name: str, title: str, panels: list, reading: str = "") -> Exhibit:
-        """A picture of variation keeps the verdict on it."""
-        said = Statement(title, grade=story.result.heterogeneity.support)
+        """A picture of variation keeps the verdict on it, unless that is no warning."""
+        support = story.result.heterogeneity.support
+        said = Statement(title, grade=None if support == Support.SHOWN else support)
         chart = Chart(title, panels, shared=True)
         return Exhibit(name, said, chart, detail=[sentences(people.verdict(story).title)], reading=reading)
 

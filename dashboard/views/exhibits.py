@@ -23,7 +23,8 @@ from dashboard.views.progress import working
 from dashboard.visit import state
 from dashboard.visit.workspace import Workspace
 
-_OPENING_HEIGHT = 380
+# Pixels. A page's first picture fills a laptop's screen, and no more.
+_OPENING_HEIGHT, _STACKED_HEIGHT = 380, 500
 # Copying a selection keeps the table a table in Word and Excel, and works on a page that is not served by HTTPS.
 _COPY = """<script>
 window.cpceCopies ??= document.addEventListener("click", (event) => {
@@ -132,7 +133,9 @@ def draw(story: Story, exhibit: Exhibit, is_folded: bool = False, is_first: bool
     if isinstance(picture, Chart):
         figure, key = to_plotly(picture, titled=False), exhibit.key
         if is_first:
-            figure.update_layout(height=max(figure.layout.height, _OPENING_HEIGHT))
+            figure.update_layout(
+                height=_STACKED_HEIGHT if picture.stacked else max(figure.layout.height, _OPENING_HEIGHT)
+            )
         st.plotly_chart(figure, theme=None, key=key, config={"displayModeBar": False}, alt=picture.title)
         text.small(picture.note)
     elif isinstance(picture, Table):

@@ -96,6 +96,9 @@ def _unnamed(work: Workspace, column: str, levels: list[str]) -> list[str]:
     labels = work.labels()
     name, named = labels.names.get(column, column), labels.levels.get(column, {})
     unnamed = [level for level in levels if level not in named and _CODED_LEVEL.fullmatch(level)]
+    trial = work.trial()
+    if len(levels) > 2 and column in trial.characteristics and trial.numbers(column) is not None:
+        unnamed = []  # They are amounts, and read as such.
     shown = [f'"{name} = {level}"' if len(level) == 1 or level.isdigit() else f'"{level}"' for level in unnamed]
     if column not in labels.names and _CODED_NAME.search(str(column)):
         shown.append(f'"{column}"')
