@@ -1,6 +1,7 @@
 """The dashboard as a person meets it: a real server, and a page in real Chromium."""
 
 import os
+import re
 import socket
 import subprocess
 import time
@@ -126,7 +127,7 @@ class Visitor:
 
     def download(self, label):
         with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=label).first.click()
+            self.page.get_by_role("button", name=re.compile(re.escape(label))).first.click()
         self.downloaded = started.value.suggested_filename
         return started.value.path().read_bytes()
 
