@@ -1,5 +1,6 @@
 """Load the heavy libraries in the background, so that the first page need not wait for them."""
 
+import logging
 import threading
 import warnings
 from importlib import import_module
@@ -24,6 +25,8 @@ def wait() -> None:
 def _load() -> None:
     # joblib complains of unfinished tasks whenever a change of choice stops the work midway.
     warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning, "joblib")
+    # On its first start matplotlib says that it is listing the fonts, which the log would show as a bare warning.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     # Importing holds the interpreter, and the browser is still fetching the first page's scripts from it.
     _hurry.wait(timeout=1)
     try:
