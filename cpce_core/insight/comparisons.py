@@ -213,10 +213,14 @@ def _visits(study: Study, settings: Settings) -> Iterator[Case]:
     def at(visit: int, main: Nuisances) -> Nuisances:
         return fits(main)[visit]
 
+    def overall(main: Nuisances) -> Nuisances:
+        """A visit at which too few were seen to give an effect has no part in it."""
+        return over_visits([fit for fit in fits(main) if fit is main or refusal(fit.study, settings) is None])
+
     if study.visits is not None:
         for visit, name in enumerate(study.visits.names):
             yield Case(name, view=None if visit == study.visits.main else partial(at, visit))
-        yield Case(OVER_VISITS, view=lambda main: over_visits(fits(main)))
+        yield Case(OVER_VISITS, view=overall)
 
 
 CASES: dict[Family, Callable[[Study, Settings], Iterator[Case]]] = {

@@ -16,7 +16,7 @@ from dashboard.telling.census import Arm
 from dashboard.telling.chart import Axis, Chart, CurvePanel, Line, RowPanel
 from dashboard.telling.effects import Effect
 from dashboard.telling.exhibit import Exhibit, Sheet, on_one_line, topic
-from dashboard.telling.phrases import opening, sentences
+from dashboard.telling.phrases import counted, opening, sentences
 from dashboard.telling.story import Story
 from dashboard.topics.outcomes import ratio_in_a_cell
 
@@ -65,7 +65,8 @@ def seen_at_each(story: Story, arm: Arm) -> str:
 def visits(story: Story) -> Iterator[Exhibit]:
     *each_visit, overall = found = _visits(story)
     noun = "the outcome" if story.result.trial.roles.visits else story.outcome_at_any_visit
-    said = effects.verdict(story, [overall], lambda _: f"{noun} on average over the {len(each_visit)} visits")
+    estimated = counted(sum(each.found.finding is not None for each in each_visit), "visit")
+    said = effects.verdict(story, [overall], lambda _: f"{noun} on average over {estimated}")
     sizes = [
         f"{story.measure.amount(each.first.estimate.estimate, signed=True)} at {each.words.name}"
         for each in (each_visit[0], each_visit[-1])

@@ -70,6 +70,13 @@ def test_with_nobody_lost_the_effect_over_visits_is_that_on_each_persons_mean():
     assert result.over_visits.std_error == pytest.approx(np.hypot(offered.sem(), others.sem()), rel=0.02)
 
 
+def test_a_visit_that_one_arm_never_had_is_no_part_of_the_mean():
+    frame = fading(9, 400).frame.query("month != 3 or z == 1")
+    result = analyze(frame, Roles("z", "s", "y", **IN_ROWS))
+    effects = result.visits()["estimate"]
+    assert np.isnan(effects["3"]) and result.over_visits.estimate == pytest.approx(effects.mean(), abs=1e-3)
+
+
 @pytest.mark.parametrize("assumption", ["ignorability", "exclusion"])
 @pytest.mark.parametrize("design", [fading, falls, stepped_wedge])
 def test_each_role_works_with_clusters_and_weights_and_is_saved(design, assumption):
