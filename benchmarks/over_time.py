@@ -18,6 +18,7 @@ from scipy.special import expit
 from benchmarks.field_designs import Field, people
 from benchmarks.harness import NO_TARGET, Target, command_line, figure, print_header, print_row, run_trials, seeds_from
 from benchmarks.speed import peak_gigabytes
+from cpce_core.arrays import Indices
 from cpce_core.design import Estimate
 from sample_data.simulated import Vector
 
@@ -26,7 +27,7 @@ FADING = (0.6, 0.5, 0.35, 0.2)
 RATE_RATIO = 0.7
 
 
-def visits(seed: int, effects: tuple[float, ...], leaves: Callable[[Vector, Vector], Vector], n: int) -> Field:
+def visits(seed: int, effects: tuple[float, ...], leaves: Callable[[Indices, Vector], Vector], n: int) -> Field:
     """A row for each visit that happened. `leaves` gives the chance of never returning, by arm and latest luck."""
     rng = np.random.default_rng(seed)
     x, z = people(rng, n), rng.integers(0, 2, n)

@@ -135,7 +135,27 @@ def test_every_later_version_opens_version_4_with_the_same_numbers(monkeypatch):
     np.testing.assert_allclose(result.targeting(False).overall.estimate, expected["targeting"])
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_every_later_version_opens_version_5_with_the_same_numbers(monkeypatch):
+    forbid(monkeypatch, *FITTING, "at_each_visit")
+    expected = json.loads((FIXTURES / "version-5.json").read_text("utf-8"))
+    story, staged = (open_analysis((FIXTURES / f"version-5{kind}.cpce").read_bytes()) for kind in ("", "-staged"))
+    result, outcomes = story.result, story.result.outcomes()
+    assert story.labels.simulated and story.plan.budget == 4_000 and story.outcome == "mobility at month 6"
+    assert asdict(result.average) == pytest.approx(expected["average"])
+    assert asdict(result.offer_effect) == pytest.approx(expected["offer"]) and any(result.main.unknown_uptake)
+    assert asdict(result.over_visits) == pytest.approx(expected["over_visits"])
+    assert outcomes["offer_support"].to_dict() == expected["support"] and result.comparisons("outcomes")[1].harm
+    np.testing.assert_allclose(outcomes[["estimate", "lower", "offer_estimate"]], expected["outcomes"])
+    np.testing.assert_allclose(result.visits()[["estimate", "lower", "n"]], expected["visits"])
+    np.testing.assert_allclose(result.units.head(3), expected["first_units"])
+    np.testing.assert_allclose(result.predict(pd.DataFrame(expected["new_people"])).iloc[:, :4], expected["predicted"])
+    np.testing.assert_allclose(result.targeting(True).overall.estimate, expected["targeting"])
+    assert staged.result.trial.design.periods.compared == 3 and staged.measure.unit == "per person-year"
+    for name, found in expected["staged"].items():
+        assert asdict(getattr(staged.result, name)) == pytest.approx(found)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4, 5])
 def test_an_older_file_saved_again_predicts_as_it_did(version):
     story = open_analysis((FIXTURES / f"version-{version}.cpce").read_bytes())
     people, again = story.result.trial.frame.head(20), open_analysis(save_analysis(story))
