@@ -121,6 +121,15 @@ def forget_widgets(session: str) -> None:
         found.session_state._new_widget_state.widget_metadata.clear()
 
 
+def release_upload(file_id: str) -> None:
+    """Streamlit keeps a file until it is removed from its box, which an emptied box never reports."""
+    from streamlit import runtime
+
+    if runtime.exists():
+        server: Any = runtime.get_instance()
+        server.uploaded_file_mgr.remove_file(session_id(), file_id)
+
+
 def release_sessions(sessions: Collection[str]) -> None:
     """Make Streamlit let go of what it holds for these connections. Any thread may call this.
 

@@ -56,9 +56,9 @@ _UNCHANGING = (
     r"|birth ?(year|date)|dob|yob|edad|sexo|sexe|âge|alter|geschlecht|leeftijd|geslacht|idade|età|sesso"
     r"|^x \d+$|^cov(ar\w*)?( \d+)?$"
 )
-# These seldom change, but a program can aim to change them.
-_BACKGROUND = r"educ\w*|schooling|language|english|marital|married"
-_CIRCUMSTANCES = r"income|occup\w*|occp|insur\w*|region|rural|urban|hh ?size|household size"
+# These seldom change, but a name alone does not show that they came first.
+_BACKGROUND = r"^(study )?(site|cent(er|re)|setting|region)$|educ\w*|schooling|language|english|marital|married"
+_CIRCUMSTANCES = r"income|occup\w*|occp|insur\w*|rural|urban|hh ?size|household size"
 _BASELINE = r"pre|pretest|preperiod|baseline|base|bl|t 0|intake|screening|at (enrol\w*|entry|randomi[sz]ation)"
 _CONSEQUENCE = (
     r"attend(ed|ance)|sessions?|adher\w*|compli(ed|ance)|uptake|take ?up|took part|engage(d|ment)|drop(ped)? ?out"

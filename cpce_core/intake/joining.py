@@ -126,7 +126,8 @@ def fill_unmatched(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, lis
 
     Where a blank in it is an answer, those whom it lacks have still not given one.
     """
-    frame, notes = frame.copy(deep=False), []
+    frame = frame.copy(deep=False)
+    notes: list[Note] = []
     if (found := _joined(frame)) is None:
         return frame, notes
     outcome, matched = found
@@ -176,6 +177,8 @@ def _checked_key(first: pd.DataFrame, second: pd.DataFrame, on: object, repeats:
     if not isinstance(on, Mapping | Sequence):
         raise InputError(BadJoin.WHICH_KEY())
     key = dict(on) if isinstance(on, Mapping) else {name: name for name in on}
+    spelt = {names.words(name): name for name in second}
+    key = {one: other if other in second else spelt.get(names.words(other), other) for one, other in key.items()}
     for table, frame, wanted in (("first", first, key.keys()), ("second", second, key.values())):
         for name in wanted:
             if name not in frame.columns:

@@ -112,7 +112,8 @@ def _bookkeeping(column: pd.Series, label: str) -> str | None:
         return "seems to hold sampling weights"
     if names.says(name, "id|identifier"):
         return "is an ID"
-    if names.says_place(name) and column.nunique() > (2 if is_numeric(column) else _MOST_PLACES):
+    is_site = not is_numeric(column) or names.says_background(name)
+    if names.says_place(name) and column.nunique() > (_MOST_PLACES if is_site else 2):
         return "names sites or groups, not something about the person"
     return None
 

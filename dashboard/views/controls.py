@@ -40,7 +40,7 @@ def with_label(choices: Choices, column: str) -> str:
 def optional_column(
     choices: Choices, name: Hashable, label: str, column: str | None, options: Sequence[str] = (), **more: Any
 ) -> None:
-    """None is one of its options, since a menu that can be cleared is cleared by the Escape key too."""
+    """None is one of its options, since a menu without a default is cleared by the Escape key."""
     none = f"({more.setdefault('placeholder', 'None')})"
     listed = options or choices.table.names
     listed = listed if column is None else list(dict.fromkeys([none, *listed, column]))
@@ -48,7 +48,7 @@ def optional_column(
     def write(chosen: str | None) -> None:
         choices.decided[name] = None if chosen == none else chosen
 
-    st.selectbox(label, listed, None, required=True, **more, **state.showing(name, column, write, "menu"))
+    st.selectbox(label, listed, None if column is None else 0, **more, **state.showing(name, column, write, "menu"))
 
 
 def yes_levels(

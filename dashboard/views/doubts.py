@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import cycle, groupby
 
 import streamlit as st
 
@@ -15,9 +16,12 @@ from dashboard.visit.choices import Choices
 
 def show(choices: Choices, questions: Sequence[Question]) -> None:
     """One that she has answered stays where it was. Those that the evidence settled are folded away."""
-    for question in questions:
-        if question.by_default or not question.assumed:
-            _ask(choices, question)
+    in_view = (question for question in questions if question.by_default or not question.assumed)
+    for _, group in groupby(in_view, lambda question: (question.column, question.asks.kind)):
+        alike = list(group)
+        for place, question in zip(cycle(st.columns(min(len(alike), 3))), alike):
+            with place:
+                _ask(choices, question)
     if assumed := [question for question in questions if question.assumed and not question.by_default]:
         with st.expander(f"What was assumed about {counted(len({each.column for each in assumed}), 'column')}"):
             for question in assumed:
@@ -49,7 +53,7 @@ def meanings(question: Question, chosen: str | None, choose: Callable[[str | Non
     bound = state.showing((question.column, question.topic), chosen, choose, "doubt")
     label = "What it means" if question.typed is None else "Or else"
     hint = f"Choose. Until then: {said[str(question.chosen)]}" if question.by_default else "Choose"
-    st.selectbox(label, list(said), None, said.__getitem__, placeholder=hint, required=True, **bound)
+    st.selectbox(label, list(said), None if chosen is None else 0, said.__getitem__, placeholder=hint, **bound)
     evidence(question)
 
 
@@ -78,8 +82,7 @@ def _typed(choices: Choices, question: Question) -> None:
     each.selectbox(
         "Or as given in",
         options,
-        None,
+        None if column is None else 0,
         placeholder="A column",
-        required=True,
         **state.showing(name, column, write, "column"),
     )

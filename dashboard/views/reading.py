@@ -65,15 +65,9 @@ def options(
                 continue
             label, known = menus[name]
             known = {value: value for value in [getattr(found, name, None)] if value} | known
+            default = None if found is None else 0  # With a default, the Escape key does not clear it.
             st.selectbox(
-                label,
-                list(known),
-                None,
-                known.__getitem__,
-                placeholder="Find it",
-                width=260,
-                required=True,
-                **bound(name),
+                label, list(known), default, known.__getitem__, placeholder="Find it", width=260, **bound(name)
             )
 
 

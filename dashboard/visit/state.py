@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from cpce_core import InputError
-from dashboard import warmup
+from dashboard import protections, warmup
 from dashboard.visit.visit import Upload, Visit
 
 
@@ -90,6 +90,7 @@ def receiver(purpose: str) -> dict[str, Any]:
             return
         upload = Upload(file.name, file.getvalue())
         current.files_dropped += 1
+        protections.release_upload(file.file_id)
         if purpose == "second":
             current.add_second(upload)
         elif purpose == "upload":

@@ -11,6 +11,7 @@ import pandas as pd
 from cpce_core import InputError, Roles
 from cpce_core.intake.answers import level_counts
 from cpce_core.intake.building import latest_horizon, questions
+from cpce_core.intake.column_names import says_place
 from cpce_core.intake.doubt import Question, listening
 from cpce_core.intake.durations import has_plain_times, time_unit
 from cpce_core.intake.noticing.people import Repeats, repeated_people
@@ -46,6 +47,12 @@ class Table:
 
     def holds_numbers(self, column: str) -> bool:
         return self.once(("numbers", column), lambda: self.frame[column].dtype.kind in "iuf")
+
+    def numbers_places(self, column: str) -> bool:
+        return self.once(
+            ("places", column),
+            lambda: says_place(column) and self.holds_numbers(column) and self.count_values(column) > 2,
+        )
 
     def holds_dates(self, column: str) -> bool:
         return self.once(("dates", column), lambda: holds_dates(self.frame[column]))

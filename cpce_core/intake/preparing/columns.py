@@ -72,7 +72,8 @@ def require_table(frame: object) -> None:
 
 def require_column(frame: pd.DataFrame, name: str) -> None:
     if name not in frame.columns:
-        close = difflib.get_close_matches(str(name), [str(column) for column in frame.columns], n=1)
+        folded = {str(column).casefold(): column for column in frame.columns}
+        close = [folded[each] for each in difflib.get_close_matches(str(name).casefold(), list(folded), n=1)]
         refusal = Refusal.NO_COLUMN(column=name, columns=list(map(str, frame.columns[:5])))
         refusal = Refusal.MISSPELT(column=name, close=close[0]) if close else refusal
         refusal = misread(name, frame.columns) or refusal

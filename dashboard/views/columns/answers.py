@@ -48,7 +48,7 @@ def outcome_values(choices: Choices, column: str) -> None:
 def outcome_unit(work: Workspace, column: str) -> None:
     values = work.choices.values
     is_number = work.table.holds_numbers(column) or values.scale(column) or work.wording.outcome(column).unit
-    if is_number and not values.yes("event", column):
+    if is_number and not values.yes("event", column) and not work.choices.follow_up.of(column):
         bound = controls.bound(work.choices, ("unit", column), work.wording.outcome(column).unit)
         st.text_input("Unit of the outcome", max_chars=20, placeholder="Such as days, mmHg or $", **bound)
 

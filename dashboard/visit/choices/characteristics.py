@@ -79,7 +79,10 @@ class Characteristics:
         self.decided.update({("known before", name): True for name in self._unconfirmed()})
 
     def categorical(self) -> list[str]:
-        return [name for name in self.chosen() if name in self.decided.get("categorical", ())]
+        """Until she says otherwise, the numbers of sites."""
+        if (hers := self.decided.get("categorical")) is None:
+            hers = [name for name in self.table.names if self.table.numbers_places(name)]
+        return [name for name in self.chosen() if name in hers]
 
     def planned_groups(self) -> list[str]:
         return [name for name in self.possible() if name in self.decided.get("planned_groups", ())]
