@@ -155,10 +155,10 @@ def extrapolated(study: Study, timeline: FollowUp, horizon: float) -> list[Note]
     """The column that picks out the most such people, and any other that picks out mostly different ones."""
     found = [late for late in _candidates(study, timeline, horizon) if late.names]
     unit = study.time_units[study.roles.outcome].removesuffix("s")
-    notes, told = [], np.zeros(len(study), dtype=bool)
+    notes, covered = [], np.zeros(len(study), dtype=bool)
     for late in sorted(found, key=lambda late: -int(late.rows.sum())):
-        if told[late.rows].mean() < 0.5:
-            told |= late.rows
+        if covered[late.rows].mean() < 0.5:
+            covered |= late.rows
             others = " (and others)" if len(late.names) > _MOST_NAMED else ""
             day = min(timeline.within(late.rows).latest_day(), horizon)
             facts = {"count": int(late.rows.sum()), "day": max(day, 0.0), "horizon": float(horizon)}

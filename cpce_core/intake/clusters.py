@@ -110,8 +110,8 @@ def shared_class(
     controls = frame.iloc[rows[cell == 0b00][:SAMPLE_ROWS]]
     controls.attrs = {}  # pandas would copy all the variable labels for each column.
     ranks = {}
-    for place, (name, glance) in enumerate(controls.items()):
-        if name in skip or names.says(name, _ABOUT_A_CLASS) or not _has_one_value(glance):
+    for place, (name, head) in enumerate(controls.items()):
+        if name in skip or names.says(name, _ABOUT_A_CLASS) or not _has_one_value(head):
             continue
         column = frame.iloc[rows, place]
         if (codes := _classes_in(column, cell)) is None:

@@ -13,7 +13,7 @@ from cpce_core.intake.values import looks_missing
 from cpce_core.intake.values.dates import holds_dates
 
 SAMPLE_ROWS = 5_000
-_GLANCE = 200
+_HEAD = 200
 _LARGEST = 1e300
 # With more levels than this, one column fixes another by accident, so only their order is evidence.
 _FEW_LEVELS = 50
@@ -77,7 +77,7 @@ def holds_codes(column: pd.Series) -> bool:
 def repeats(column: pd.Series, role_column: pd.Series) -> bool:
     """Whether either column is a copy, a recoding or a cut of the other, in the rows that have both."""
     # Nearly every pair is told apart by its first rows.
-    if not _related(*_pair(column.array[:_GLANCE], role_column.array[:_GLANCE]), proven=False):
+    if not _related(*_pair(column.array[:_HEAD], role_column.array[:_HEAD]), proven=False):
         return False
     return _related(*_pair(column.array, role_column.array), proven=True)
 

@@ -18,9 +18,11 @@ from cpce_core.intake.column_names import words
 from cpce_core.intake.origin import codes_of
 from cpce_core.intake.roles import Roles
 from cpce_core.intake.values import level_key, level_text, looks_missing
+from cpce_core.intake.values.dates import holds_dates
 from cpce_core.intake.values.numerals import read_amounts
 from cpce_core.notes import Note
 from cpce_core.notes.columns import Doubt, Reading, Refusal
+from cpce_core.notes.preparing import Shaped
 from cpce_core.notes.trial import Remark
 
 _MOST_LEVELS = 40
@@ -205,3 +207,12 @@ def _is_fixed_within(column: pd.Series, cluster: Indices | None) -> bool:
     codes, of_cluster = pd.factorize(column)[0], np.empty(cluster.max() + 1, np.intp)
     of_cluster[cluster] = codes
     return bool((of_cluster[cluster] == codes).all())
+
+
+def on_codes_and_dates(table: pd.DataFrame, roles: Roles) -> list[Note]:
+    as_stored = [name for name in roles.covariates if name in table and name not in (*roles.categorical, *roles.shapes)]
+    columns = [table[name] for name in as_stored]
+    return [
+        *(Shaped.CODES(column=column.name) for column in columns if holds_codes(column)),
+        *(Shaped.DATE_UNSHAPED(column=column.name) for column in columns if holds_dates(column)),
+    ]

@@ -19,8 +19,7 @@ from cpce_core.intake.column_content import (
     unusable_reason,
 )
 from cpce_core.intake.noticing.people import repeated_people
-from cpce_core.intake.noticing.timing import FAR_BEYOND_CHANCE, Arms
-from cpce_core.intake.noticing.waves import later_waves
+from cpce_core.intake.noticing.timing import FAR_BEYOND_CHANCE, Arms, later_waves
 from cpce_core.intake.ordering import outcome_scale
 from cpce_core.intake.values import level_key, looks_missing
 from cpce_core.intake.values.dates import holds_dates
@@ -87,7 +86,8 @@ def suggest_roles(frame: pd.DataFrame, descriptions: Mapping[str, str] | None = 
         score = named(name, names.INTERMEDIATE) - 1.5 * (len(levels[name]) > 2)
         if assignment is None or len(levels[name]) != 2:
             return score
-        if repeats(sample[name], sample[assignment]) or (score <= 0 and names.says_round(name)):
+        is_of_the_design = names.says_round(name) or named(name, names.ASSIGNMENT) > 3
+        if repeats(sample[name], sample[assignment]) or (score <= 0 and is_of_the_design):
             return 0
         score += 2.5 * _is_one_sided(sample[name], sample[assignment])
         rise = _rise(sample[name], sample[assignment])

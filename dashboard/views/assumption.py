@@ -4,8 +4,7 @@ import streamlit as st
 
 from dashboard.views import text
 from dashboard.visit import state
-from dashboard.visit.method import has_two_answers
-from dashboard.visit.workspace import Workspace
+from dashboard.visit.workspace import Workspace, has_two_answers
 
 QUESTION = "Could the offer alone change the outcome?"
 _ANSWERS = {"offer_matters": "Yes", "exclusion": "No", "ignorability": "Not sure"}

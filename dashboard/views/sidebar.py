@@ -11,8 +11,7 @@ from cpce_core.settings import CHOICES
 from dashboard.telling.labels import ESTIMATOR_NAMES, LEARNER_NAMES, second_stage_names, stratum_names
 from dashboard.views import assumption, text
 from dashboard.visit import state
-from dashboard.visit.method import idle_settings
-from dashboard.visit.workspace import Workspace
+from dashboard.visit.workspace import Workspace, idle_settings
 
 _ESTIMATOR_HELP = (
     "**One-step** is the sound default. **Subset** uses only the two groups that are compared. **EIF** needs a large "

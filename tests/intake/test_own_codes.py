@@ -185,3 +185,8 @@ def test_times_are_converted_only_from_a_stated_unit():
     converted = study(frame, **weeks, horizon=40, shapes={"days": {"unit": "days"}})
     assert np.array_equal(converted.y, (frame["y"] == 1) & (frame["days"] <= 280)) and not converted.warnings
     assert kinds(study(frame, **weeks, horizon=40).warnings) == ["RELABELLED"]
+
+
+def test_a_second_table_is_read_as_a_first_is():
+    second = read_bytes(b"ID,Y\n,-\n" + TRIAL[["id", "y"]].to_csv(index=False, header=False).encode(), "b.csv").frame
+    assert len(second) == len(TRIAL) and join_tables(TRIAL[["id", "z"]], second, "id")["Y"].equals(TRIAL["y"])

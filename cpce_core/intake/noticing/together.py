@@ -31,14 +31,14 @@ def assigned_together(frame: pd.DataFrame, offer: Vector, skip: Collection[str |
     # Nearly every column is ruled out by a few rows, taken from both arms in case the table is sorted by arm.
     few = np.concatenate([np.flatnonzero(offered)[:SAMPLE_ROWS], np.flatnonzero(~offered)[:SAMPLE_ROWS]])
     ranks = {}
-    glances = frame.iloc[rows[few]]
-    glances.attrs = {}  # pandas would copy all the variable labels for each column.
-    for place, (name, glance) in enumerate(glances.items()):
+    heads = frame.iloc[rows[few]]
+    heads.attrs = {}  # pandas would copy all the variable labels for each column.
+    for place, (name, head) in enumerate(heads.items()):
         if name in skip:
             continue
         column = frame.iloc[:, place]
         drawn = _without_slips(column.iloc[rows], offered) if names.says_place(name) else offered
-        if _may_group(glance, drawn[few]) and (groups := _count_groups(column.iloc[rows], drawn)):
+        if _may_group(head, drawn[few]) and (groups := _count_groups(column.iloc[rows], drawn)):
             ranks[name] = (names.says_place(name), _looks_like_codes(column, groups), -groups)
     return max(ranks, key=ranks.__getitem__, default=None)
 

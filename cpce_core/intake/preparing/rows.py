@@ -8,9 +8,10 @@ import pandas as pd
 from cpce_core.arrays import Indices, Mask
 from cpce_core.errors import InputError
 from cpce_core.intake.column_names import says_round
+from cpce_core.intake.covariates import on_codes_and_dates
 from cpce_core.intake.doubt import Meaning, Question
 from cpce_core.intake.noticing.people import complete_each_other, repeated_people
-from cpce_core.intake.preparing import remarks
+from cpce_core.intake.noticing.timing import on_timing
 from cpce_core.intake.preparing.columns import check_columns, clean_column, plain_columns, unshaped_column
 from cpce_core.intake.preparing.combining import (
     FULL,
@@ -94,8 +95,8 @@ def prepare(frame: pd.DataFrame, roles: Roles, *, first_round: bool = True) -> P
     of_people = [name for name in roles.where if name not in rounds]
     for name in of_people:
         _choose(prepared, name, meets(unshaped_column(prepared.frame, name, roles).values, roles.where[name]), roles)
-    prepared.notes += remarks.on_codes_and_dates(table, roles)
-    prepared.warnings += remarks.on_timing(table, roles, of_people)
+    prepared.notes += on_codes_and_dates(table, roles)
+    prepared.warnings += on_timing(table, roles, of_people, _answer_columns(roles))
     return prepared
 
 

@@ -16,7 +16,7 @@ from cpce_core.notes import Note
 from cpce_core.notes.files import Found
 from cpce_core.notes.questions import Asks, Because, Means
 
-_GLANCE = 1_000
+_HEAD = 1_000
 
 
 def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[Note, ...]) -> Reading:
@@ -40,7 +40,7 @@ def clean(raw: RawTable, format_name: str, decimal: str | None, notes: tuple[Not
         notes += (Found.TOTAL_ROW(row=int(raw.frame.index[-1])),)
         frame, changes = _tidy(cells.iloc[:-1], decimal)
     labels = {names[at]: " ".join(label.split()) for at, label in enumerate(raw.labels) if at in names}
-    descriptions = {name: label for name, label in labels.items() if label not in ("", name)}
+    descriptions = {name: label for name, label in labels.items() if label.strip("-–—") and label != name}
     codes = {names[at]: own for at, own in enumerate(raw.codes) if own and at in names}
     origin.describe(frame, descriptions=descriptions, units=time_units_in(notes + changes), codes=codes)
     origin.annotate(frame, *map(str, notes + changes))
@@ -92,8 +92,8 @@ def _tidy(cells: pd.DataFrame, decimal: str) -> tuple[pd.DataFrame, tuple[Note, 
 
 def _find_decimal(frame: pd.DataFrame, separator: str | None) -> tuple[str, tuple[Note, ...]]:
     """The mark that the file's numbers prove. Failing that she is asked, or told what was assumed."""
-    marks, doubts = _evidence(frame.head(_GLANCE))
-    if len(marks) != 1 and len(frame) > _GLANCE:
+    marks, doubts = _evidence(frame.head(_HEAD))
+    if len(marks) != 1 and len(frame) > _HEAD:
         marks, doubts = _evidence(frame)
     if len(marks) == 1 or not doubts:
         return marks.pop() if len(marks) == 1 else ".", ()

@@ -63,7 +63,7 @@ def count_label_rows(below: Excerpt) -> int:
     def describes(row: int) -> bool:
         texts, words = below.texts[row], below.words[row]
         if below.numbers[row].any() or not words[numeric].any():
-            return False
+            return not "".join(texts).strip("-–—")  # A rule under the names, or units of which there are none.
         questions = words[numeric].mean() >= 0.8 and len(set(texts[numeric])) > max(1, numeric.sum() / 2)
         return bool(questions or not words[~numeric].any())
 

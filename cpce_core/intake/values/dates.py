@@ -37,7 +37,7 @@ _FORMS = [
     )
 ]
 _CLOCK = r"(\d)(?:(?:,? |t|:)\d\d?:\d\d|t\d{4}).*$"
-_GLANCE = 200
+_HEAD = 200
 _SPREADSHEET_ORIGIN, _SPREADSHEET_DAYS = datetime.date(1899, 12, 30), range(30_000, 60_000)
 
 
@@ -45,11 +45,11 @@ def holds_dates(column: pd.Series, *, expected: bool = False) -> bool:
     """Whether a tidied column mostly holds dates. Where they are `expected`, 240131 and 45322 can be dates too."""
     if column.dtype.kind in "bM":
         return column.dtype.kind == "M" and bool(column.notna().any())
-    first = column.array[np.flatnonzero(~column.array.isna())[:_GLANCE]]
+    first = column.array[np.flatnonzero(~column.array.isna())[:_HEAD]]
     is_numeric = column.dtype.kind in "iuf"
     if is_numeric and not (len(first) and float(first.max()) >= (1e4 if expected else 1e7)):
         return False
-    sample = list(dict.fromkeys(map(level_text, first.tolist())))[: _GLANCE if is_numeric else 20]
+    sample = list(dict.fromkeys(map(level_text, first.tolist())))[: _HEAD if is_numeric else 20]
     dated = sum(bool(_readings(re.sub(_CLOCK, r"\1", text.lower()), expected)) for text in sample)
     # Many short numbers pass for dates by chance.
     least = 0.5 if expected and not (is_numeric and float(first.max()) < 1e7) else 0.9 if is_numeric else 0.8

@@ -30,7 +30,7 @@ _NUMBER_WORDS = {
     **{"zero": 0, "none": 0, "no": 0, "never": 0, "one": 1, "once": 1, "two": 2, "twice": 2, "three": 3, "four": 4},
     **{"five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10},
 }
-_GLANCE = 200
+_HEAD = 200
 _FIRST_WORD = re.compile(rf"(?i)^({'|'.join(_NUMBER_WORDS)})\b")
 _SOFTWARE_NUMBER = r"(?:-?(?:0|[1-9]\d{0,14})(?:\.\d+)?(?:[eE][+-]?\d\d?)?)?"
 # More digits than a float holds mark a code. So does a list of ticked answers.
@@ -122,16 +122,14 @@ def strip_words(texts: pd.Series) -> Stripped:
 
 
 def has_unit(texts: pd.Series) -> bool:
-    return any(re.fullmatch(_WITH_UNIT, text) for text in texts.iloc[:_GLANCE].tolist())
+    return any(re.fullmatch(_WITH_UNIT, text) for text in texts.iloc[:_HEAD].tolist())
 
 
 def shared_time_unit(texts: pd.Series) -> str | None:
     """The one unit of time that most of some numbers are written with, as in "12 weeks"."""
-    units = [
-        found[2] or found[3] for text in texts.iloc[:_GLANCE].tolist() if (found := re.fullmatch(_WITH_UNIT, text))
-    ]
+    units = [found[2] or found[3] for text in texts.iloc[:_HEAD].tolist() if (found := re.fullmatch(_WITH_UNIT, text))]
     named = {unit for word in set(units) for unit in units_named(word)}
-    return named.pop() if len(named) == 1 and len(units) >= 0.5 * min(len(texts), _GLANCE) else None
+    return named.pop() if len(named) == 1 and len(units) >= 0.5 * min(len(texts), _HEAD) else None
 
 
 def stated_amounts(levels: list[str], *, in_words: bool = True) -> Vector:

@@ -22,7 +22,7 @@ from cpce_core.intake.values.numerals import (
 )
 from cpce_core.notes.values import Tidying
 
-_GLANCE = 200
+_HEAD = 200
 _TIDY_TEXT = re.compile(r"[!-~]+( [!-~]+)*")
 # With [0-9] in place of \d, pandas leaves these patterns to Arrow, which is ten times as fast.
 # A number that is written the same after it has been read.
@@ -62,9 +62,9 @@ def tidy_column(column: pd.Series, decimal: str | None = None) -> Tidied:
 
 def _is_plain_words(column: pd.Series) -> bool:
     """Whether a column is a few tidy levels that are no numbers. Most are, and a closer look costs far more."""
-    for part in (column.array[:_GLANCE], column.array):
+    for part in (column.array[:_HEAD], column.array):
         levels = [level for level in part.unique().tolist() if isinstance(level, str)]
-        if len(levels) > _GLANCE or not all(map(_TIDY_TEXT.fullmatch, levels)) or may_hold_numbers(levels):
+        if len(levels) > _HEAD or not all(map(_TIDY_TEXT.fullmatch, levels)) or may_hold_numbers(levels):
             return False
     one_spelling_each = len({level.lower().removesuffix(".") for level in levels}) == len(levels)
     return one_spelling_each and MACHINE_GAPS.isdisjoint(levels) and bool(set(levels) - {"NA"})
@@ -201,7 +201,7 @@ def loses_codes(written: pd.Series, tidied: pd.Series) -> bool:
 
 
 def _is_measured(column: pd.Series) -> bool:
-    texts = {str(cell) for cell in column.array[:_GLANCE].tolist()}
+    texts = {str(cell) for cell in column.array[:_HEAD].tolist()}
     return sum(bool(re.search(_MEASURED, text)) for text in texts) > len(texts) / 2
 
 
@@ -214,4 +214,4 @@ def _holds_text(column: pd.Series) -> bool:
 
 def _are_plain_numbers(column: pd.Series) -> bool:
     texts = column if isinstance(column.dtype, pd.StringDtype) else as_texts(pd.Index(column.dropna().unique()))
-    return all(part.str.fullmatch(_PLAIN, na=True).all() for part in (texts.iloc[:_GLANCE], texts))
+    return all(part.str.fullmatch(_PLAIN, na=True).all() for part in (texts.iloc[:_HEAD], texts))
