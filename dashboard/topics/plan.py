@@ -143,7 +143,7 @@ def what_to_expect(story: Story) -> Iterator[Exhibit]:
         rows["Of which, beyond a fair draw"] = plan.change(decision.gain)
     axis = f"Change in {_cases(plan)}" if story.measure.yes_no else story.effect_axis
     panel = RowPanel(list(rows), Axis(axis), [plots.intervals(plan.measure, list(rows.values()))], [plots.ZERO])
-    said = Statement(_title(plan), sentences(_expected(plan), _cost(plan)), plan.grade, _caveats(plan))
+    said = Statement(_title(plan), sentences(_expected(plan), cost(plan)), plan.grade, _caveats(plan))
     yield Exhibit(
         "What to expect",
         said,
@@ -176,7 +176,7 @@ def what_to_approve(story: Story) -> Iterator[Exhibit]:
         )
     )
     caption = sentences(_gain(plan), _value_for_money(plan), _caveats(plan) or "This assumes people like the trial's.")
-    notes = [sentences(_expected(plan), _cost(plan)), sentences(*_reasons(plan))]
+    notes = [sentences(_expected(plan), cost(plan)), sentences(*_reasons(plan))]
     yield Exhibit("The plan", Statement(_title(plan), caption, plan.grade), Cards(cards), detail=notes)
 
 
@@ -267,7 +267,7 @@ def _budget(plan: Plan) -> str:
     return f"from a budget of {_money(plan.story, decision.budget, exact=True)}{limit}"
 
 
-def _cost(plan: Plan) -> str:
+def cost(plan: Plan) -> str:
     story, decision = plan.story, plan.decision
     if decision.cost is None:
         return "" if story.plan.budget is None else "The budget sets no limit, since no cost was given."
@@ -364,7 +364,7 @@ def sheets(story: Story) -> Iterator[Sheet]:
     lines = [
         ("Decision", sentences(_title(plan), _expected(plan), _gain(plan))),
         ("Grade", claims.GRADES[plan.grade]),
-        ("Costs", sentences(_cost(plan), _value_for_money(plan))),
+        ("Costs", sentences(cost(plan), _value_for_money(plan))),
         ("Caveats", _caveats(plan)),
         ("Notes", sentences(*_reasons(plan))),
     ]

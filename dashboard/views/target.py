@@ -15,7 +15,7 @@ from dashboard.telling.phrases import counted, listing
 from dashboard.telling.plan_choices import MOST, MOST_MONEY, USUAL_SHARE, NewPeople
 from dashboard.telling.story import Story
 from dashboard.topics import offer_list
-from dashboard.topics.plan import Plan, make_plan
+from dashboard.topics.plan import Plan, cost, make_plan
 from dashboard.views import downloads, exhibits, naming, text
 from dashboard.views.pages import link
 from dashboard.views.progress import working
@@ -48,9 +48,9 @@ def show(work: Workspace, story: Story) -> None:
         plan = None
 
     def ask() -> None:
-        _terms(
-            work, story, len(choices.new_people.candidates(targeting) if choices.new_people else targeting.candidates())
-        )
+        people = choices.new_people.candidates(targeting) if choices.new_people else targeting.candidates()
+        _terms(work, story, len(people))
+        text.paragraph("" if plan is None else cost(plan))
         if plan is not None and not choices.is_made:
             with st.container(horizontal=True, vertical_alignment="center"):
                 kept = "It joins the exports once you keep it, or change it."

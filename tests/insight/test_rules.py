@@ -128,9 +128,9 @@ def test_a_suggested_rule_orders_the_queue_but_leaves_no_place_empty():
 
 
 def test_a_difference_that_only_an_assumption_makes_suggests_no_rule():
-    rankings = [opposite_keenness(seed).analyze(folds=2).targeting(True) for seed in range(3)]
-    assert all("female" in each.ranking.varies_with for each in rankings)
-    assert sum(bool(each.rule(0.3).conditions) for each in rankings) <= 1
+    results = [opposite_keenness(seed).analyze(folds=2) for seed in range(3)]
+    assert all("female" in each.varies_with for each in results)
+    assert sum(bool(each.targeting(True).rule(0.3).conditions) for each in results) <= 1
 
 
 @pytest.mark.parametrize(("others", "offers"), [(0.0, 0), (0.3, 30)])

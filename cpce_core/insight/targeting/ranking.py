@@ -15,6 +15,7 @@ from cpce_core.estimation.second_stage.stage import Problem
 from cpce_core.estimation.second_stage.surface import Surface
 from cpce_core.estimation.second_stage.surrogate import surrogate
 from cpce_core.estimation.strata import STRATA
+from cpce_core.insight.averages import clash_score
 from cpce_core.insight.heterogeneity import ALPHA, judge_stratum, judge_variation
 from cpce_core.insight.scope import strata_in_scope
 from cpce_core.parallel import Progress, run_each
@@ -74,12 +75,16 @@ def ranking_of(nuisances: Nuisances, settings: Settings, progress: Progress) -> 
 def offer_verdict(nuisances: Nuisances, settings: Settings) -> tuple[float, tuple[str, ...]]:
     """The p-value for variation in the offer's effect or in the compliers', and the columns that the last names.
 
-    The second is far more powerful, but may rest on an assumption. So neither is enough to claim a gain.
+    The second is far more powerful, but may rest on an assumption. So neither is enough to claim a gain, and a column
+    along which the two assumptions clash counts only if the first names it too.
     """
     study, tests = nuisances.study, [judge_variation(nuisances, offer_target(nuisances))]
     if study.has_uptake and "compliers" in strata_in_scope(study, settings):
         tests.append(judge_stratum(nuisances, chosen_parts(nuisances, replace(settings, stratum="compliers"))))
-    named = tests[-1].varies & (tests[-1].covariate_p_values < ALPHA)
+    by_offer, named = (test.varies & (test.covariate_p_values < ALPHA) for test in (tests[0], tests[-1]))
+    if settings.assumption != "exclusion" and (named & ~by_offer).any():
+        clash = judge_variation(nuisances, replace(offer_target(nuisances), values=clash_score(nuisances)))
+        named &= by_offer | (clash.covariate_p_values >= ALPHA)
     return min(test.p_value for test in tests), tuple(compress(study.names, named))
 
 
