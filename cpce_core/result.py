@@ -14,8 +14,7 @@ from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.estimators import fit_offer_effects
 from cpce_core.estimation.influence import InfluenceParts, chosen_parts
 from cpce_core.estimation.nuisance.models import Nuisances
-from cpce_core.estimation.second_stage.surface import Surface
-from cpce_core.estimation.second_stage.surrogate import surrogate
+from cpce_core.estimation.second_stage.surface import Surface, surrogate
 from cpce_core.estimation.strata import STRATA, Stratum, obstacle
 from cpce_core.insight import averages, caveats, gaps, scope
 from cpce_core.insight import comparisons as compared
@@ -28,10 +27,9 @@ from cpce_core.insight.checks.check import Check, Evidence
 from cpce_core.insight.comparisons import Comparison, Competing, Family, Numbers
 from cpce_core.insight.dependence import Dependence, dependence_on, typical_rows
 from cpce_core.insight.differences import Difference, Differences, Verdict, planned_table
-from cpce_core.insight.drivers import scan_table, standing_out
 from cpce_core.insight.findings import INTERVAL, Finding, Identification, Support
 from cpce_core.insight.groups import PROGNOSIS, groups_of, has_prognosis, prognosis_groups
-from cpce_core.insight.heterogeneity import Heterogeneity
+from cpce_core.insight.heterogeneity import Heterogeneity, scan_table, standing_out
 from cpce_core.insight.incidence import Incidence, incidence_of
 from cpce_core.insight.layout import NextTrial, next_trial
 from cpce_core.insight.loss import Dropout, LossSensitivity, loss_sensitivity_of

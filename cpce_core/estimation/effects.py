@@ -10,8 +10,7 @@ from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.second_stage.learner import LearnerFit, LearnerRoute
 from cpce_core.estimation.second_stage.registry import AbsentLearner, new_stage
 from cpce_core.estimation.second_stage.stage import Problem, SurfaceStage
-from cpce_core.estimation.second_stage.surface import Surface
-from cpce_core.estimation.second_stage.surrogate import surrogate
+from cpce_core.estimation.second_stage.surface import Surface, surrogate
 from cpce_core.estimation.second_stage.target import Target
 from cpce_core.parallel import Progress, part_of
 from cpce_core.settings import Settings

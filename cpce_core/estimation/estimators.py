@@ -10,7 +10,7 @@ from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.pseudo_outcomes import PSEUDO_OUTCOMES, offer_target, robust_target, target_of
 from cpce_core.estimation.second_stage.learner import BOOTSTRAP_DRAWS
 from cpce_core.estimation.second_stage.stage import Problem
-from cpce_core.estimation.second_stage.surrogate import surrogate
+from cpce_core.estimation.second_stage.surface import surrogate
 from cpce_core.estimation.strata import STRATA
 from cpce_core.parallel import Progress, run_each, unwatched
 from cpce_core.settings import Settings

@@ -5,10 +5,12 @@ from functools import cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from cpce_core.arrays import Mask, Matrix, Vector, chunks
 from cpce_core.estimation.basis import Basis
+from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.influence import InfluenceParts
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.pseudo_outcomes import robust_target
@@ -34,6 +36,8 @@ _FEW_BUNDLES = 40
 # The prior odds that a second covariate moves the effect, given that one does.
 _SECOND_COVARIATE = 0.3
 _POWER = 0.8
+# A bystander shares a true driver's small p-value through their products, so it must be nearly as surely included.
+_LEAST_INCLUSION, _AS_SURELY = 0.3, 0.9
 
 _known_candidates: WeakKeyDictionary[Nuisances, Terms] = WeakKeyDictionary()
 
@@ -158,16 +162,16 @@ def _rank(seen: Vector, evidence: Matrix) -> Vector:
 def _detectable_z(overall: Vector, prior: float, by_unit: Vector) -> float:
     """The z at which one even split of this prior, added to the usual noise, passes the critical value often enough.
 
-    A real gap counts toward its own noise, so that among G units a z of t is seen as t / √(1 + t²/G).
+    A real gap counts toward its own noise, so that with G degrees of freedom a z of t is seen as t / √(1 + t²/G).
     """
     needed = np.exp(np.quantile(overall[1:], 1 - ALPHA)) - np.exp(np.median(overall[1:]))
     nothing, one = log_bayes_factor(np.array([0.0, 1.0]), np.array([0.25]))
     z_squared = max((np.log(max(needed, 1e-9) / prior) - nothing) / (one - nothing), ndtri(1 - ALPHA / 2) ** 2)
-    units = 1 / (by_unit @ by_unit)
-    if z_squared >= units:
+    freedom = 1 / (by_unit @ by_unit) - 2
+    if z_squared >= freedom:
         return np.inf
-    t_squared = z_squared / (1 - z_squared / units)
-    return float(np.sqrt(t_squared) + ndtri(_POWER) * np.sqrt(1 + t_squared / (2 * units)))
+    t_squared = z_squared / (1 - z_squared / freedom)
+    return float(np.sqrt(t_squared) + ndtri(_POWER) * np.sqrt(1 + t_squared / (2 * freedom)))
 
 
 def _error_among_everyone(nuisances: Nuisances, target: Target, error: float) -> float:
@@ -226,3 +230,21 @@ def _prognostic(nuisances: Nuisances) -> Vector:
     expected = np.average(nuisances.outcome[:, rows], axis=0, weights=study.seen_sizes)
     strength = np.abs(basis.features(study.x[:, rows], basis.lines) @ (expected - expected.mean()))
     return np.bincount(basis.owner[basis.lines], strength**2)
+
+
+def scan_table(names: list[str], test: Heterogeneity, effects: Effects) -> pd.DataFrame:
+    """The clearest column first."""
+    adjusted = test.adjusted_p_values
+    table = pd.DataFrame(
+        {"p_value": test.group_p_values, "adjusted_p_value": adjusted, "flagged": adjusted < ALPHA}, names
+    )
+    return table.iloc[np.lexsort((-effects.importance, test.group_p_values, adjusted))]
+
+
+def standing_out(names: list[str], test: Heterogeneity, effects: Effects) -> list[str]:
+    """Where flagged columns stand in for each other, so that none is surely included, they all stand out."""
+    included = effects.inclusion > max(_LEAST_INCLUSION, _AS_SURELY * effects.inclusion.max())
+    clear = test.varies & (test.covariate_p_values < ALPHA) & included
+    if not clear.any():
+        clear = test.adjusted_p_values < ALPHA
+    return [names[place] for place in np.argsort(-effects.importance, kind="stable") if clear[place]]

@@ -30,12 +30,13 @@ _QUANTILES, _WEIGHTS = ndtr(_SCORES), softmax(-(_SCORES**2) / 2)
 class Sides:
     """What an effect compares, control first: the effective number of people, and their risks if it is yes or no.
 
-    `freedom` is the design's, which is finite with clusters.
+    `freedom` is the design's, which is finite with clusters. `covariates` is the number that are adjusted for.
     """
 
     people: Vector
     risks: Vector | None
     freedom: float
+    covariates: int = 0
 
     @property
     def few_events(self) -> bool:
@@ -68,11 +69,14 @@ class Sides:
         return float(2 * stdtr(freedom, -abs(value) / error)) if error else float(value == 0)
 
     def _student(self, error: float) -> tuple[float, float]:
-        """The error and its degrees of freedom. A residual leaves its own row out, but the choice of terms does not."""
+        """The error and its degrees of freedom. A residual leaves its own row out, but the choice of terms does not.
+
+        Choosing among k covariates costs about as much as fitting 2 log k of them (Foster and George, 1994).
+        """
         if not self.few_people:
             return error, self.freedom
         freedom = float(welch_freedom(self.people))
-        return error * np.sqrt(1 + 2 / freedom), freedom
+        return error * np.sqrt(1 + (2 + 2 * np.log1p(self.covariates)) / freedom), freedom
 
     def _table(self, error: float) -> tuple["_Table", float]:
         """The table that says as much as the estimate, and the share of its margins that adjustment has left.
@@ -149,4 +153,5 @@ def sides_by_group(study: Study, parts: InfluenceParts, group: Indices, freedom:
     mass = totals(weights).clip(1e-300)
     people = mass**2 / totals(weights**2).clip(1e-300)
     risks = totals(weights * (study.y == 1)) / mass if study.yes_no else [None] * len(freedom)
-    return [Sides(*each) if each[0].all() else None for each in zip(people, risks, freedom, strict=True)]
+    by_group = zip(people, risks, freedom, strict=True)
+    return [Sides(*each, len(study.covariates)) if each[0].all() else None for each in by_group]

@@ -57,11 +57,3 @@ class BadPlan(Kind):
     NO_PARTICIPANTS = "Taking part was not recorded, so participants cannot be counted. Give a cost per offer alone."
     BUDGET_WITHOUT_COSTS = "To see what the budget pays for, give a cost per offer or per participant."
     SMALL_BUDGET = "The budget does not pay for one offer, which costs about {each:,.2f}."
-
-
-class WeakOffer(Kind):
-    NO_SECOND_ANSWER = (
-        "Either the mere offer changed the outcome by {others:amount}{unit} for people whose taking part it did not "
-        "change, or those who take part were different anyway. The offer moves taking part too little to give a second "
-        "answer that allows for such a difference{option:assumption}."
-    )

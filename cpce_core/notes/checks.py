@@ -61,6 +61,11 @@ class Problem(Kind):
         "measured. To choose, you need to know whether the offer could change the outcome of someone whose taking part "
         "it does not change{option:assumption}."
     )
+    NO_SECOND_ANSWER = (
+        "Either the mere offer changed the outcome by {others:amount}{unit} for people whose taking part it did not "
+        "change, or those who take part were different anyway. The offer moves taking part too little to give a second "
+        "answer that allows for such a difference{option:assumption}."
+    )
     CLASH_VARIES = (
         "The two answers differ in how the effect goes with {columns:columns}. Those who take part may have been "
         "different anyway in some of these groups, which looks like a difference in the effect{option:assumption}."

@@ -10,8 +10,14 @@ from cpce_core.estimation.basis import CURVE, LINE, RISE, Basis, Lookup
 from cpce_core.estimation.effects import Effects
 from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.second_stage.registry import AbsentLearner, about_stage
-from cpce_core.estimation.second_stage.surface import FourierFeatures, ProcessFit, Proportional, Scale, Surface
-from cpce_core.estimation.second_stage.surrogate import surrogate
+from cpce_core.estimation.second_stage.surface import (
+    FourierFeatures,
+    ProcessFit,
+    Proportional,
+    Scale,
+    Surface,
+    surrogate,
+)
 from cpce_core.estimation.second_stage.trees import Forest
 from cpce_core.intake.study import Study
 from cpce_core.settings import Settings

@@ -1,12 +1,14 @@
 """A fitted effect as a function of the covariates. Every built-in second stage ends in this form: only arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from sklearn.linear_model import RidgeCV
 
-from cpce_core.arrays import Indices, Matrix, Vector, chunks
-from cpce_core.estimation.basis import Basis
-from cpce_core.estimation.second_stage.trees import Forest
+from cpce_core.arrays import Indices, Matrix, Vector, at_most, chunks
+from cpce_core.estimation.basis import Basis, alone
+from cpce_core.estimation.second_stage.target import Target
+from cpce_core.estimation.second_stage.trees import Forest, grow_forest
 from cpce_core.parallel import run_each
 
 # Past this many people, the process is read in single precision, which is several times as quick.
@@ -132,3 +134,17 @@ class Surface:
         estimate = total[0] + rival.weight * (other[0] - total[0])
         errors = [variance + (mean - estimate) ** 2 for mean, variance in (total, other)]
         return np.array([estimate, errors[0] + rival.chance * (errors[1] - errors[0])])
+
+
+def surrogate(basis: Basis, x: Matrix, values: Vector, seed: int) -> Surface:
+    """Stands for a model that is not kept: splines through its fitted `values`, and a forest if they miss much."""
+    rows = at_most(10_000, np.arange(len(values)))
+    features = basis.smooth if len(basis.smooth) <= 1_000 else basis.lines
+    design, values = basis.features(x[:, rows], features).T, values[rows]
+    model = RidgeCV(alphas=np.logspace(-3, 4, 8)).fit(design, values)
+    pairs = alone(np.append(0, features))
+    surface = Surface(pairs, np.append(model.intercept_, model.coef_), np.zeros((len(pairs), len(pairs))))
+    missed = values - model.predict(design)
+    if missed.var() <= 0.1 * values.var() + 1e-20 * values.mean() ** 2:
+        return surface
+    return replace(surface, forest=grow_forest(basis, x, Target(rows, missed, np.ones(len(rows))), 60, seed))

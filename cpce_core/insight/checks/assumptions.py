@@ -10,7 +10,7 @@ from cpce_core.insight.checks.check import Check, Evidence, Status, conclude
 from cpce_core.insight.groups import groups_of, totals
 from cpce_core.insight.subgroups import holm
 from cpce_core.intake.values import level_text
-from cpce_core.notes.analysis import Cut, WeakOffer
+from cpce_core.notes.analysis import Cut
 from cpce_core.notes.checks import Problem, Sound, Untestable
 
 _TWO_ANSWERS = "The two answers"
@@ -57,7 +57,7 @@ def answers_agree(evidence: Evidence) -> Check | None:
     if not clash.second_answer:
         status: Status = "untestable" if assumption == "offer_matters" else "warning"
         advice = "Ask whether the offer could matter alone, and report the effect of the offer first."
-        return Check(_TWO_ANSWERS, status, [WeakOffer.NO_SECOND_ANSWER(**facts)], advice)
+        return Check(_TWO_ANSWERS, status, [Problem.NO_SECOND_ANSWER(**facts)], advice)
     if assumption == "ignorability":
         advice = "Say whether the offer could matter alone. If nobody knows, report both answers."
         return Check(_TWO_ANSWERS, "warning", [Problem.CLASH(**facts)], advice)

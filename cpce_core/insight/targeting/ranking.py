@@ -12,8 +12,7 @@ from cpce_core.estimation.nuisance.models import Nuisances
 from cpce_core.estimation.pseudo_outcomes import offer_target, robust_target
 from cpce_core.estimation.second_stage.auto.regressor import AutoRegressor
 from cpce_core.estimation.second_stage.stage import Problem
-from cpce_core.estimation.second_stage.surface import Surface
-from cpce_core.estimation.second_stage.surrogate import surrogate
+from cpce_core.estimation.second_stage.surface import Surface, surrogate
 from cpce_core.estimation.strata import STRATA
 from cpce_core.insight.averages import clash_score
 from cpce_core.insight.heterogeneity import ALPHA, judge_stratum, judge_variation
