@@ -2,7 +2,7 @@
 
 from cpce_core.insight.caveats import ON_THE_DRAW, Caveat
 from cpce_core.insight.findings import Finding, Support
-from dashboard.telling.exhibit import Mood
+from dashboard.telling.audience import beside, total
 from dashboard.telling.story import Story
 
 GRADES = {
@@ -10,12 +10,6 @@ GRADES = {
     Support.SUGGESTED: "Suggested",
     Support.DISPUTED: "Disputed",
     Support.UNCLEAR: "Not settled",
-}
-MOODS: dict[Support, Mood] = {
-    Support.SHOWN: "passed",
-    Support.SUGGESTED: "untestable",
-    Support.DISPUTED: "warning",
-    Support.UNCLEAR: "plain",
 }
 SELF_SELECTION = "may only reflect who chose to take part"
 MEANINGS = {
@@ -72,8 +66,8 @@ def caveats(story: Story, *findings: Finding | None, but: Finding | None = None,
 
     A clash of answers is told with the answers.
     """
-    told = () if but is None else but.caveats
-    notes = (note for finding in findings if finding for note in finding.caveats if note not in told)
+    known = () if but is None else but.caveats
+    notes = (note for finding in findings if finding for note in finding.caveats if note not in known)
     found = dict.fromkeys(story.say(note) for note in notes if not note.is_a(Caveat.CLASH, Caveat.CLASH_ON_SIZE))
     about = about and f" for {about}"
     return f"{'Caveat' if len(found) == 1 else 'Caveats'}{about}: {'; '.join(found)}." if found else ""
@@ -93,10 +87,15 @@ def question(story: Story) -> str:
 def basis(story: Story) -> str:
     """Whom the findings rest on."""
     census, say = story.census, story.audience.say
-    among = f" of the {say(census.everyone)}" if census.analysed.people < census.everyone.people else ""
+    used = census.analysed
+    if any(unknown := story.result.main.unknown_uptake):
+        # The effect of the offer also counts those whose take-up is blank.
+        at_most = used + total(arm.excluded for arm in census.arms)
+        used = beside(used.people + sum(unknown), census.everyone, used, at_most)
+    among = f" of the {say(census.everyone)}" if used.people < census.everyone.people else ""
     periods = story.result.trial.design.periods
     people = f", from a trial of {periods.people:,} people" if periods and periods.people else ""
-    based = f"Based on {say(census.analysed)}{among} {story.counted}{people}."
+    based = f"Based on {say(used)}{among} {story.counted}{people}."
     return f"{SIMULATED} {based}" if story.labels.simulated else based
 
 

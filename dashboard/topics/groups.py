@@ -70,9 +70,12 @@ def _contrast(story: Story, column: str) -> str:
     levels = sorted([ranked[0], ranked[-1]], key=strength, reverse=True)
     first, second = (found.groups[level] for level in levels)
     support = weakest(found.support, first.support, *([second.support] if second.support.is_clear else []))
-    if found.combined or not support.is_believed or claims.answers_clash(story):
+    if found.combined or not support.is_believed:
         return ""
     here, there = (story.where(column, level) for level in levels)
+    if claims.answers_clash(story):
+        # The sizes depend on which answer is right.
+        return claims.claim(support, f"{story.cause} {claims.moved(first)} {story.outcome} more {here} than {there}")
     larger, smaller = (story.measure.amount(abs(each.estimate.estimate)) for each in (first, second))
     ending = f"but {claims.moved(second)} it by {smaller}"
     if not second.support.is_clear or first.direction == second.direction:
@@ -136,14 +139,28 @@ def _planned_table(story: Story, tests: pd.DataFrame) -> Table:
     return Table(title, headings, rows, [2.4, *(2.5 for _ in effects), 2.2, 1.7], words=(0, len(headings) - 1))
 
 
+@topic(page="Summary", needs="people")
+def for_whom_in_brief(story: Story) -> Iterator[Exhibit]:
+    said = _verdict(story, [column for column in story.stands_out if _is_confirmed(story, column)])
+    yield Exhibit("For whom", said, people.in_a_ribbon(story), reading=people.READING, link="Groups")
+
+
+def _verdict(story: Story, confirmed: Sequence[str]) -> Statement:
+    """The verdict on variation, led by who gains where that can be said."""
+    said = people.verdict(story)
+    if confirmed and (contrast := _contrast(story, confirmed[0])):
+        grade = story.result.difference(confirmed[0]).support
+        return Statement(contrast, sentences(said.title, said.text), grade)
+    return said
+
+
 @topic(section="For whom", slide="For whom", needs="people")
 def for_whom(story: Story) -> Iterator[Exhibit]:
     """The groups that differ or, if none do, as many whole groupings as fit."""
-    said, planned = people.verdict(story), story.result.trial.roles.planned_groups
+    planned = story.result.trial.roles.planned_groups
     unplanned = [column for column in story.compared if column not in planned]
     columns = [column for column in unplanned if _is_confirmed(story, column)]
-    if columns and (contrast := _contrast(story, columns[0])):
-        said = replace(said, title=contrast, text=sentences(said.title, said.text))
+    said = _verdict(story, columns)
     for column in [] if columns else unplanned:
         if sum(len(story.comparable_levels(each)) for each in (*columns, column)) <= _MOST_ROWS:
             columns.append(column)

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cpce_core.insight.attrition import Boundary, Losses
+from cpce_core.intake.selection import LeftOut, Reason
 from dashboard.telling.audience import Count, count
 from dashboard.telling.census import Arm
 from dashboard.telling.exhibit import Exhibit, Flow, Row, Sheet, Statement, Table, topic
@@ -61,7 +62,7 @@ def _losses(story: Story) -> str:
     if not any(found.people.lost):
         return "Everyone randomised was analysed."
     rest, offered = (story.audience.share(arm.lost, arm.randomised) for arm in census.arms)
-    reasons = [story.say(story.result.trial.reasons[label].note) for label in census.offered.reasons]
+    reasons = [_reason(story, label) for label in census.offered.reasons]
     reasons, clusters = [reason[0].lower() + reason[1:] for reason in reasons], ""
     if found.clusters is not None and any(found.clusters.lost):
         lost = counted(sum(found.clusters.lost), "whole cluster was", "whole clusters were")
@@ -73,6 +74,13 @@ def _losses(story: Story) -> str:
         f"by the What Works Clearinghouse's standard, that attrition is {_verdict(found.people)}" * is_told,
         clusters,
     )
+
+
+def _reason(story: Story, label: str) -> str:
+    trial = story.result.trial
+    if trial.reasons[label] == Reason(LeftOut.BLANK, str(trial.roles.intermediate)):
+        return f"Not known whether they {_uptake_words(story)[0]}"
+    return story.say(trial.reasons[label].note)
 
 
 def _verdict(losses: Losses) -> str:
@@ -93,7 +101,7 @@ def _counts(story: Story) -> Iterator[tuple[str, list[Count], bool]]:
     yield "Randomised", [arm.randomised for arm in arms], False
     yield "Lost", [arm.lost for arm in arms], False
     for reason in arms[0].reasons:
-        yield story.say(story.result.trial.reasons[reason].note), [arm.reasons[reason] for arm in arms], True
+        yield _reason(story, reason), [arm.reasons[reason] for arm in arms], True
     yield "Analysed", [arm.analysed for arm in arms], False
 
 

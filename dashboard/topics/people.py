@@ -19,7 +19,7 @@ from dashboard.telling.phrases import listing, p_value, percent, sentences, shor
 from dashboard.telling.story import Story
 
 UNIT_ESTIMATE = "Each estimate is the average effect for people like this one. It is not that person's own effect."
-_READING = f"Estimates put in order always slope, even when the effect is the same for everyone. {UNIT_ESTIMATE}"
+READING = f"Estimates put in order always slope, even when the effect is the same for everyone. {UNIT_ESTIMATE}"
 _MOST_DRAWN = 1_000
 
 
@@ -89,13 +89,8 @@ def _spread(story: Story) -> list[str]:
     return [reach, coarse]
 
 
-def _ribbon(story: Story) -> Chart:
+def in_a_ribbon(story: Story) -> Chart:
     return Chart("People's estimates, in order", [plots.in_order(story)], stage_caveat(story))
-
-
-@topic(page="Summary", needs="people")
-def for_whom(story: Story) -> Iterator[Exhibit]:
-    yield Exhibit("For whom", verdict(story), _ribbon(story), reading=_READING, link="Groups")
 
 
 @topic(section="Appendix", slide="Appendix", needs="people")
@@ -103,9 +98,11 @@ def spread(story: Story) -> Iterator[Exhibit]:
     test = story.result.heterogeneity
     title = "the spread of people's estimates may be chance alone"
     if test.varies:
-        title = varies(story, Support.DISPUTED if claims.answers_clash(story) else test.support, "between people")
-    reading = f"{_READING} Each point is the mean of {SMALLEST_GROUP} or more people."
-    yield Exhibit("How effects spread", Statement(title, sentences(*_spread(story))), _ribbon(story), reading=reading)
+        title = varies(story, test.support, "between people")
+    reading = f"{READING} Each point is the mean of {SMALLEST_GROUP} or more people."
+    yield Exhibit(
+        "How effects spread", Statement(title, sentences(*_spread(story))), in_a_ribbon(story), reading=reading
+    )
 
 
 @topic(page="People", needs="people")
@@ -146,7 +143,7 @@ def ordered(story: Story) -> Iterator[Exhibit]:
         f"Of {story.audience.say(count(len(units)))} people, {_MOST_DRAWN:,} are drawn." * (len(units) > _MOST_DRAWN),
     ]
     text = sentences(*_spread(story), f"the interval {' and '.join(shares)} of people")
-    yield Exhibit("How effects spread", replace(said, text=text), chart, detail=detail, reading=_READING)
+    yield Exhibit("How effects spread", replace(said, text=text), chart, detail=detail, reading=READING)
 
 
 def _evenly_spaced(units: pd.DataFrame, most: int) -> tuple[Indices, Vector]:

@@ -73,7 +73,9 @@ def _other_answers(story: Story) -> dict[str, Estimate]:
 def how_sure(story: Story) -> Iterator[Exhibit]:
     said, rows = _answer(story), {"As analysed": story.result.average, **_other_answers(story)}
     chart = plots.forest(story, f"The effect for {story.those}, analysed in other ways", rows)
-    yield Exhibit("How sure", said, chart)
+    # Any weaker grade is given with the result.
+    is_sure = said.grade == Support.SHOWN and story.applies("take_up") and not story.result.finding.size_in_doubt
+    yield Exhibit("How sure", said, chart, brief=sentences(said.title, said.text) * is_sure)
 
 
 @topic(slide="Trust")

@@ -34,12 +34,12 @@ _READING = (
 def _visits(story: Story) -> list[Effect]:
     """The last is for the mean over the others. Few leave between two visits, so each count depends on the rest."""
     found = effects.family(story, "visits", lambda key: "All visits" if key == OVER_VISITS else story.visit(key))
-    told = [[arm.randomised, arm.analysed] for arm in story.census.arms]
+    printed = [[arm.randomised, arm.analysed] for arm in story.census.arms]
     for place, each in enumerate(found):
         if each.found.by_arm != story.result.main.by_arm:
-            not_offered, offered = (beside(own.people, *known) for own, known in zip(each.people, told, strict=True))
+            not_offered, offered = (beside(own.people, *known) for own, known in zip(each.people, printed, strict=True))
             found[place] = replace(each, people=(not_offered, offered))
-        for known, people in zip(told, found[place].people, strict=True):
+        for known, people in zip(printed, found[place].people, strict=True):
             known.append(people)
     return found
 

@@ -123,7 +123,7 @@ def draw(story: Story, exhibit: Exhibit, is_folded: bool = False, is_first: bool
         exhibit = replace(exhibit, statement=replace(exhibit.statement, text=""), detail=detail)
     said, picture = exhibit.statement, exhibit.picture
     if said.title and not (is_folded and said.title == exhibit.name):
-        badge = text.tag("span", claims.GRADES[said.grade], f"badge {claims.MOODS[said.grade]}") if said.grade else ""
+        badge = text.tag("span", claims.GRADES[said.grade], f"badge {said.grade}") if said.grade else ""
         title = text.tag("span", said.title, "finding")
         text.block(
             f"<h2>{title} {badge}</h2>",

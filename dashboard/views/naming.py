@@ -14,7 +14,8 @@ from dashboard.visit.workspace import Workspace
 _MOST_LEVELS = 12
 # A bare number, one letter, or lower-case pieces that are joined up or have no vowel: 2, f, lt-hs, grp_a, hs.
 _CODED_LEVEL = re.compile(r"-?\d+|[^\W\d_]|\w*_\w*|[a-z]{1,3}[-.]\w+|[a-z]+\d+|[b-df-hj-np-tv-xz]+")
-_CODED_NAME = re.compile(r"_|\d$|\w\.\w|[a-z][A-Z][a-z]")
+_CODED_NAME = re.compile(r"_|\d$|\w\.\w|[a-z][A-Z][a-z]|^[A-Z]{4,}$")
+_WELL_KNOWN = ("Y", "N", "F", "M")
 
 
 def title(work: Workspace) -> None:
@@ -95,7 +96,7 @@ def _unnamed(work: Workspace, column: str, levels: list[str]) -> list[str]:
     """The codes of a column that have no name yet, as they would be shown."""
     labels = work.labels()
     name, named = labels.names.get(column, column), labels.levels.get(column, {})
-    unnamed = [level for level in levels if level not in named and _CODED_LEVEL.fullmatch(level)]
+    unnamed = [level for level in levels if level not in (*named, *_WELL_KNOWN) and _CODED_LEVEL.fullmatch(level)]
     trial = work.trial()
     if len(levels) > 2 and column in trial.characteristics and trial.numbers(column) is not None:
         unnamed = []  # They are amounts, and read as such.
