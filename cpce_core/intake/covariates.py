@@ -26,7 +26,7 @@ from cpce_core.notes.preparing import Shaped
 from cpce_core.notes.trial import Remark
 
 _MOST_LEVELS = 40
-_FEW_LEVELS, _FEWEST_STRANGE, _MOST_LISTED, _MOST_RESPELT = 5, 10, 12, 1_000
+_FEW_LEVELS, _FEWEST_STRANGE, _MOST_LISTED, _MOST_RESPELT = 5, 10, 12, 200
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,9 @@ def as_in_trial(people: pd.DataFrame, trial: pd.DataFrame, needed: Collection[st
         raise InputError(Refusal.NOT_IN_NEW_TABLE(names=", ".join(absent)))
     for name in needed:
         column = people.iloc[:, list(renamed.columns).index(name)]
-        if trial[name].nunique() <= _MOST_RESPELT and (spellings := _spellings(column, trial[name])):
+        if max(trial[name].nunique(), column.nunique()) <= _MOST_RESPELT and (
+            spellings := _spellings(column, trial[name])
+        ):
             renamed[name] = column.astype(object).replace(spellings).infer_objects()
     return renamed
 

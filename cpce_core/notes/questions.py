@@ -23,7 +23,9 @@ class Asks(Kind):
         "Column {column:column} holds {value} ({count:rows}) beside 0 and 1. If it is a count, give the number from "
         "which someone took part{option:took_part_from}. If not, what does {value} mean?"
     )
-    STATUS_CODE = "How did follow-up end where {column:column} is {value} ({count:rows})?"
+    STATUS_CODE = (
+        "How did follow-up end{option:event,competing_levels} where {column:column} is {value} ({count:rows})?"
+    )
     WHICH_DECIMAL = (
         'Column {column:column} holds "{text}", and the file does not show whether that has decimals or thousands.'
     )

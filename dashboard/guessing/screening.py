@@ -110,7 +110,7 @@ def _bookkeeping(column: pd.Series, label: str) -> str | None:
         return "seems, by its name, to hold free text"
     if is_sampling_weight(column, label):
         return "seems to hold sampling weights"
-    if names.says(name, "id|identifier"):
+    if names.says(name, "id|identifier") and column.nunique() > 2:
         return "is an ID"
     is_site = not is_numeric(column) or names.says_background(name)
     if names.says_place(name) and column.nunique() > (_MOST_PLACES if is_site else 2):

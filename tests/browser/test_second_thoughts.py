@@ -1,5 +1,6 @@
 """Second thoughts about files and menus, which turn on the order of a real browser's events."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.views.tables import as_csv, coached
@@ -52,6 +53,7 @@ def test_escape_closes_a_menu_and_a_correction_that_changes_meanings_is_asked_ab
     visitor.sees("not clear which value of column offered means yes")
 
 
+@pytest.mark.thorough
 def test_corrected_outcomes_are_joined_again_to_a_saved_analysis(arrive):
     first = arrive()
     joined(first)

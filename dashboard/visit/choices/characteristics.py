@@ -93,8 +93,8 @@ class Characteristics:
         self.decided["categorical"] = list(roles.categorical)
 
     def _unconfirmed(self) -> list[str]:
-        vouched = {key[1] for key in self.decided if key[0] in ("characteristic", "known before")}
-        return [name for name in self.chosen() if name not in vouched]
+        said = self.decided.keys()
+        return [name for name in self.chosen() if not {("characteristic", name), ("known before", name)} & said]
 
     def _of_the_design(self) -> set[str | None]:
         starts = {self.follow_up.of(outcome).get("time_from") for outcome in self.columns.outcomes()}
