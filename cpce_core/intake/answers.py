@@ -168,7 +168,13 @@ def _further_values(
 ) -> tuple[Sequence[Any] | None, list[Question]]:
     """Ask about a 2 beside 0 and 1, or a Maybe beside Yes and No. If she has named the yes, it is no by default."""
     counts = asked_counts(column, roles)
-    if argument == "offered" or (argument == "event" and roles.time) or len(counts) > 2 + _MOST_FURTHER_CODES:
+    # A status, and an outcome that is a number or is cut from one, have questions of their own.
+    is_amount = "cut" in roles.shapes.get(column.name, {}) or (yes is None and column.dtype.kind in "iuf")
+    if (
+        argument == "offered"
+        or (argument == "event" and (roles.time or is_amount))
+        or len(counts) > 2 + _MOST_FURTHER_CODES
+    ):
         return yes, []
     given, noes = named_keys(column, yes or ()), list(filter(means_no, counts))
     ayes = [level for level in counts if (level_key(level) in given if yes else conventional_yes([level]))]

@@ -18,7 +18,7 @@ from cpce_core.intake.durations import Times, read_times
 from cpce_core.intake.follow_up import FollowUp, check_follow_up
 from cpce_core.intake.noticing.together import assigned_together, offered_in_stages
 from cpce_core.intake.preparing import Meant, Prepared, as_meant, clean_column, prepare
-from cpce_core.intake.preparing.columns import plain_columns
+from cpce_core.intake.preparing.columns import plain_columns, unshaped_column
 from cpce_core.intake.randomisation import Randomisation, leave_out_undrawn, read_periods, read_randomisation
 from cpce_core.intake.rates import likely_exposures, read_exposure, unequal_exposure
 from cpce_core.intake.roles import Roles
@@ -108,10 +108,7 @@ def build_study(frame: pd.DataFrame, roles: Roles) -> Study:
         kind = Remark.ADJUSTED_FOR_DROPOUT if visits and visits.main else Remark.ADJUSTED_FOR_LOSS
         notes.append(kind(count=int((np.isnan(y) & ~dead[rows]).sum())))
     warnings += [*found.warnings, *read.prepared.warnings, *randomisation.warnings]
-    numeric = [covariate.name for covariate in found.covariates if covariate.numeric]
-    for name in (roles.outcome, *numeric, *filter(None, [roles.time, roles.weight])):
-        if name != roles.outcome or not read.yes_no:
-            warnings += [code.note for code in far_codes(columns[name], roles) if code.by_default]
+    warnings += _unsettled_codes(read, roles, rows, found)
     warnings += _unnamed_design(read, roles, rows)
     study = Study(
         frame=read.meant.frame.copy(deep=False),
@@ -282,6 +279,20 @@ def _times(read: _Read, roles: Roles, among: Mask) -> Times:
     if not read.yes_no:
         raise InputError(BadDesign.TIME_NEEDS_AN_EVENT(column=roles.outcome))
     return read_times(read.prepared.frame, roles, np.where(among, np.maximum(read.y, read.competing), np.nan))
+
+
+def _unsettled_codes(read: _Read, roles: Roles, rows: Indices, found: Characteristics) -> list[Note]:
+    """Far codes in the columns that are used as amounts, before any cut hides them."""
+    amounts = [each.name for each in found.covariates if each.numeric or each.name in (*roles.shapes, *roles.read_as)]
+    if roles.outcome in roles.shapes or not (roles.event or roles.time):
+        amounts.append(roles.outcome)
+    warnings = []
+    for name in filter(None, (*amounts, roles.time, roles.weight)):
+        column = (
+            unshaped_column(read.prepared.frame, name, roles).values if name in roles.shapes else read.columns[name]
+        )
+        warnings += [code.note for code in far_codes(column.iloc[rows], roles) if code.by_default]
+    return warnings
 
 
 def _check_outcome(y: Vector, roles: Roles) -> None:

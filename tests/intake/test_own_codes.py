@@ -1,11 +1,14 @@
 """A file's own codes stand, in joins, in scores and for new people, and what is in doubt is asked."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
 
 from cpce_core import InputError, Roles, analyze, join_tables, read_table
+from cpce_core.intake.building import questions
 from cpce_core.intake.reading import read_bytes
 from dashboard.exports.saved import open_saved, save_analysis
 from dashboard.telling.labels import Labels
@@ -190,3 +193,11 @@ def test_times_are_converted_only_from_a_stated_unit():
 def test_a_second_table_is_read_as_a_first_is():
     second = read_bytes(b"ID,Y\n,-\n" + TRIAL[["id", "y"]].to_csv(index=False, header=False).encode(), "b.csv").frame
     assert len(second) == len(TRIAL) and join_tables(TRIAL[["id", "z"]], second, "id")["Y"].equals(TRIAL["y"])
+
+
+@pytest.mark.parametrize("cut", [False, True])
+def test_a_far_code_is_one_question_before_and_after_its_answer(cut):
+    frame = TRIAL.assign(y=np.where(ROWS < 12, 9, ROWS // 2 % (4 if cut else 2)))
+    roles = Roles("z", None, "y", shapes={"y": {"cut": 2}} if cut else {})
+    (before,), (after,) = (questions(frame, replace(roles, read_as={"y": keys})) for keys in ([], ["9_is_missing"]))
+    assert (before.chosen, after.chosen, after.asks) == ("9_is_a_number", "9_is_missing", before.asks)

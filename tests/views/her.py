@@ -77,4 +77,4 @@ class Her:
         return self.story().result.average.estimate
 
     def handed_over(self):
-        return handover.choices_for(self.work.decided.share, self.story()), self.story().plan
+        return handover.choices_for(self.work.decided.share), self.story().plan

@@ -62,7 +62,7 @@ def test_no_findings_until_she_vouches_for_the_characteristics(monkeypatch):
     assert "known before the offer? age, dose, sex and site." in screen.show("Summary")
     assert "Based on" not in screen.text
     screen.press("Yes, show the findings")
-    assert "Based on all 300 rows" in screen.show("Summary")
+    assert "Based on 300 people" in screen.show("Summary")
 
 
 def test_which_way_is_good_starts_unstated(monkeypatch):

@@ -111,7 +111,8 @@ def _which_means_yes(choices: Choices, name: str, column: str, label: str) -> No
     """The menu is empty where the column's name or label speaks against the usual coding."""
     questions = [each for each in choices.questions() if each.column == column]
     if any(each.asks.is_a(*_OF_EACH_VALUE) for each in questions) and not choices.values.hers(name, column):
-        text.small("Say below what its values mean.")
+        is_open = any(map(choices.doubts.is_open, questions))
+        text.small("Say below what its values mean." if is_open else "Its values mean what is said below.")
         return
     asked = [each for each in questions if (each.argument, each.chosen) == (name, None)]
     controls.yes_levels(choices, name, column, label, [] if asked else choices.values.yes(name, column))
