@@ -85,6 +85,7 @@ def whole_visit(visitor, data):
     visitor.settle()
     visitor.press("Show the findings")
     visitor.sees("Based on")
+    visitor.open_details()
     files = download_all(visitor, most=3)
 
     visitor.go_to("Share")
