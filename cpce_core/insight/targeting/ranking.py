@@ -74,16 +74,19 @@ def ranking_of(nuisances: Nuisances, settings: Settings, progress: Progress) -> 
 def offer_verdict(nuisances: Nuisances, settings: Settings) -> tuple[float, tuple[str, ...]]:
     """The p-value for variation in the offer's effect or in the compliers', and the columns that the last names.
 
-    The second is far more powerful, but may rest on an assumption. So neither is enough to claim a gain, and a column
-    along which the two assumptions clash counts only if the first names it too.
+    The second is far more powerful, but may rest on an assumption. So neither is enough to claim a gain, and where the
+    clash between the two assumptions varies too, only the first may name columns.
     """
     study, tests = nuisances.study, [judge_variation(nuisances, offer_target(nuisances))]
     if study.has_uptake and "compliers" in strata_in_scope(study, settings):
         tests.append(judge_stratum(nuisances, chosen_parts(nuisances, replace(settings, stratum="compliers"))))
-    by_offer, named = (test.varies & (test.covariate_p_values < ALPHA) for test in (tests[0], tests[-1]))
-    if settings.assumption != "exclusion" and (named & ~by_offer).any():
+    verdict = tests[-1]
+    if verdict is not tests[0] and verdict.varies and settings.assumption != "exclusion":
         clash = judge_variation(nuisances, replace(offer_target(nuisances), values=clash_score(nuisances)))
-        named &= by_offer | (clash.covariate_p_values >= ALPHA)
+        verdict = tests[0] if clash.varies else verdict
+    # A bystander shares a true driver's evidence through their products, so those count only if no column does alone.
+    alone = verdict.adjusted_p_values < ALPHA
+    named = alone if alone.any() else verdict.varies & (verdict.covariate_p_values < ALPHA)
     return min(test.p_value for test in tests), tuple(compress(study.names, named))
 
 
