@@ -105,7 +105,7 @@ class Problem(Kind):
         "Missing values remove {offered:.0%} of those offered the program and {not_offered:.0%} of those not. "
         "If the people lost differ from the rest, the results may be biased."
     )
-    FEW_IN_CELL = "{count:only} {cell}: that cell is small."
+    FEW_IN_CELL = "{count:only} {cell} and have an outcome: that cell is small."
     SAME_OUTCOME = "Nearly everyone who was {cell} had the same outcome."
     OUTLIER = "One person's outcome is so extreme that it outweighs all the others together."
     TINY_STRATUM = "These people's share is near zero: {share:.0%} of everyone, and perhaps only {lower:.0%}."

@@ -11,7 +11,7 @@ class Remark(Kind):
     NO_TAKE_UP = "Taking part was not recorded, so the results are the effect of the offer."
     ADJUSTED_FOR_LOSS = (
         "The outcome is unknown for {count:people}. The results are adjusted for this, assuming that being lost "
-        "depends only on the characteristics, the offer and taking part."
+        "depends only on what was recorded about them."
     )
     ADJUSTED_FOR_DROPOUT = (
         "The outcome is unknown for {count:people}. The results are adjusted for this, assuming that being lost "

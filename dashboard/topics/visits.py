@@ -64,7 +64,9 @@ def seen_at_each(story: Story, arm: Arm) -> str:
 @topic(page="Summary", section="Effects", slide="Effects", needs="visits")
 def visits(story: Story) -> Iterator[Exhibit]:
     *each_visit, overall = found = _visits(story)
-    noun = "the outcome" if story.result.trial.roles.visits else story.outcome_at_any_visit
+    # With a column for each visit, the outcome goes by one visit's name until she gives it another.
+    is_unnamed = story.labels.outcome in story.result.trial.roles.visits
+    noun = "the outcome" if is_unnamed else story.outcome_at_any_visit
     estimated = counted(sum(each.found.finding is not None for each in each_visit), "visit")
     said = effects.verdict(story, [overall], lambda _: f"{noun} on average over {estimated}")
     sizes = [
