@@ -64,9 +64,10 @@ def seen_at_each(story: Story, arm: Arm) -> str:
 @topic(page="Summary", section="Effects", slide="Effects", needs="visits")
 def visits(story: Story) -> Iterator[Exhibit]:
     *each_visit, overall = found = _visits(story)
-    # With a column for each visit, the outcome goes by one visit's name until she gives it another.
-    is_unnamed = story.labels.outcome in story.result.trial.roles.visits
-    noun = "the outcome" if is_unnamed else story.outcome_at_any_visit
+    # With a column for each visit, the outcome's name can be that of one visit.
+    columns, name = story.result.trial.roles.visits, story.labels.outcome
+    names_a_visit = bool(columns) and (name in map(story.noun, columns) or any(map(str.isdigit, name)))
+    noun = "the outcome" if names_a_visit else story.outcome_at_any_visit
     estimated = counted(sum(each.found.finding is not None for each in each_visit), "visit")
     said = effects.verdict(story, [overall], lambda _: f"{noun} on average over {estimated}")
     sizes = [
