@@ -57,7 +57,9 @@ def resolves(path, anchor):
 
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data", ignore=shutil.ignore_patterns("*.py", "__*"))
+    # The default way to copy crashes Wine 8.
+    code = shutil.ignore_patterns("*.py", "__*")
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data", ignore=code, copy_function=shutil.copyfile)
     monkeypatch.chdir(tmp_path)
 
 
