@@ -109,7 +109,7 @@ def test_she_can_pick_two_arms_cut_a_count_and_mark_missing_codes(monkeypatch):
     screen.set("multiselect", "Value that means offered", ["Call"])
     screen.set("multiselect", "Comparison arm", ["Nothing"])
     assert "holds -99" in screen.set("number_input", "Took part means at least", 3.0)
-    text = screen.set("multiselect", "Numbers that mean missing", [("y", -99.0)])
+    text = screen.set("selectbox", "What it means", "-99_is_missing")
     cells, lost = frame[100:].groupby(["z", "s"]).size(), frame[590:].groupby("z").size()
     assert "490 rows can be used" in text
     for arm, name in enumerate(["Not offered", "Offered"]):
