@@ -25,7 +25,7 @@ def as_text(story: Story, notes: Sequence[str]) -> str:
     story = replace(story, voice=TerminalVoice())
     blocks = [[story.labels.title, claims.basis(story)], *map(_lines, outline.findings(story))]
     lists = {
-        "To choose between the two answers": [_SETTLING] if claims.answers_clash(story) else [],
+        "To settle it": [_SETTLING] if claims.answers_clash(story) else [],
         "How the data were read": [*notes, *map(story.say, story.result.trial.notes)],
         "Source": [story.labels.source] if story.labels.source else [],
     }
