@@ -90,9 +90,11 @@ def as_in_trial(people: pd.DataFrame, trial: pd.DataFrame, needed: Collection[st
         raise InputError(Refusal.NOT_IN_NEW_TABLE(names=", ".join(absent)))
     for name in needed:
         column = people.iloc[:, list(renamed.columns).index(name)]
-        if max(trial[name].nunique(), column.nunique()) <= _MOST_RESPELT and (
-            spellings := _spellings(column, trial[name])
-        ):
+        try:
+            has_levels = max(trial[name].nunique(), column.nunique()) <= _MOST_RESPELT
+        except (TypeError, NotImplementedError):  # Cells that hold lists or the like.
+            continue
+        if has_levels and (spellings := _spellings(column, trial[name])):
             renamed[name] = column.astype(object).replace(spellings).infer_objects()
     return renamed
 

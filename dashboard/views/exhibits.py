@@ -24,7 +24,7 @@ from dashboard.visit import state
 from dashboard.visit.workspace import Workspace
 
 # Pixels. A page's first picture fills a laptop's screen, and no more.
-_OPENING_HEIGHT, _STACKED_HEIGHT = 380, 500
+_OPENING_HEIGHT, _STACKED_HEIGHT = 440, 500
 # Copying a selection keeps the table a table in Word and Excel, and works on a page that is not served by HTTPS.
 _COPY = """<script>
 window.cpceCopies ??= document.addEventListener("click", (event) => {

@@ -32,6 +32,9 @@ def test_escape_closes_a_menu_and_a_correction_that_changes_meanings_is_asked_ab
     visitor = arrive()
     visitor.bring("trial.csv", WHOLE.rename(columns={"area": "stratum"}))
     for label in (BLOCKS, "ID (optional)", "Characteristics (X)"):
+        # Scrolling closes an open menu.
+        visitor.menu(label).scroll_into_view_if_needed()
+        visitor.settle()
         visitor.menu(label).get_by_role("combobox").click()
         expect(visitor.page.get_by_role("option").first).to_be_visible()
         for _ in range(2):

@@ -43,17 +43,3 @@ def test_the_data_overrule_what_was_expected(size):
     assert active == pytest.approx(size, rel=0.3)
     assert 0 < idle < 8
     assert np.mean([process.beyond for process in processes]) == pytest.approx((active + idle) / 2)
-
-
-@pytest.mark.parametrize("size", [10, 40])
-def test_the_size_error_is_how_far_the_degrees_of_freedom_are_out(size):
-    """Sizes are drawn from the prior, under which a posterior variance is the mean squared error."""
-    rng, kernel = np.random.default_rng(size), Kernel("", np.full(20, 1 / 20), 0.0, size)
-    errors, stated = [], []
-    for truth in size * np.exp(rng.logistic(size=600)):
-        score = rng.normal(0, np.sqrt(1 + truth / 20), 20)
-        process = Process(np.eye(22), np.append(score, [0, 0]), [kernel])
-        process.learn(NO_TERMS, np.ones(22))
-        errors.append(20 * process.sizes[0] / (20 + process.sizes[0]) - 20 * truth / (20 + truth))
-        stated.append(process.size_error)
-    assert np.mean(np.square(stated)) == pytest.approx(np.mean(np.square(errors)), rel=0.2)

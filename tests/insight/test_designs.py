@@ -96,7 +96,7 @@ def test_lost_outcomes_are_adjusted_for_and_counted():
     assert result.units.index.equals(trial.frame.index[known]) and result.rows_used == known.sum()
     assert result.trial.lost == tuple((~known).groupby(trial.frame["z"]).sum())
     assert result.left_out.to_numpy().sum() == (~known).sum() and result.subgroups("rural")["n"].sum() == known.sum()
-    assert any("depends only on the characteristics" in note for note in result.notes)
+    assert any("depends only on what was recorded" in note for note in result.notes)
     explained = result.shap_values([0, 5])
     assert_allclose(explained.base + explained.values.sum(axis=1), result.units["estimate"].iloc[[0, 5]])
 
