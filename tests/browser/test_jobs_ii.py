@@ -74,7 +74,7 @@ def test_choices_survive_moving_between_pages(arrive):
     visitor = arrive()
     visitor.open_sample("JOBS II")
     visitor.page.get_by_role("radiogroup").get_by_text("People who would not take part").click()
-    visitor.sees("Those who would not take part")
+    visitor.sees("People who would not take part ·")
     visitor.choose("Estimator", "Subset")
     visitor.go_to("Groups")
     visitor.choose("Group by", "Income")

@@ -53,7 +53,7 @@ def test_a_titled_workbook_reaches_its_findings_with_text_as_typed(arrive, trial
     visitor.settle()
     visitor.show_findings()
     average = analyze(trial, Roles("Offered", "Attended", OUTCOME, [COLUMN, "Age"])).average
-    assert f"lowered {OUTCOME} by {-100 * average.estimate:.0f} points" in visitor.finding
+    assert OUTCOME in visitor.finding and f"−{-100 * average.estimate:.0f} (" in visitor.charts(1)
     drawn = {"Drivers": (4, [COLUMN]), "Groups": (3, LEVELS), "Compare": (6, [COLUMN]), "Target": (2, LEVELS)}
     for page in PAGES[2:]:
         visitor.go_to(page)
