@@ -40,7 +40,7 @@ def trial():
             "z": np.repeat(["Call", "None"], [OFFERED, OTHERS]),
             "s": by_arm((TOOK_PART, 0)).astype(float),
             "y": by_arm(EVENTS).astype(float),
-            "fall": by_arm((71, 53)).astype(float),
+            "fall": by_arm((79, 53)).astype(float),
             "sex": np.where(by_arm(WOMEN), "Female", "Male"),
             "age": rng.normal(0.5, 0.1, EVERYONE),
         }
@@ -102,7 +102,7 @@ def few_events(frame, k):
 
 def few_harms(frame, k):
     plant(frame, "fall", 0, 53 - k, "z == 'None' and fall == 1")
-    return [OTHERS - k, 71, f"{100 * k / OTHERS:.1f}%"]
+    return [OTHERS - k, 79, f"{100 * k / OTHERS:.1f}%"]
 
 
 def a_harm_unrecorded(frame, k):
@@ -156,7 +156,7 @@ def check(place, k, with_html):
     giveaways = place(frame, k)
     text = for_outsiders(story_of(frame), with_html).replace(",", "")
     assert f"{EVERYONE}" in text and f"{OTHERS}" in text
-    assert not re.findall(rf"(?<![\d.]){k} (?:people|person|rows|of \d|\(\d)|n(?::| =) {k}\b|\| {k} \|(?! \d)", text)
+    assert not re.findall(rf"(?<![\d.]){k} (?:people|person|rows|of \d|\(\d)|\bn(?::| =) {k}\b|\| {k} \|(?! \d)", text)
     # A range such as "603–612" is the same whatever is hidden.
     exact = re.sub(r"\d+–\d+|\d+\.\d+(?![\d%])|about \d+%", "", text)
     assert [each for each in giveaways if re.search(rf"(?<![\d.]){each}(?![\d.%])", exact)] == []
