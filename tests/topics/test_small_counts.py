@@ -157,9 +157,9 @@ def check(place, k, with_html):
     text = for_outsiders(story_of(frame), with_html).replace(",", "")
     assert f"{EVERYONE}" in text and f"{OTHERS}" in text
     assert not re.findall(rf"(?<![\d.]){k} (?:people|person|rows|of \d|\(\d)|\bn(?::| =) {k}\b|\| {k} \|(?! \d)", text)
-    # A range such as "603–612" is the same whatever is hidden.
-    exact = re.sub(r"\d+–\d+|\d+\.\d+(?![\d%])|about \d+%", "", text)
-    assert [each for each in giveaways if re.search(rf"(?<![\d.]){each}(?![\d.%])", exact)] == []
+    # A range such as "603–612" is the same whatever is hidden, and an interval's ends are no counts.
+    exact = re.sub(r"\d+(?:–| to )\d+|\d+\.\d+(?![\d%])|about \d+%", "", text)
+    assert [each for each in giveaways if re.search(rf"(?<![\d.]){re.escape(str(each))}(?![\d.%])", exact)] == []
 
 
 def test_a_count_cannot_be_printed_by_accident():
